@@ -1,0 +1,66 @@
+//! The explicit half-edge mesh.
+
+use crate::{EdgeId, Topology, TriangleId, VertexId};
+
+/// A half-edge as the mesh stores it: `4 * triangle + corner`. Unlike an [`EdgeId`], it yields
+/// its triangle and corner by a shift and a mask, which the inner loops depend on.
+pub(crate) type Link = u32;
+
+/// The twin of a half-edge on the border.
+pub(crate) const NO_LINK: Link = u32::MAX;
+
+/// Where a half-edge stands in an array of three entries a triangle: its [`EdgeId`] number.
+#[inline(always)]
+pub(crate) const fn flat(link: Link) -> usize {
+    (link - (link >> 2)) as usize
+}
+
+/// Triangles and the twin of each half-edge. It holds no positions.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Mesh {
+    pub(crate) vertex_count: usize,
+    pub(crate) triangles: Vec<[VertexId; 3]>,
+    pub(crate) twins: Vec<[Link; 3]>,
+}
+
+impl Mesh {
+    /// The corners of every triangle.
+    #[inline]
+    pub fn triangles(&self) -> &[[VertexId; 3]] {
+        &self.triangles
+    }
+
+    /// The triangle across each of the three edges. Quicker than three calls of [`Topology::twin`].
+    #[inline]
+    pub fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
+        self.twins[triangle.index()].map(|twin| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2)))
+    }
+}
+
+impl Topology for Mesh {
+    #[inline]
+    fn vertex_count(&self) -> usize {
+        self.vertex_count
+    }
+
+    #[inline]
+    fn triangle_count(&self) -> usize {
+        self.triangles.len()
+    }
+
+    #[inline]
+    fn corners(&self, triangle: TriangleId) -> [VertexId; 3] {
+        self.triangles[triangle.index()]
+    }
+
+    #[inline]
+    fn twin(&self, edge: EdgeId) -> Option<EdgeId> {
+        let twin = self.twins.as_flattened()[edge.index()];
+        (twin != NO_LINK).then_some(EdgeId::new(flat(twin) as u32))
+    }
+
+    #[inline]
+    fn origin(&self, edge: EdgeId) -> VertexId {
+        self.triangles.as_flattened()[edge.index()]
+    }
+}
