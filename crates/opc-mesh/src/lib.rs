@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+
+mod camera;
+mod cloud;
+mod error;
+mod explicit;
+mod grid;
+mod origin;
+pub mod simd;
+
+pub use camera::{Camera, Intrinsics};
+pub use cloud::{Coordinate, OrganizedCloud};
+pub use error::Error;
+pub use explicit::ExplicitMesh;
+pub use grid::{Grid, GridNormals};
