@@ -1,0 +1,65 @@
+//! Turns rings that may cross anywhere into the valid polygons they enclose.
+
+use crate::graph::Graph;
+use crate::noding::{Rigour, node};
+use crate::rings::Rings;
+use crate::trace::{Border, trace};
+
+/// Holes count in the upper half of a winding number, which keeps them apart from the shell.
+const HOLE: i64 = 1 << 32;
+
+/// Which points the rings enclose.
+#[derive(Clone, Copy)]
+pub(crate) enum Fill {
+    /// Those that the first ring winds around, either way, and the others do not. So both lobes
+    /// of a bow-tie count, and a hole never adds anything, wherever it strays.
+    ShellLessHoles,
+    /// Those that more rings wind around counter-clockwise than clockwise.
+    Positive,
+}
+
+/// The border of a region.
+pub(crate) struct Region {
+    pub border: Border,
+    /// Whether all vertices are known to have their clearance.
+    is_clear: bool,
+    /// Whether it has the very edges of the rings it came from, and as many rings.
+    pub is_unchanged: bool,
+}
+
+impl Region {
+    pub fn new(rings: Rings, fill: Fill) -> Self {
+        Self::with_rigour(rings, fill, Rigour::Topology)
+    }
+
+    fn with_rigour(rings: Rings, fill: Fill, rigour: Rigour) -> Self {
+        let size = (rings.len(), rings.edge_count());
+        let weight = |ring| match fill {
+            Fill::ShellLessHoles if ring > 0 => HOLE,
+            _ => 1,
+        };
+        let is_filled = |winding: i64| match fill {
+            Fill::ShellLessHoles => winding != 0 && winding.abs() < HOLE / 2,
+            Fill::Positive => winding > 0,
+        };
+        let noded = node(rings, (0..size.0).map(weight).collect(), rigour);
+        let graph = Graph::new(&noded);
+        let filled: Vec<bool> = graph.windings().into_iter().map(is_filled).collect();
+        let border = trace(&graph, &filled);
+        let is_unchanged =
+            !noded.changed && size == (border.rings.len(), border.rings.edge_count());
+        Self {
+            border,
+            is_clear: noded.tree.is_some(),
+            is_unchanged,
+        }
+    }
+
+    /// The border, with its clearance assured.
+    pub fn finish(self) -> Border {
+        if self.is_clear {
+            return self.border;
+        }
+        Self::with_rigour(self.border.rings, Fill::Positive, Rigour::Clearance).border
+    }
+}

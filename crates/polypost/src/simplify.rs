@@ -1,0 +1,149 @@
+//! Douglas and Peucker's simplification, for closed rings.
+
+use crate::plane::{Bounds, Point, cross, dot, greater, length_squared};
+use crate::rings::Rings;
+
+/// Below this depth spans are halved instead, so that a sawtooth cannot take quadratic time.
+const DEEPEST: u32 = 48;
+
+/// Rings, and the vertices of each that are kept.
+pub(crate) struct Selection {
+    /// The rings, each turned to start at a corner.
+    pub source: Rings,
+    /// Ascending indices into the source's points, with the first and last of every ring.
+    pub kept: Vec<usize>,
+}
+
+impl Selection {
+    /// Keeps enough vertices that none is further than `tolerance` from the outline.
+    pub fn new(mut source: Rings, tolerance: f64) -> Self {
+        let mut kept = Vec::with_capacity(source.points.len() / 4);
+        for ring in 0..source.len() {
+            let edges = source.edges(ring);
+            start_at_corner(&mut source.points[edges.start..=edges.end]);
+            let mut chooser = Chooser {
+                points: &source.points,
+                limit: tolerance * tolerance,
+                kept: &mut kept,
+            };
+            chooser.ring(edges.start, edges.end);
+        }
+        Self { source, kept }
+    }
+
+    /// The rings of the kept vertices: point `i` is the source's point `kept[i]`.
+    pub fn rings(&self) -> Rings {
+        let mut rings = Rings::with_capacity(self.kept.len());
+        for &index in &self.kept {
+            rings.points.push(self.source.points[index]);
+            if index == self.source.edges(rings.len()).end {
+                rings.end_ring();
+            }
+        }
+        rings
+    }
+}
+
+/// The first vertex is always kept, so make it one that deserves it: the furthest from the middle.
+fn start_at_corner(ring: &mut [Point]) {
+    let (centre, last) = (Bounds::of(ring).centre(), ring.len() - 1);
+    let (corner, _) = highest(&ring[..last], |point| length_squared(point - centre));
+    ring[..last].rotate_left(corner);
+    ring[last] = ring[0];
+}
+
+/// The index and value of the first highest score.
+fn highest(points: &[Point], score: impl Fn(Point) -> f64) -> (usize, f64) {
+    let mut best = (0, 0.0);
+    for (index, &point) in points.iter().enumerate() {
+        let score = score(point);
+        if score > best.1 {
+            best = (index, score);
+        }
+    }
+    best
+}
+
+/// The vertex between `from` and `to` furthest from the edge that would join them, and the square
+/// of its distance, which is zero if there is none.
+pub(crate) fn furthest(points: &[Point], from: usize, to: usize) -> (usize, f64) {
+    let (index, distance) = furthest_from_edge(&points[from + 1..to], points[from], points[to]);
+    (from + 1 + index, distance)
+}
+
+fn furthest_from_edge(points: &[Point], start: Point, end: Point) -> (usize, f64) {
+    let (chord, span) = (end - start, length_squared(end - start));
+    if span == 0.0 {
+        return highest(points, |point| length_squared(point - start));
+    }
+    // Both parts of the distance come scaled by the chord's length, which is divided out once.
+    let (index, scaled) = highest(points, |point| {
+        let (across, along) = (cross(chord, point - start), dot(chord, point - start));
+        let beyond = greater(greater(-along, along - span), 0.0);
+        across * across + beyond * beyond
+    });
+    (index, scaled / span)
+}
+
+struct Chooser<'a> {
+    points: &'a [Point],
+    /// The square of the tolerance.
+    limit: f64,
+    kept: &'a mut Vec<usize>,
+}
+
+impl Chooser<'_> {
+    fn ring(&mut self, first: usize, last: usize) {
+        let begin = self.kept.len();
+        let (opposite, _) = furthest(self.points, first, last);
+        self.kept.push(first);
+        self.span(first, opposite, 0);
+        self.span(opposite, last, 0);
+        if self.kept.len() - begin > 3 {
+            return self.drop_needless(begin);
+        }
+        // A ring thinner than the tolerance is still an obstacle: keep its width on both sides.
+        self.kept.truncate(begin + 1);
+        for (from, to) in [(first, opposite), (opposite, last)] {
+            if to > from + 1 {
+                self.kept.push(furthest(self.points, from, to).0);
+            }
+            self.kept.push(to);
+        }
+    }
+
+    /// Keeps what is needed after `from`, up to and including `to`.
+    fn span(&mut self, from: usize, to: usize, depth: u32) {
+        let (split, distance) = furthest(self.points, from, to);
+        if distance <= self.limit {
+            return self.kept.push(to);
+        }
+        let split = if depth < DEEPEST {
+            split
+        } else {
+            from.midpoint(to)
+        };
+        self.span(from, split, depth + 1);
+        self.span(split, to, depth + 1);
+    }
+
+    /// Where a chord runs parallel to a noisy wall, the split lands anywhere along that wall.
+    /// This drops each such vertex of the ring whose neighbours can do without it.
+    fn drop_needless(&mut self, begin: usize) {
+        let (points, end) = (self.points, self.kept.len());
+        let mut count = begin + 1;
+        for next in begin + 2..end {
+            let (from, vertex, to) = (self.kept[count - 1], self.kept[next - 1], self.kept[next]);
+            let fits =
+                |part: &[Point]| furthest_from_edge(part, points[from], points[to]).1 <= self.limit;
+            let leaves_a_triangle = count - begin + end - next >= 4;
+            if !(leaves_a_triangle && fits(&points[vertex..=vertex]) && fits(&points[from + 1..to]))
+            {
+                self.kept[count] = vertex;
+                count += 1;
+            }
+        }
+        self.kept[count] = self.kept[end - 1];
+        self.kept.truncate(count + 1);
+    }
+}
