@@ -9,10 +9,25 @@ pub(crate) type Link = u32;
 /// The twin of a half-edge on the border.
 pub(crate) const NO_LINK: Link = u32::MAX;
 
+/// The most triangles whose links all differ from [`NO_LINK`].
+pub(crate) const MAX_TRIANGLES: usize = (1 << 30) - 1;
+
 /// Where a half-edge stands in an array of three entries a triangle: its [`EdgeId`] number.
 #[inline(always)]
 pub(crate) const fn flat(link: Link) -> usize {
     (link - (link >> 2)) as usize
+}
+
+/// The corner at which a half-edge ends, from a table of two bits an entry.
+#[inline(always)]
+pub(crate) const fn end_corner(link: Link) -> usize {
+    (0b00_10_01 >> (2 * (link & 3))) & 3
+}
+
+/// The corner that is not on a half-edge.
+#[inline(always)]
+pub(crate) const fn opposite_corner(link: Link) -> usize {
+    (0b01_00_10 >> (2 * (link & 3))) & 3
 }
 
 /// Triangles and the twin of each half-edge. It holds no positions.
@@ -33,7 +48,8 @@ impl Mesh {
     /// The triangle across each of the three edges. Quicker than three calls of [`Topology::twin`].
     #[inline]
     pub fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
-        self.twins[triangle.index()].map(|twin| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2)))
+        self.twins[triangle.index()]
+            .map(|twin| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2)))
     }
 }
 

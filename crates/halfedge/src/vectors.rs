@@ -1,5 +1,10 @@
 //! Planar `f32` storage for positions and normals.
 
+use rayon::prelude::*;
+
+use crate::buffer::make_room;
+use crate::vec3::sub;
+
 /// 3D vectors, one array a coordinate, which is the layout that vector instructions want.
 ///
 /// The three arrays must have the same length.
@@ -44,6 +49,13 @@ impl Vectors {
             plane.resize(len, 0.0);
         }
     }
+
+    /// As [`resize`](Self::resize), but in parallel and with no spare capacity.
+    pub(crate) fn make_room(&mut self, len: usize) {
+        for plane in [&mut self.x, &mut self.y, &mut self.z] {
+            make_room(plane, len);
+        }
+    }
 }
 
 impl FromIterator<[f32; 3]> for Vectors {
@@ -63,6 +75,25 @@ pub struct Points {
 }
 
 impl Points {
+    /// Replaces the points by `position(0)` to `position(count - 1)`, measured from `origin`.
+    pub fn fill(
+        &mut self,
+        origin: [f64; 3],
+        count: usize,
+        position: impl Fn(usize) -> [f64; 3] + Sync,
+    ) {
+        self.origin = origin;
+        self.offsets.make_room(count);
+        let Vectors { x, y, z } = &mut self.offsets;
+        (x, y, z)
+            .into_par_iter()
+            .enumerate()
+            .with_min_len(1 << 12)
+            .for_each(|(index, (x, y, z))| {
+                [*x, *y, *z] = sub(position(index), origin).map(|offset| offset as f32);
+            });
+    }
+
     /// The number of points.
     #[inline]
     pub fn len(&self) -> usize {

@@ -1,0 +1,96 @@
+//! Pairing half-edges with their twins.
+
+use rayon::prelude::*;
+
+use super::NonManifold;
+use super::outgoing::{Found, Outgoing, half_edges};
+use crate::buffer::make_room;
+use crate::mesh::{Link, NO_LINK, flat};
+use crate::vec3::{dot, unit};
+use crate::{Mesh, VertexId};
+
+const BLOCK: usize = 1 << 12;
+/// Bounds the quadratic comparison of normals at one edge.
+const MAX_RIVALS: usize = 32;
+
+pub(super) fn find_twins(
+    mesh: &mut Mesh,
+    outgoing: &Outgoing,
+    policy: NonManifold,
+    area_vector: &dyn Fn([VertexId; 3]) -> [f64; 3],
+) {
+    for [a, b] in link_plain_edges(mesh, outgoing) {
+        let sides: [Vec<Link>; 2] = [outgoing.all(a, b).collect(), outgoing.all(b, a).collect()];
+        let normal = |link: Link| unit(area_vector(mesh.triangles[link as usize >> 2]));
+        let pairs = match policy {
+            NonManifold::FirstPair => vec![[sides[0][0], sides[1][0]]],
+            NonManifold::MostSimilar => by_similarity(&sides, normal),
+            NonManifold::Border => Vec::new(),
+        };
+        let twins = mesh.twins.as_flattened_mut();
+        for &link in sides.iter().flatten() {
+            twins[flat(link)] = NO_LINK;
+        }
+        for [one, other] in pairs {
+            if twins[flat(one)] == NO_LINK && twins[flat(other)] == NO_LINK {
+                (twins[flat(one)], twins[flat(other)]) = (other, one);
+            }
+        }
+    }
+}
+
+/// Lets each half-edge look up its reverse. Returns the edges where one found several.
+fn link_plain_edges(mesh: &mut Mesh, outgoing: &Outgoing) -> Vec<[VertexId; 2]> {
+    make_room(&mut mesh.twins, mesh.triangles.len());
+    let blocks = (
+        mesh.triangles.par_chunks(BLOCK),
+        mesh.twins.par_chunks_mut(BLOCK),
+    )
+        .into_par_iter();
+    let contested = blocks.flat_map_iter(|(triangles, twins)| {
+        let mut contested = Vec::new();
+        for (&corners, twins) in triangles.iter().zip(twins) {
+            *twins = [NO_LINK; 3];
+            let Some(edges) = half_edges(0, corners) else {
+                continue;
+            };
+            for (twin, &(from, to, _)) in twins.iter_mut().zip(&edges) {
+                match outgoing.find(to, from) {
+                    Found::One(link) => *twin = link,
+                    Found::Many => contested.push([from.min(to), from.max(to)]),
+                    Found::None => {}
+                }
+            }
+        }
+        contested
+    });
+    let mut contested: Vec<_> = contested.collect();
+    contested.sort_unstable();
+    contested.dedup();
+    contested
+}
+
+/// Every pair of opposite half-edges, best first. A triangle with no normal comes last.
+fn by_similarity(
+    sides: &[Vec<Link>; 2],
+    normal: impl Fn(Link) -> Option<[f64; 3]>,
+) -> Vec<[Link; 2]> {
+    let rivals = |side: &[Link]| {
+        side.iter()
+            .take(MAX_RIVALS)
+            .map(|&link| (link, normal(link)))
+            .collect::<Vec<_>>()
+    };
+    let (forward, backward) = (rivals(&sides[0]), rivals(&sides[1]));
+    let mut pairs = Vec::new();
+    for &(one, first) in &forward {
+        for &(other, second) in &backward {
+            let cosine = first
+                .zip(second)
+                .map_or(f64::NEG_INFINITY, |(a, b)| dot(a, b));
+            pairs.push((cosine, [one, other]));
+        }
+    }
+    pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+    pairs.into_iter().map(|(_, pair)| pair).collect()
+}

@@ -1,0 +1,160 @@
+//! Half-edges for triangles that someone else made.
+
+mod link;
+mod orient;
+mod outgoing;
+mod weld;
+
+use rayon::prelude::*;
+
+use crate::buffer::make_room;
+use crate::mesh::MAX_TRIANGLES;
+use crate::vec3::{cross, sub};
+use crate::{Error, Mesh, VertexId};
+use outgoing::Outgoing;
+use weld::Welder;
+
+/// What to do at an edge that more than two triangles share.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NonManifold {
+    /// Link the first triangle in each direction; for the others the edge is a border.
+    FirstPair,
+    /// Link the two triangles whose normals agree best, then the best of those that remain, so
+    /// that planes which cross stay whole. Only the first 32 in each direction compete.
+    #[default]
+    MostSimilar,
+    /// Link none: the edge is a border for all.
+    Border,
+}
+
+/// How [`MeshBuilder`] links and repairs triangles. By default it repairs nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MeshOptions {
+    /// What to do at an edge that more than two triangles share.
+    pub non_manifold: NonManifold,
+    /// Replace each vertex by the first kept one within this distance, in the unit of the
+    /// positions. `Some(0.0)` joins equal vertices, as an STL file needs.
+    pub weld: Option<f64>,
+    /// Turn triangles over until neighbours agree on their winding. Each connected surface keeps
+    /// the winding that most of its area has. Without this, an edge between two triangles that
+    /// disagree is a border.
+    pub orient: bool,
+}
+
+/// A reusable builder of a [`Mesh`] from a list of triangles, which holds its latest result.
+///
+/// Vertices and triangles keep their numbers. A triangle that names one vertex twice, as welding
+/// can make it do, stays in the mesh but has no neighbours.
+#[derive(Clone, Debug, Default)]
+pub struct MeshBuilder {
+    mesh: Mesh,
+    welded_to: Vec<u32>,
+    welder: Welder,
+    outgoing: Outgoing,
+}
+
+impl MeshBuilder {
+    /// Links `triangles`, whose corners index the positions `position(0..vertex_count)`.
+    ///
+    /// Positions are read only to weld, to orient and to compare normals. They need not be finite.
+    ///
+    /// # Errors
+    /// If a triangle names a vertex that does not exist, the welding distance is negative or not
+    /// finite, or there are 2³⁰ triangles or 2³² vertices or more. The result is then empty.
+    pub fn build(
+        &mut self,
+        vertex_count: usize,
+        position: impl Fn(usize) -> [f64; 3] + Sync,
+        triangles: &[[u32; 3]],
+        options: &MeshOptions,
+    ) -> Result<(), Error> {
+        self.load(vertex_count, &position, triangles, options.weld)
+            .inspect_err(|_| *self = Self::default())?;
+        let area_vector = |corners: [VertexId; 3]| {
+            let [a, b, c] = corners.map(|vertex| position(vertex.index()));
+            cross(sub(b, a), sub(c, a))
+        };
+        self.outgoing.fill(&self.mesh);
+        if options.orient
+            && orient::make_consistent(&mut self.mesh.triangles, &self.outgoing, &area_vector)
+        {
+            self.outgoing.fill(&self.mesh);
+        }
+        link::find_twins(
+            &mut self.mesh,
+            &self.outgoing,
+            options.non_manifold,
+            &area_vector,
+        );
+        Ok(())
+    }
+
+    /// Checks the input and copies the triangles, welded if that is asked for.
+    fn load(
+        &mut self,
+        vertex_count: usize,
+        position: impl Fn(usize) -> [f64; 3],
+        triangles: &[[u32; 3]],
+        weld: Option<f64>,
+    ) -> Result<(), Error> {
+        Error::check_count("vertices", vertex_count, u32::MAX as usize)?;
+        Error::check_count("triangles", triangles.len(), MAX_TRIANGLES)?;
+        self.mesh.vertex_count = vertex_count;
+        copy_checked(triangles, &mut self.mesh)?;
+        self.welded_to.clear();
+        if let Some(distance) = weld {
+            self.welder
+                .weld(vertex_count, position, distance, &mut self.welded_to)?;
+            for corner in self.mesh.triangles.as_flattened_mut() {
+                *corner = VertexId::new(self.welded_to[corner.index()]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The linked triangles.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// For each vertex, the vertex that stands for it in the mesh. Empty without welding.
+    pub fn welded_to(&self) -> &[u32] {
+        &self.welded_to
+    }
+
+    /// Frees the working memory. The result stays.
+    pub fn release_scratch(&mut self) {
+        self.welder = Welder::default();
+        self.outgoing = Outgoing::default();
+    }
+}
+
+fn copy_checked(triangles: &[[u32; 3]], mesh: &mut Mesh) -> Result<(), Error> {
+    const BLOCK: usize = 1 << 15;
+    make_room(&mut mesh.triangles, triangles.len());
+    let (given, vertex_count) = (triangles.as_flattened(), mesh.vertex_count);
+    let limit = vertex_count as u32;
+    let blocks = (
+        given.par_chunks(BLOCK),
+        mesh.triangles.as_flattened_mut().par_chunks_mut(BLOCK),
+    );
+    let any_bad = blocks.into_par_iter().any(|(given, copy)| {
+        given
+            .iter()
+            .zip(copy)
+            .fold(false, |any_bad, (&vertex, corner)| {
+                *corner = VertexId::new(vertex);
+                any_bad | (vertex >= limit)
+            })
+    });
+    if any_bad && let Some(at) = given.iter().position(|&vertex| vertex >= limit) {
+        return Err(Error::VertexOutOfRange {
+            triangle: at / 3,
+            vertex: given[at],
+            vertex_count,
+        });
+    }
+    Ok(())
+}

@@ -1,0 +1,357 @@
+//! Guibas and Stolfi's merge of two triangulations, done in place on triangles.
+//!
+//! Outside each hull edge stands a *ghost*: a triangle whose third corner is at infinity. With its
+//! ghosts, a triangulation of `n` points has exactly `2n - 2` triangles, and a merge adds two. So
+//! the vertices `a..b` own the triangle slots `2a..2b - 2`, nothing is ever allocated or freed, and
+//! threads work on disjoint slices.
+//!
+//! A ghost's edge 0 is its hull edge, which runs clockwise around the hull. In place of its other
+//! two twins it holds the numbers of the next and the previous ghost.
+//!
+//! Names fit a vertical cut, with the seam growing upwards between a left and a right piece.
+//! A horizontal cut is the same picture turned by a quarter, which changes no test.
+
+use std::hint::select_unpredictable;
+
+use super::Point;
+use super::predicates::{Base, Sight, is_left};
+use crate::VertexId;
+use crate::mesh::{Link, end_corner, flat, opposite_corner};
+
+const INFINITY: u32 = u32::MAX;
+/// The hull of a single vertex has no ghost.
+const NO_GHOST: u32 = u32::MAX;
+pub(super) const NEXT: usize = 1;
+const PREVIOUS: usize = 2;
+
+/// A vertex of a piece's hull, and the ghost whose edge starts there.
+#[derive(Clone, Copy, Default)]
+pub(super) struct HullVertex {
+    vertex: u32,
+    pub ghost: u32,
+}
+
+/// A finished triangulation, known by its extreme vertices along x and y.
+///
+/// A tie goes to the piece that came first, so an extreme is always a true corner of the hull.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Piece {
+    pub lowest: [HullVertex; 2],
+    highest: [HullVertex; 2],
+}
+
+impl Piece {
+    #[inline(always)]
+    pub fn single(vertex: u32) -> Self {
+        let only = [HullVertex {
+            vertex,
+            ghost: NO_GHOST,
+        }; 2];
+        Self {
+            lowest: only,
+            highest: only,
+        }
+    }
+}
+
+/// One end of the base edge, and the ghost whose edge leads up its piece from there.
+#[derive(Clone, Copy)]
+struct Front {
+    vertex: u32,
+    ghost: u32,
+}
+
+/// The triangle slots from number `first` on, and all the points.
+pub(super) struct Slots<'a> {
+    pub points: &'a [Point],
+    pub corners: &'a mut [[VertexId; 3]],
+    pub twins: &'a mut [[Link; 3]],
+    pub first: u32,
+}
+
+impl<'a> Slots<'a> {
+    /// The slots before and from `slot`.
+    pub fn split_at(&mut self, slot: u32) -> [Slots<'_>; 2] {
+        let at = (slot - self.first) as usize;
+        let (corners, twins) = (self.corners.split_at_mut(at), self.twins.split_at_mut(at));
+        let points = self.points;
+        [
+            Slots {
+                points,
+                corners: corners.0,
+                twins: twins.0,
+                first: self.first,
+            },
+            Slots {
+                points,
+                corners: corners.1,
+                twins: twins.1,
+                first: slot,
+            },
+        ]
+    }
+
+    #[inline(always)]
+    fn point(&self, vertex: u32) -> &'a Point {
+        &self.points[vertex as usize]
+    }
+
+    /// Where the entry `part` of a triangle stands in the flattened slices.
+    #[inline(always)]
+    fn place(&self, triangle: u32, part: usize) -> usize {
+        3 * (triangle - self.first) as usize + part
+    }
+
+    #[inline(always)]
+    fn corner(&self, triangle: u32, corner: usize) -> u32 {
+        self.corners.as_flattened()[self.place(triangle, corner)].get()
+    }
+
+    #[inline(always)]
+    fn set_corner(&mut self, triangle: u32, corner: usize, vertex: u32) {
+        let place = self.place(triangle, corner);
+        self.corners.as_flattened_mut()[place] = VertexId::new(vertex);
+    }
+
+    #[inline(always)]
+    fn link(&self, triangle: u32, edge: usize) -> u32 {
+        self.twins.as_flattened()[self.place(triangle, edge)]
+    }
+
+    #[inline(always)]
+    fn set_link(&mut self, triangle: u32, edge: usize, link: u32) {
+        let place = self.place(triangle, edge);
+        self.twins.as_flattened_mut()[place] = link;
+    }
+
+    /// Makes twins of a triangle's `edge` and the half-edge `twin`.
+    #[inline(always)]
+    fn bond(&mut self, triangle: u32, edge: usize, twin: Link) {
+        self.set_link(triangle, edge, twin);
+        self.twins.as_flattened_mut()[flat(twin - 4 * self.first)] = 4 * triangle + edge as u32;
+    }
+
+    #[inline(always)]
+    fn chain(&mut self, ghost: u32, next: u32) {
+        self.set_link(ghost, NEXT, next);
+        self.set_link(next, PREVIOUS, ghost);
+    }
+
+    #[inline(always)]
+    fn make_ghost(&mut self, slot: u32, from: u32, to: u32) {
+        self.set_corner(slot, 0, from);
+        self.set_corner(slot, 1, to);
+        self.set_corner(slot, 2, INFINITY);
+    }
+
+    /// Joins the vertices `left` and `left + 1`: the commonest merge, which needs no test.
+    #[inline(always)]
+    pub fn pair(&mut self, left: u32, axis: usize) -> Piece {
+        let ends = [0, 1].map(|end| HullVertex {
+            vertex: left + end,
+            ghost: 2 * left + end,
+        });
+        for (this, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+            self.make_ghost(this.ghost, this.vertex, other.vertex);
+            self.set_link(this.ghost, 0, 4 * other.ghost);
+            self.chain(this.ghost, other.ghost);
+        }
+        let [first, second] = ends.map(|end| Piece {
+            lowest: [end; 2],
+            highest: [end; 2],
+        });
+        self.extremes(&first, &second, axis)
+    }
+
+    /// Merges two pieces that a cut across `axis` separates strictly. `middle` is the right one's
+    /// first vertex.
+    #[inline(always)]
+    pub fn merge(&mut self, left: &Piece, right: &Piece, middle: u32, axis: usize) -> Piece {
+        let (bottom, top) = (2 * middle - 2, 2 * middle - 1);
+        let (low_left, low_right) = self.lower_tangent(left.highest[axis], right.lowest[axis]);
+        let (mut on_left, mut on_right) = self.open_hulls(low_left, low_right, bottom);
+        let last_base = self.raise_seam(&mut on_left, &mut on_right, 4 * bottom);
+
+        self.make_ghost(top, on_left.vertex, on_right.vertex);
+        self.bond(top, 0, last_base);
+        // Two single vertices have no other ghost to chain to, but `pair` takes that case.
+        self.chain(on_left.ghost, top);
+        self.chain(top, on_right.ghost);
+
+        let mut merged = self.extremes(left, right, axis);
+        for extreme in merged.lowest.iter_mut().chain(&mut merged.highest) {
+            let ghost =
+                select_unpredictable(extreme.vertex == low_right.vertex, bottom, extreme.ghost);
+            extreme.ghost = select_unpredictable(extreme.vertex == on_left.vertex, top, ghost);
+        }
+        merged
+    }
+
+    #[inline(always)]
+    fn extremes(&self, left: &Piece, right: &Piece, axis: usize) -> Piece {
+        let along = 1 - axis;
+        let place = |extreme: HullVertex| self.point(extreme.vertex)[along];
+        let (low, high) = (
+            [left.lowest[along], right.lowest[along]],
+            [left.highest[along], right.highest[along]],
+        );
+        let mut merged = Piece {
+            lowest: left.lowest,
+            highest: right.highest,
+        };
+        merged.lowest[along] = select_unpredictable(place(low[1]) < place(low[0]), low[1], low[0]);
+        merged.highest[along] =
+            select_unpredictable(place(high[1]) > place(high[0]), high[1], high[0]);
+        merged
+    }
+
+    /// Walks down both hulls from two vertices that face each other, until nothing lies below
+    /// the line between them.
+    #[inline(always)]
+    fn lower_tangent(
+        &self,
+        mut left: HullVertex,
+        mut right: HullVertex,
+    ) -> (HullVertex, HullVertex) {
+        let is_below = |left: HullVertex, right: HullVertex, vertex| {
+            is_left(
+                self.point(right.vertex),
+                self.point(left.vertex),
+                self.point(vertex),
+            )
+        };
+        loop {
+            while left.ghost != NO_GHOST {
+                let vertex = self.corner(left.ghost, 1);
+                if !is_below(left, right, vertex) {
+                    break;
+                }
+                left = HullVertex {
+                    vertex,
+                    ghost: self.link(left.ghost, NEXT),
+                };
+            }
+            if right.ghost == NO_GHOST {
+                return (left, right);
+            }
+            let ghost = self.link(right.ghost, PREVIOUS);
+            let vertex = self.corner(ghost, 0);
+            if !is_below(left, right, vertex) {
+                return (left, right);
+            }
+            right = HullVertex { vertex, ghost };
+        }
+    }
+
+    /// Cuts both rings of ghosts at the lower tangent and joins them into one chain through the
+    /// ghost `bottom`. The seam then eats that chain from both ends.
+    #[inline(always)]
+    fn open_hulls(&mut self, left: HullVertex, right: HullVertex, bottom: u32) -> (Front, Front) {
+        self.make_ghost(bottom, right.vertex, left.vertex);
+        let mut on_left = Front {
+            vertex: left.vertex,
+            ghost: bottom,
+        };
+        let mut on_right = Front {
+            vertex: right.vertex,
+            ghost: bottom,
+        };
+        if left.ghost != NO_GHOST {
+            on_left.ghost = self.link(left.ghost, PREVIOUS);
+            self.chain(bottom, left.ghost);
+        }
+        if right.ghost != NO_GHOST {
+            on_right.ghost = right.ghost;
+            self.chain(self.link(right.ghost, PREVIOUS), bottom);
+        }
+        (on_left, on_right)
+    }
+
+    /// Adds triangles on top of the half-edge `open` until the fronts reach the upper tangent.
+    /// Returns the half-edge that is left open there.
+    #[inline(always)]
+    fn raise_seam(&mut self, left: &mut Front, right: &mut Front, mut open: Link) -> Link {
+        loop {
+            let base = Base {
+                from: self.point(left.vertex),
+                to: self.point(right.vertex),
+            };
+            let on_left = self.candidate::<0>(base, left);
+            let on_right = self.candidate::<1>(base, right);
+            let right_wins = match (on_left.is_above, on_right.is_above) {
+                (true, true) => base.encircles(on_left, on_right),
+                (false, false) => return open,
+                (_, only_right) => only_right,
+            };
+            open = if right_wins {
+                self.advance::<1>(right, left.vertex, open)
+            } else {
+                self.advance::<0>(left, right.vertex, open)
+            };
+        }
+    }
+
+    /// The vertex that one side offers for the next triangle, after removing the edges which that
+    /// triangle would make illegal.
+    ///
+    /// `SIDE` is 0 on the left and 1 on the right. It is also the corner of the front's ghost at
+    /// which the candidate stands.
+    #[inline(always)]
+    fn candidate<const SIDE: usize>(&mut self, base: Base<'a>, front: &mut Front) -> Sight<'a> {
+        let mut candidate = base.sight(self.point(self.corner(front.ghost, SIDE)));
+        if !candidate.is_above {
+            return candidate;
+        }
+        loop {
+            let behind = self.link(front.ghost, 0);
+            let apex = self.corner(behind >> 2, opposite_corner(behind));
+            if apex == INFINITY {
+                return candidate;
+            }
+            let rival = base.sight(self.point(apex));
+            if !base.encircles(candidate, rival) {
+                return candidate;
+            }
+            self.remove_edge::<SIDE>(front, behind, apex);
+            candidate = rival;
+        }
+    }
+
+    /// Removes the front's edge: its ghost and the triangle `behind` it become the ghosts of that
+    /// triangle's other two edges.
+    #[inline(always)]
+    fn remove_edge<const SIDE: usize>(&mut self, front: &mut Front, behind: Link, apex: u32) {
+        let (far, near) = (front.ghost, behind >> 2);
+        let exposed = [
+            self.link(near, end_corner(behind)),
+            self.link(near, opposite_corner(behind)),
+        ];
+        self.set_corner(far, 1 - SIDE, apex);
+        self.bond(far, 0, exposed[SIDE]);
+        self.bond(near, 0, exposed[1 - SIDE]);
+        if SIDE == 0 {
+            self.make_ghost(near, apex, front.vertex);
+            self.chain(far, near);
+        } else {
+            self.make_ghost(near, front.vertex, apex);
+            self.chain(near, far);
+        }
+        front.ghost = near;
+    }
+
+    /// Turns the front's ghost into a real triangle that reaches across to the vertex `opposite`.
+    /// Returns its half-edge that is the next base.
+    #[inline(always)]
+    fn advance<const SIDE: usize>(&mut self, front: &mut Front, opposite: u32, open: Link) -> Link {
+        let triangle = front.ghost;
+        let (base_edge, upper_edge) = (1 + SIDE, 2 - SIDE);
+        // The upper edge's entry still holds the ghost further up: previous on the left, next on the right.
+        *front = Front {
+            vertex: self.corner(triangle, SIDE),
+            ghost: self.link(triangle, upper_edge),
+        };
+        self.set_corner(triangle, 2, opposite);
+        self.bond(triangle, base_edge, open);
+        4 * triangle + upper_edge as u32
+    }
+}

@@ -1,0 +1,127 @@
+//! Triangle normals, and the two filters that take noise out of a mesh.
+
+mod bilateral;
+mod block;
+mod laplacian;
+mod normals;
+
+pub use normals::triangle_normals;
+
+use crate::buffer::make_room;
+use crate::{Error, Mesh, Points, Vectors};
+
+/// Smooths the vertices and the normals of any [`Mesh`]. It owns its working memory.
+#[derive(Clone, Debug, Default)]
+pub struct Smoother {
+    /// The two filters never run at once, so they share it.
+    scratch: Vec<f32>,
+}
+
+impl Smoother {
+    /// Moves each vertex, `iterations` times, the fraction `lambda` (λ, 0 to 1) of the way to the
+    /// mean of its neighbours, each weighted by its inverse distance.
+    ///
+    /// A vertex on a border stays fixed, so outlines and holes keep their size. So does one that
+    /// is not finite, and its neighbours ignore it.
+    ///
+    /// # Errors
+    /// If `lambda` is out of range, or `points` does not hold one point for each vertex.
+    pub fn laplacian(
+        &mut self,
+        mesh: &Mesh,
+        points: &mut Points,
+        lambda: f32,
+        iterations: u32,
+    ) -> Result<(), Error> {
+        check_length("points", &points.offsets, mesh.vertex_count)?;
+        check_parameter(
+            "lambda",
+            lambda,
+            (0.0..=1.0).contains(&lambda),
+            "between 0 and 1",
+        )?;
+        for _ in 0..iterations {
+            make_room(&mut self.scratch, 4 * mesh.vertex_count);
+            laplacian::pass(
+                mesh,
+                &mut points.offsets,
+                lambda,
+                self.scratch.as_chunks_mut().0,
+            );
+        }
+        Ok(())
+    }
+
+    /// Replaces each triangle's normal, `iterations` times, by a weighted mean of the normals of
+    /// the three triangles next to it, rescaled to unit length. Creases stay sharp.
+    ///
+    /// A neighbour weighs exp(−c²/2σₗ² − n²/2σₐ²), with c the distance between the centroids and
+    /// n that between the normals. `sigma_length` (σₗ) is in the unit of the points, and
+    /// `sigma_angle` (σₐ) roughly in radians. A triangle whose neighbours together weigh next to
+    /// nothing keeps its normal. NaN normals stay, and their neighbours ignore them.
+    ///
+    /// # Errors
+    /// If a sigma is not positive, or there is not one point a vertex and one normal a triangle.
+    pub fn bilateral(
+        &mut self,
+        mesh: &Mesh,
+        points: &Points,
+        normals: &mut Vectors,
+        sigma_length: f32,
+        sigma_angle: f32,
+        iterations: u32,
+    ) -> Result<(), Error> {
+        let count = mesh.triangles.len();
+        check_length("points", &points.offsets, mesh.vertex_count)?;
+        check_length("normals", normals, count)?;
+        check_parameter("sigma_length", sigma_length, sigma_length > 0.0, "positive")?;
+        check_parameter("sigma_angle", sigma_angle, sigma_angle > 0.0, "positive")?;
+        if iterations == 0 {
+            return Ok(());
+        }
+        make_room(&mut self.scratch, 3 * count);
+        let (x, rest) = self.scratch.split_at_mut(count);
+        let (y, z) = rest.split_at_mut(count);
+        let filter = bilateral::Filter::new(mesh, points, sigma_length, sigma_angle);
+        filter.run(normals.planes_mut(), [x, y, z], iterations);
+        Ok(())
+    }
+
+    /// Frees the working memory.
+    pub fn release_scratch(&mut self) {
+        *self = Self::default();
+    }
+}
+
+fn check_length(what: &'static str, vectors: &Vectors, expected: usize) -> Result<(), Error> {
+    let wrong = vectors
+        .planes()
+        .0
+        .map(<[f32]>::len)
+        .into_iter()
+        .find(|&len| len != expected);
+    wrong.map_or(Ok(()), |found| {
+        Err(Error::WrongLength {
+            what,
+            found,
+            expected,
+        })
+    })
+}
+
+fn check_parameter(
+    name: &'static str,
+    value: f32,
+    is_valid: bool,
+    rule: &'static str,
+) -> Result<(), Error> {
+    if is_valid {
+        Ok(())
+    } else {
+        Err(Error::BadParameter {
+            name,
+            value: value.into(),
+            rule,
+        })
+    }
+}
