@@ -1,0 +1,65 @@
+#![doc = include_str!("../README.md")]
+
+mod bands;
+mod bilateral;
+pub mod depth;
+mod error;
+mod lanes;
+mod laplacian;
+mod options;
+mod stencil;
+mod strips;
+mod vec3;
+
+pub use error::Error;
+pub use options::{Bilateral, Laplacian};
+
+use opc_mesh::{GridNormals, OrganizedCloud, simd};
+
+/// The smoothing filters. It owns their scratch memory, so keep one for a stream of frames.
+#[derive(Debug, Clone)]
+pub struct Filters {
+    level: pulp::Arch,
+    scratch: Vec<bands::Scratch>,
+}
+
+impl Default for Filters {
+    fn default() -> Self {
+        Self::with_level(simd::arch())
+    }
+}
+
+impl Filters {
+    /// Filters that use one of [`opc_mesh::simd::levels`] instead of the widest.
+    pub fn with_level(level: pulp::Arch) -> Self {
+        Self {
+            level,
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Smooths the points in place. Invalid points stay invalid, and valid ones valid.
+    pub fn laplacian(
+        &mut self,
+        cloud: &mut OrganizedCloud,
+        options: &Laplacian,
+    ) -> Result<(), Error> {
+        options.validate()?;
+        laplacian::smooth(self.level, &mut self.scratch, cloud, options);
+        Ok(())
+    }
+
+    /// Computes each triangle's unit normal and smooths it; with no iterations, only computes it.
+    ///
+    /// A triangle with an invalid corner or no area gets NaN.
+    pub fn bilateral(
+        &mut self,
+        cloud: &OrganizedCloud,
+        options: &Bilateral,
+        normals: &mut GridNormals,
+    ) -> Result<(), Error> {
+        options.validate()?;
+        bilateral::smooth(self.level, &mut self.scratch, cloud, options, normals);
+        Ok(())
+    }
+}
