@@ -1,0 +1,38 @@
+//! The paper's segmentation: triangles are grouped by direction, and each group grows its regions.
+
+mod criteria;
+mod directions;
+mod grid;
+mod mesh;
+
+pub use criteria::Criteria;
+
+use crate::flood::Flood;
+use crate::runs::Runs;
+
+/// Grows planar regions, and keeps its scratch memory between calls.
+///
+/// Groups grow in parallel. Each region goes to the `finish` callback as a task of its own, while
+/// others still grow. The results come back in the order of the regions' first triangles, whatever
+/// the number of threads.
+#[derive(Debug, Default)]
+pub struct Grower {
+    groups: Vec<u8>,
+    flood: Flood,
+    runs: Runs,
+}
+
+impl Grower {
+    /// The most directions of one call: a group is a byte, with one value kept for "none".
+    pub const MAX_DIRECTIONS: usize = 254;
+}
+
+/// What growing gave.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Grown<R> {
+    /// What the callback made of each region.
+    pub regions: Vec<R>,
+    /// The number of triangles in the largest region, even if that was too small to keep.
+    pub largest: usize,
+}

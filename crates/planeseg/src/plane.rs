@@ -1,0 +1,128 @@
+//! Planes and their least-squares fit.
+
+use std::ops::Range;
+
+use halfedge::{Points, Vectors};
+use nalgebra::{Matrix3, Point3, Vector3};
+use opc_mesh::simd;
+
+/// Independent partial sums, which the compiler keeps in one vector register.
+const LANES: usize = 8;
+
+/// A plane, as a point on it and its unit normal.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Plane {
+    /// A point of the plane, amid the points that it was fitted to.
+    pub point: Point3<f64>,
+    /// The unit normal.
+    pub normal: Vector3<f64>,
+}
+
+impl Plane {
+    /// The least-squares plane of the points in `spans`, with its normal on the side of `towards`.
+    ///
+    /// Points along a line leave the plane open; then the normal is the possible one nearest to `towards`.
+    /// `None` if there are no points or one is not finite. Panics if a span is out of range.
+    pub fn fit(points: &Points, spans: &[Range<u32>], towards: Vector3<f64>) -> Option<Self> {
+        // Sums around one of the points keep their digits, wherever the segment lies.
+        let anchor = points
+            .offsets
+            .get(spans.iter().find(|span| !span.is_empty())?.start as usize)
+            .map(f64::from);
+        let [count, x, y, z, xx, xy, xz, yy, yz, zz] = sum(
+            &points.offsets,
+            spans,
+            #[inline(always)]
+            |point| {
+                let [x, y, z] = [
+                    point[0] - anchor[0],
+                    point[1] - anchor[1],
+                    point[2] - anchor[2],
+                ];
+                [1.0, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z]
+            },
+        );
+        let mean = Vector3::new(x, y, z) / count;
+        let scatter =
+            Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) / count - mean * mean.transpose();
+        let normal = least_direction(&scatter, towards)?;
+        Some(Self {
+            point: Point3::from(points.origin) + (Vector3::from(anchor) + mean),
+            normal,
+        })
+    }
+
+    /// The root mean square distance of the points in `spans` from the plane. Panics if a span is out of range.
+    pub fn rmse(&self, points: &Points, spans: &[Range<u32>]) -> f64 {
+        let [a, b, c]: [f64; 3] = self.normal.into();
+        let offset = self.normal.dot(&(self.point - Point3::from(points.origin)));
+        let [count, squares] = sum(
+            &points.offsets,
+            spans,
+            #[inline(always)]
+            |[x, y, z]| {
+                let distance = a * x + b * y + c * z - offset;
+                [1.0, distance * distance]
+            },
+        );
+        (squares / count.max(1.0)).sqrt()
+    }
+}
+
+/// The direction in which a scatter matrix spreads least, on the side of `towards`.
+fn least_direction(scatter: &Matrix3<f64>, towards: Vector3<f64>) -> Option<Vector3<f64>> {
+    let size = scatter.trace();
+    if !size.is_finite() {
+        return None;
+    }
+    if size <= 0.0 {
+        return towards.try_normalize(0.0);
+    }
+    let eigen = (scatter / size).try_symmetric_eigen(f64::EPSILON, 100)?;
+    let mut order = [0, 1, 2];
+    order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
+    let [least, _, most] = order.map(|index| eigen.eigenvectors.column(index).into_owned());
+    if eigen.eigenvalues[order[1]] < 1e-12 {
+        return (towards - most * most.dot(&towards))
+            .try_normalize(0.0)
+            .or(Some(least));
+    }
+    Some(if least.dot(&towards) < 0.0 {
+        -least
+    } else {
+        least
+    })
+}
+
+/// Sums `terms` over the points in `spans`, in an order that does not depend on the vector width.
+fn sum<const N: usize>(
+    points: &Vectors,
+    spans: &[Range<u32>],
+    terms: impl Fn([f64; 3]) -> [f64; N],
+) -> [f64; N] {
+    simd::arch().dispatch(
+        #[inline(always)]
+        || {
+            let (mut wide, mut rest) = ([[0.0; LANES]; N], [0.0; N]);
+            for span in spans {
+                let span = span.start as usize..span.end as usize;
+                let [(x, x_rest), (y, y_rest), (z, z_rest)] = [
+                    points.x[span.clone()].as_chunks::<LANES>(),
+                    points.y[span.clone()].as_chunks::<LANES>(),
+                    points.z[span].as_chunks::<LANES>(),
+                ];
+                for ((x, y), z) in x.iter().zip(y).zip(z) {
+                    for lane in 0..LANES {
+                        let terms = terms([x[lane].into(), y[lane].into(), z[lane].into()]);
+                        (0..N).for_each(|term| wide[term][lane] += terms[term]);
+                    }
+                }
+                for ((&x, &y), &z) in x_rest.iter().zip(y_rest).zip(z_rest) {
+                    let terms = terms([x.into(), y.into(), z.into()]);
+                    (0..N).for_each(|term| rest[term] += terms[term]);
+                }
+            }
+            std::array::from_fn(|term| rest[term] + wide[term].iter().sum::<f64>())
+        },
+    )
+}
