@@ -1,0 +1,145 @@
+//! The result of one extraction.
+
+use std::time::Duration;
+
+use crate::Surface;
+
+/// A step of the pipeline. Which ones run depends on the input and the method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Depth filters and outlier removal.
+    Prepare,
+    /// Back-projection, triangulation or half-edges.
+    Mesh,
+    /// Laplacian smoothing of the points.
+    Laplacian,
+    /// Triangle normals and their bilateral smoothing. On a GPU, both filters.
+    Bilateral,
+    /// Dominant normals.
+    Normals,
+    /// Segments, their planes and their outlines.
+    Extract,
+    /// Polygon clean-up and labels.
+    Cleanup,
+}
+
+impl Stage {
+    /// The stage's name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Prepare => "prepare",
+            Self::Mesh => "mesh",
+            Self::Laplacian => "laplacian",
+            Self::Bilateral => "bilateral",
+            Self::Normals => "normals",
+            Self::Extract => "extract",
+            Self::Cleanup => "cleanup",
+        }
+    }
+}
+
+impl std::fmt::Display for Stage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The time that each stage took, in the order they ran.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Timings(Vec<(Stage, Duration)>);
+
+impl Timings {
+    /// Each stage that ran, and its time.
+    pub fn iter(&self) -> impl Iterator<Item = (Stage, Duration)> + '_ {
+        self.0.iter().copied()
+    }
+
+    /// One stage's time; zero if it did not run.
+    pub fn get(&self, stage: Stage) -> Duration {
+        self.iter().find(|entry| entry.0 == stage).map_or(Duration::ZERO, |entry| entry.1)
+    }
+
+    /// The sum over the stages.
+    pub fn total(&self) -> Duration {
+        self.iter().map(|entry| entry.1).sum()
+    }
+
+    pub(crate) fn add(&mut self, stage: Stage, time: Duration) {
+        match self.0.iter_mut().find(|entry| entry.0 == stage) {
+            Some(entry) => entry.1 += time,
+            None => self.0.push((stage, time)),
+        }
+    }
+}
+
+impl FromIterator<(Stage, Duration)> for Timings {
+    fn from_iter<I: IntoIterator<Item = (Stage, Duration)>>(entries: I) -> Self {
+        let mut timings = Self::default();
+        entries.into_iter().for_each(|(stage, time)| timings.add(stage, time));
+        timings
+    }
+}
+
+/// A value that was left as `auto` and chosen from the data.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Chosen {
+    /// The configuration key that overrides it.
+    pub key: &'static str,
+    /// The value, in the key's unit.
+    pub value: f64,
+}
+
+impl std::fmt::Display for Chosen {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} = {}", self.key, rounded(self.value))
+    }
+}
+
+/// Three significant digits, but never fewer than the whole part.
+pub(crate) fn rounded(value: f64) -> f64 {
+    if value.abs() >= 100.0 { value.round() } else { format!("{value:.2e}").parse().unwrap_or(value) }
+}
+
+/// The surfaces of one cloud, and a label for each of its points.
+#[derive(Debug, Clone, Default)]
+pub struct Scene {
+    pub(crate) surfaces: Vec<Surface>,
+    pub(crate) labels: Vec<i32>,
+    pub(crate) timings: Timings,
+    pub(crate) chosen: Vec<Chosen>,
+    pub(crate) why_empty: Vec<String>,
+}
+
+impl Scene {
+    /// Puts a stored scene together again. `labels` may be empty.
+    pub fn from_parts(surfaces: Vec<Surface>, labels: Vec<i32>) -> Self {
+        Self { surfaces, labels, ..Self::default() }
+    }
+
+    /// The surfaces, largest first.
+    pub fn surfaces(&self) -> &[Surface] {
+        &self.surfaces
+    }
+
+    /// For each input point, in input order, its [`Surface::segment`] or -1.
+    pub fn labels(&self) -> &[i32] {
+        &self.labels
+    }
+
+    /// The time that each stage took.
+    pub fn timings(&self) -> &Timings {
+        &self.timings
+    }
+
+    /// The values that were chosen from the data.
+    pub fn chosen(&self) -> &[Chosen] {
+        &self.chosen
+    }
+
+    /// If there is no surface, what each stage lost and which key governs it.
+    pub fn why_empty(&self) -> &[String] {
+        &self.why_empty
+    }
+}

@@ -1,0 +1,131 @@
+//! One flat surface: a plane and a polygon on it.
+
+use geo::{Coord, LineString, Polygon};
+use nalgebra::{Point3, Vector3};
+
+/// The points `p` with `normal · p + offset = 0`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Plane {
+    /// A unit vector. It faces the sensor, up for 2.5D input, or as a mesh's winding says.
+    pub normal: Vector3<f64>,
+    /// The signed distance of the origin from the plane.
+    pub offset: f64,
+}
+
+impl Plane {
+    /// The distance of a point from the plane, positive on the normal's side.
+    pub fn distance(&self, point: &Point3<f64>) -> f64 {
+        self.normal.dot(&point.coords) + self.offset
+    }
+}
+
+/// Right-handed axes on a plane. For the normal +z they are x and y.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    pub origin: Point3<f64>,
+    pub normal: Vector3<f64>,
+    axes: [Vector3<f64>; 2],
+}
+
+impl Frame {
+    pub fn new(origin: Point3<f64>, normal: Vector3<f64>) -> Self {
+        let towards = if normal.x.abs() < 0.9 { Vector3::x() } else { Vector3::y() };
+        let first = (towards - normal * normal.dot(&towards)).normalize();
+        Self { origin, normal, axes: [first, normal.cross(&first)] }
+    }
+
+    pub fn flatten(&self, point: &Point3<f64>) -> Coord {
+        let offset = point - self.origin;
+        Coord { x: offset.dot(&self.axes[0]), y: offset.dot(&self.axes[1]) }
+    }
+
+    pub fn height(&self, point: &Point3<f64>) -> f64 {
+        (point - self.origin).dot(&self.normal)
+    }
+
+    pub fn lift(&self, flat: Coord, height: f64) -> Point3<f64> {
+        // One addition to the origin, so survey coordinates round once.
+        self.origin + (self.axes[0] * flat.x + self.axes[1] * flat.y + self.normal * height)
+    }
+}
+
+/// A flat surface, in the input's own coordinates and units.
+///
+/// Rings are closed. Seen from the normal's side the shell runs counter-clockwise and the holes
+/// clockwise, and projected along the normal they form a valid polygon by the OGC's rules.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Surface {
+    pub(crate) segment: u32,
+    plane: Plane,
+    centroid: Point3<f64>,
+    area: f64,
+    rmse: f64,
+    shell: Vec<Point3<f64>>,
+    holes: Vec<Vec<Point3<f64>>>,
+}
+
+impl Surface {
+    /// Puts a stored surface together again. The parts are taken as they are.
+    pub fn new(
+        segment: u32,
+        plane: Plane,
+        centroid: Point3<f64>,
+        area: f64,
+        rmse: f64,
+        shell: Vec<Point3<f64>>,
+        holes: Vec<Vec<Point3<f64>>>,
+    ) -> Self {
+        Self { segment, plane, centroid, area, rmse, shell, holes }
+    }
+
+    /// The label of this surface's points. One segment may give several surfaces.
+    pub fn segment(&self) -> u32 {
+        self.segment
+    }
+
+    /// The plane fitted to the segment.
+    pub fn plane(&self) -> Plane {
+        self.plane
+    }
+
+    /// The polygon's centre of area, on the plane.
+    pub fn centroid(&self) -> Point3<f64> {
+        self.centroid
+    }
+
+    /// The polygon's area, without its holes.
+    pub fn area(&self) -> f64 {
+        self.area
+    }
+
+    /// The root mean square distance of the segment's points, unsmoothed, from the plane.
+    pub fn rmse(&self) -> f64 {
+        self.rmse
+    }
+
+    /// The outer ring.
+    pub fn shell(&self) -> &[Point3<f64>] {
+        &self.shell
+    }
+
+    /// The inner rings.
+    pub fn holes(&self) -> &[Vec<Point3<f64>>] {
+        &self.holes
+    }
+
+    /// The polygon in the plane's own axes, around the centroid. [`lift`](Self::lift) leads back.
+    pub fn polygon(&self) -> Polygon<f64> {
+        let frame = self.frame();
+        let flatten = |ring: &[Point3<f64>]| ring.iter().map(|point| frame.flatten(point)).collect::<LineString>();
+        Polygon::new(flatten(&self.shell), self.holes.iter().map(|hole| flatten(hole)).collect())
+    }
+
+    /// The point of the plane that has these coordinates in [`polygon`](Self::polygon).
+    pub fn lift(&self, flat: impl Into<Coord>) -> Point3<f64> {
+        self.frame().lift(flat.into(), 0.0)
+    }
+
+    fn frame(&self) -> Frame {
+        Frame::new(self.centroid, self.plane.normal)
+    }
+}
