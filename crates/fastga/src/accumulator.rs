@@ -1,0 +1,208 @@
+//! The histogram on the sphere.
+
+use crate::cells::Cells;
+use crate::charts::{Charts, Image};
+use crate::cube_map::{BATCH, CubeMap};
+use crate::error::Error;
+use crate::icosahedron::Icosahedron;
+use crate::options::{Options, PeakOptions};
+use crate::peaks::{Peak, Tally, heights, merge};
+use crate::vector::is_usable;
+
+/// Sampling leaves at least this many normals.
+const MIN_SAMPLE: usize = 10_000;
+
+/// The dominant directions of some normals, the heaviest first, judged from a sample of them.
+///
+/// This builds an [`Accumulator`] each time; keep one to handle many sets or to give weights.
+///
+/// # Errors
+/// An option that is out of range.
+pub fn dominant_directions(normals: &[[f32; 3]], options: &Options) -> Result<Vec<Peak>, Error> {
+    if !(options.sample > 0.0 && options.sample <= 1.0) {
+        return Err(Error::Option {
+            name: "sample",
+            value: options.sample,
+            expected: "above 0 and at most 1",
+        });
+    }
+    let usable: Vec<[f32; 3]> = normals
+        .iter()
+        .copied()
+        .filter(|&normal| is_usable(normal))
+        .collect();
+    let step = (options.sample.recip().round() as usize)
+        .min(usable.len() / MIN_SAMPLE)
+        .max(1);
+    // One from each run, at a place that wanders (by Fibonacci hashing): always taking the first
+    // would miss whole faces of a mesh whose triangles come in a repeating order.
+    let place = |run: usize| ((run as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize;
+    let sample: Vec<_> = usable
+        .chunks(step)
+        .enumerate()
+        .map(|(index, run)| run[place(index) % run.len()])
+        .collect();
+    Accumulator::new(options.level)?.dominant(&sample, None, &options.peaks)
+}
+
+/// A histogram of directions over the cells of a refined icosahedron.
+pub struct Accumulator {
+    level: u32,
+    cells: Cells,
+    charts: Charts,
+    cube_map: CubeMap,
+    /// One for each cell, and a last that takes the unusable normals, so that none needs a branch.
+    tallies: Vec<Tally>,
+}
+
+impl Accumulator {
+    /// The finest level: 327,680 cells, a third of a degree apart.
+    pub const MAX_LEVEL: u32 = 7;
+
+    /// An empty histogram of 20 × 4^`level` cells.
+    ///
+    /// # Errors
+    /// A level above [`MAX_LEVEL`](Self::MAX_LEVEL).
+    pub fn new(level: u32) -> Result<Self, Error> {
+        if level > Self::MAX_LEVEL {
+            return Err(Error::Level(level));
+        }
+        let solid = Icosahedron::new(level);
+        let cells = Cells::new(&solid);
+        Ok(Self {
+            level,
+            charts: Charts::new(&solid, &cells),
+            cube_map: CubeMap::new(level, &solid.vertices, &cells),
+            tallies: vec![[0.0; 4]; cells.centres.len() + 1],
+            cells,
+        })
+    }
+
+    /// The dominant directions of exactly these normals: [`clear`](Self::clear),
+    /// [`integrate`](Self::integrate) and [`peaks`](Self::peaks) in one call.
+    ///
+    /// # Errors
+    /// As those steps.
+    pub fn dominant(
+        &mut self,
+        normals: &[[f32; 3]],
+        weights: Option<&[f32]>,
+        options: &PeakOptions,
+    ) -> Result<Vec<Peak>, Error> {
+        self.clear();
+        self.integrate(normals, weights)?;
+        self.peaks(options)
+    }
+
+    /// Forgets all votes.
+    pub fn clear(&mut self) {
+        self.tallies.fill([0.0; 4]);
+    }
+
+    /// Adds each normal's vote, its weight or else one, to the nearest cell. Normals that are zero
+    /// or not finite are skipped, whatever their weight.
+    ///
+    /// # Errors
+    /// Too few or too many weights, or one that is negative or not finite. Nothing is added then.
+    pub fn integrate(
+        &mut self,
+        normals: &[[f32; 3]],
+        weights: Option<&[f32]>,
+    ) -> Result<(), Error> {
+        match weights {
+            None => self.vote(normals, std::iter::repeat(1.0)),
+            Some(weights) => {
+                check_weights(normals, weights)?;
+                self.vote(normals, weights.iter().map(|&weight| f64::from(weight)));
+            }
+        }
+        Ok(())
+    }
+
+    fn vote(&mut self, normals: &[[f32; 3]], mut weights: impl Iterator<Item = f64>) {
+        let mut cells = [0; BATCH];
+        for batch in normals.chunks(BATCH) {
+            self.cube_map.locate(batch, &mut cells);
+            for ((&[x, y, z], &cell), weight) in batch.iter().zip(&cells).zip(&mut weights) {
+                let (tally, vote) = (&mut self.tallies[cell as usize], [x, y, z, 1.0]);
+                *tally = std::array::from_fn(|part| tally[part] + weight * f64::from(vote[part]));
+            }
+        }
+    }
+
+    /// The dominant directions of the votes so far, the heaviest first.
+    ///
+    /// # Errors
+    /// An option that is negative or not finite.
+    pub fn peaks(&self, options: &PeakOptions) -> Result<Vec<Peak>, Error> {
+        options.validate()?;
+        let heights = heights(&self.tallies, &self.cells);
+        let summits = self
+            .charts
+            .summits(&heights, options.min_height.max(1), &self.cells);
+        Ok(merge(&summits, &self.tallies, &self.cells, options))
+    }
+
+    /// The unwrapped histogram in which [`peaks`](Self::peaks) looks.
+    pub fn image(&self) -> Image {
+        self.charts.image(&heights(&self.tallies, &self.cells))
+    }
+
+    /// The refinement level.
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    /// Each cell's centre as a unit vector, in S2 order.
+    pub fn centres(&self) -> &[[f64; 3]] {
+        &self.cells.centres
+    }
+
+    /// Each cell's votes, in the order of [`centres`](Self::centres).
+    pub fn votes(&self) -> impl ExactSizeIterator<Item = f64> {
+        self.tallies[..self.cells.centres.len()]
+            .iter()
+            .map(|tally| tally[3])
+    }
+
+    /// The cell that a normal votes for: the nearest, to single precision. `None` if it is zero or
+    /// not finite.
+    pub fn nearest(&self, normal: [f32; 3]) -> Option<usize> {
+        let mut cells = [0; BATCH];
+        self.cube_map.locate(&[normal], &mut cells);
+        Some(cells[0] as usize).filter(|&cell| cell < self.cells.centres.len())
+    }
+
+    /// The cell that the paper's Algorithm 3 finds: an interpolated, branchless search by S2 id,
+    /// then a look at the neighbours. It is slower than [`nearest`](Self::nearest), and now and
+    /// then gives a cell close by instead.
+    pub fn search(&self, normal: [f32; 3]) -> Option<usize> {
+        is_usable(normal).then(|| self.cells.search(normal.map(f64::from)))
+    }
+}
+
+impl std::fmt::Debug for Accumulator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Accumulator")
+            .field("level", &self.level)
+            .finish_non_exhaustive()
+    }
+}
+
+fn check_weights(normals: &[[f32; 3]], weights: &[f32]) -> Result<(), Error> {
+    if weights.len() != normals.len() {
+        return Err(Error::WeightCount {
+            normals: normals.len(),
+            weights: weights.len(),
+        });
+    }
+    let is_bad = |(weight, &normal)| !(0.0..f32::INFINITY).contains(weight) && is_usable(normal);
+    match weights.iter().zip(normals).position(is_bad) {
+        Some(index) => Err(Error::Weight {
+            index,
+            value: weights[index],
+        }),
+        None => Ok(()),
+    }
+}
