@@ -21,11 +21,11 @@ use crate::vec3::{self, Vec3};
 
 /// Added to every exponent. It cancels on normalising, and centres the weights in the range where
 /// the square of their sum neither overflows nor turns denormal, which would be very slow.
-const EXPONENT_BIAS: f32 = 30.0;
+const EXPONENT_BIAS: f32 = 35.0;
 /// The least exponent, 2⁻¹⁰⁰ of a full weight.
 const MIN_EXPONENT: f32 = EXPONENT_BIAS - 100.0;
 /// The weight of a triangle's own normal, 2⁻⁸⁰ of a full one: it counts only if nothing else does.
-const OWN_WEIGHT: f32 = 1.0 / (1_u64 << 50) as f32;
+const OWN_WEIGHT: f32 = 1.0 / (1_u64 << 45) as f32;
 
 /// The scaled centroid and normal of a cell's first triangle, then of its second.
 type Cell<S> = [[Vec3<S>; 2]; 2];
@@ -208,7 +208,8 @@ impl<S: Lanes> Stencil<S> for Blend<S> {
             let sum = vec3::add_scaled(s, sums[k], s.splat_f32s(OWN_WEIGHT), old);
             let squared = vec3::add_dot(s, s.splat_f32s(f32::MIN_POSITIVE), sum, sum);
             let factor = self.rescaling(squared);
-            let changes = s.greater_than_f32s(s.mul_f32s(self.presence(old), movable), zero);
+            let usable = s.mul_f32s(s.mul_f32s(self.presence(old), movable), factor);
+            let changes = s.greater_than_f32s(usable, zero);
             cell[k][NORMAL] = vec3::select(s, changes, vec3::scale(s, factor, sum), old);
         }
     }
