@@ -16,8 +16,6 @@ pub(crate) struct Scratch {
     pub(crate) window: Arena,
     /// For rows on their way in and out.
     pub(crate) staging: Arena,
-    /// For each axis, the rows above and then below the band, from before any band changed them.
-    pub(crate) halo: [Vec<f32>; 3],
 }
 
 /// Memory that is handed out as vectors of any width.
@@ -43,47 +41,40 @@ pub(crate) struct Band<'a, const N: usize> {
     pub(crate) scratch: &'a mut Scratch,
 }
 
-/// The rows of each band of a non-empty image.
+/// Runs `work` in parallel on bands of the first `rows` rows of `planes`, which are not empty.
 ///
 /// A band repeats the work on `halo` rows of each neighbour, so there are no more bands than
 /// threads, and none so thin that it would be mostly halo.
-pub(crate) fn divide([rows, cols]: [usize; 2], halo: usize) -> Vec<Range<usize>> {
+pub(crate) fn for_each<const N: usize>(
+    [rows, cols]: [usize; 2],
+    halo: usize,
+    planes: [&mut [f32]; N],
+    scratch: &mut Vec<Scratch>,
+    work: impl Fn(Band<N>) + Sync,
+) {
     let worthwhile = (rows * cols / PIXELS_A_BAND).min(rows / halo.max(1));
     let count = worthwhile.clamp(1, rayon::current_num_threads());
-    (0..count)
-        .map(|band| band * rows / count..(band + 1) * rows / count)
-        .collect()
-}
-
-/// The first `count` scratch memories, made where they are missing.
-pub(crate) fn scratch_for(scratch: &mut Vec<Scratch>, count: usize) -> &mut [Scratch] {
     scratch.resize_with(count.max(scratch.len()), Scratch::default);
-    &mut scratch[..count]
+    split(0..rows, cols, planes.map(|plane| &mut plane[..rows * cols]), &mut scratch[..count], &work);
 }
 
-/// Runs `work` on every band in parallel.
-pub(crate) fn for_each<const N: usize>(
-    bands: &[Range<usize>],
+/// Shares `rows` evenly among as many bands as there are scratch memories.
+fn split<const N: usize>(
+    rows: Range<usize>,
     cols: usize,
     mut planes: [&mut [f32]; N],
     scratch: &mut [Scratch],
     work: &(impl Fn(Band<N>) + Sync),
 ) {
-    if let ([rows], [scratch]) = (bands, &mut *scratch) {
-        return work(Band {
-            rows: rows.clone(),
-            planes,
-            scratch,
-        });
+    let count = scratch.len();
+    if let [scratch] = scratch {
+        return work(Band { rows, planes, scratch });
     }
-    let (upper, lower) = bands.split_at(bands.len() / 2);
-    let (upper_scratch, lower_scratch) = scratch.split_at_mut(upper.len());
-    let cut = (lower[0].start - upper[0].start) * cols;
-    let upper_planes = planes
-        .each_mut()
-        .map(|plane| plane.split_off_mut(..cut).unwrap_or_default());
+    let (upper_scratch, lower_scratch) = scratch.split_at_mut(count / 2);
+    let upper_rows = rows.len() * (count / 2) / count;
+    let upper_planes = planes.each_mut().map(|plane| plane.split_off_mut(..upper_rows * cols).unwrap_or_default());
     rayon::join(
-        || for_each(upper, cols, upper_planes, upper_scratch, work),
-        || for_each(lower, cols, planes, lower_scratch, work),
+        || split(rows.start..rows.start + upper_rows, cols, upper_planes, upper_scratch, work),
+        || split(rows.start + upper_rows..rows.end, cols, planes, lower_scratch, work),
     );
 }

@@ -7,6 +7,7 @@
 //! A missing triangle has a zero normal, so it adds nothing to its neighbours whatever its weight.
 
 use std::f32::consts::LOG2_E;
+use std::hint::black_box;
 
 use opc_mesh::{GridNormals, OrganizedCloud};
 use pulp::Arch;
@@ -26,11 +27,17 @@ const EXPONENT_BIAS: f32 = 35.0;
 const MIN_EXPONENT: f32 = EXPONENT_BIAS - 100.0;
 /// The weight of a triangle's own normal, 2⁻⁸⁰ of a full one: it counts only if nothing else does.
 const OWN_WEIGHT: f32 = 1.0 / (1_u64 << 45) as f32;
+/// Marks a missing triangle, as the x of its centroid.
+const MISSING: f32 = f32::MAX;
 
 /// The scaled centroid and normal of a cell's first triangle, then of its second.
 type Cell<S> = [[Vec3<S>; 2]; 2];
 const CENTROID: usize = 0;
 const NORMAL: usize = 1;
+
+/// Keeps vectors on the stack from straddling cache lines.
+#[repr(align(64))]
+struct Aligned<T>(T);
 
 pub(crate) fn smooth(
     level: Arch,
@@ -49,24 +56,9 @@ pub(crate) fn smooth(
         return;
     }
     let plan = Plan::new([rows - 1, cols - 1], options.kernel, options.iterations);
-    let bands = bands::divide([rows - 1, cols], plan.halo());
-    bands::for_each(
-        &bands,
-        cols,
-        planes,
-        bands::scratch_for(scratch, bands.len()),
-        &|band| {
-            lanes::dispatch(
-                level,
-                SmoothBand {
-                    band,
-                    plan,
-                    cloud,
-                    options,
-                },
-            );
-        },
-    );
+    bands::for_each([rows - 1, cols], plan.halo(), planes, scratch, |band| {
+        lanes::dispatch(level, SmoothBand { band, plan, cloud, options });
+    });
 }
 
 struct SmoothBand<'a> {
@@ -79,17 +71,7 @@ struct SmoothBand<'a> {
 impl Job for SmoothBand<'_> {
     #[inline(always)]
     fn run<S: Lanes>(self, simd: S) {
-        let Self {
-            band:
-                Band {
-                    rows,
-                    planes,
-                    scratch,
-                },
-            plan,
-            cloud,
-            options,
-        } = self;
+        let Self { band: Band { rows, planes, scratch }, plan, cloud, options } = self;
         let blend = Blend {
             simd,
             centroid_scale: (LOG2_E / 2.0).sqrt() / options.sigma_length,
@@ -102,26 +84,9 @@ impl Job for SmoothBand<'_> {
         let (upper, lower) = bytemuck::cast_slice_mut(staging).split_at_mut(width + 1);
         strips::flag_columns::<S>(has_cell, 0..plan.sites[1]);
         let strips = Strips::new(simd, line);
-        let mut cells = CellRows {
-            blend,
-            strips,
-            cloud,
-            has_cell,
-            upper,
-            lower,
-            first: rows.start,
-            planes,
-        };
+        let mut cells = CellRows { blend, strips, cloud, has_cell, upper, lower, first: rows.start, planes };
         cells.advance(plan.around(&rows).start);
-        stencil::run(
-            simd,
-            blend,
-            plan,
-            rows,
-            width,
-            &mut scratch.window,
-            &mut cells,
-        );
+        stencil::run(simd, blend, plan, rows, width, &mut scratch.window, &mut cells);
     }
 }
 
@@ -134,7 +99,7 @@ struct Blend<S> {
 }
 
 impl<S: Lanes> Blend<S> {
-    /// The scaled centroid and normal of the triangle `a b c`; zeros if there is none.
+    /// The scaled centroid and normal of the triangle `a b c`, if there is one.
     #[inline(always)]
     fn triangle(self, [a, b, c]: [Vec3<S>; 3], has_cell: S::f32s) -> [Vec3<S>; 2] {
         let s = self.simd;
@@ -147,7 +112,7 @@ impl<S: Lanes> Blend<S> {
         let corners = vec3::add(s, vec3::add(s, a, b), c);
         let centroid = vec3::scale(s, s.splat_f32s(self.centroid_scale / 3.0), corners);
         [
-            vec3::select(s, exists, centroid, [zero; 3]),
+            vec3::select(s, exists, centroid, [s.splat_f32s(MISSING), zero, zero]),
             vec3::select(s, exists, vec3::scale(s, factor, normal), [zero; 3]),
         ]
     }
@@ -156,30 +121,22 @@ impl<S: Lanes> Blend<S> {
     #[inline(always)]
     fn rescaling(self, squared: S::f32s) -> S::f32s {
         let s = self.simd;
-        // A denormal has too few bits to normalise by, and instruction sets differ on it.
-        let usable = s.greater_than_or_equal_f32s(squared, s.splat_f32s(f32::MIN_POSITIVE));
-        let factor = s.mul_f32s(s.precise_rsqrt(squared), s.splat_f32s(self.normal_length));
-        s.select_f32s(usable, factor, s.splat_f32s(0.0))
+        s.mul_f32s(s.precise_rsqrt(squared), s.splat_f32s(self.normal_length))
     }
 
+    /// The base-2 logarithm of the weight between two triangles.
     #[inline(always)]
-    fn weight(self, a: &[Vec3<S>; 2], b: &[Vec3<S>; 2]) -> S::f32s {
+    fn exponent(self, a: &[Vec3<S>; 2], b: &[Vec3<S>; 2]) -> S::f32s {
         let s = self.simd;
         let apart = vec3::sub(s, a[CENTROID], b[CENTROID]);
         let base = s.splat_f32s(EXPONENT_BIAS - self.normal_length * self.normal_length);
-        let exponent = vec3::sub_dot(
-            s,
-            vec3::add_dot(s, base, a[NORMAL], b[NORMAL]),
-            apart,
-            apart,
-        );
-        s.exp2(s.max_f32s(exponent, s.splat_f32s(MIN_EXPONENT)))
+        let exponent = vec3::sub_dot(s, vec3::add_dot(s, base, a[NORMAL], b[NORMAL]), apart, apart);
+        s.max_f32s(exponent, s.splat_f32s(MIN_EXPONENT))
     }
 
-    /// Positive where a stored normal is a triangle's, zero where there is none.
     #[inline(always)]
-    fn presence(self, normal: Vec3<S>) -> S::f32s {
-        vec3::add_dot(self.simd, self.simd.splat_f32s(0.0), normal, normal)
+    fn exists(self, triangle: &[Vec3<S>; 2]) -> S::m32s {
+        self.simd.less_than_f32s(triangle[CENTROID][0], self.simd.splat_f32s(MISSING))
     }
 }
 
@@ -189,28 +146,42 @@ impl<S: Lanes> Stencil<S> for Blend<S> {
     type Sum = [Vec3<S>; 2];
 
     #[inline(always)]
-    fn exchange(self, a: &Cell<S>, b: &Cell<S>, sum_a: &mut Self::Sum, sum_b: &mut Self::Sum) {
-        let (s, b, mut sum) = (self.simd, *b, *sum_b);
-        for (i, j) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
-            let weight = self.weight(&a[i], &b[j]);
-            sum_a[i] = vec3::add_scaled(s, sum_a[i], weight, b[j][NORMAL]);
-            sum[j] = vec3::add_scaled(s, sum[j], weight, a[i][NORMAL]);
+    fn exchange<const N: usize>(
+        self,
+        cell: &Cell<S>,
+        sum: &mut Self::Sum,
+        others: &[Cell<S>; N],
+        their_sums: &mut [Self::Sum; N],
+    ) {
+        const PAIRS: [(usize, usize); 4] = [(0, 0), (1, 0), (0, 1), (1, 1)];
+        let s = self.simd;
+        // A weight is a chain of some 60 cycles, more than the processor can overlap with others.
+        // So it is cut in two, and `black_box` keeps the compiler from joining the halves again.
+        let mut exponents = Aligned([[s.splat_f32s(0.0); 4]; N]);
+        for (exponents, other) in exponents.0.iter_mut().zip(others) {
+            for (exponent, &(i, j)) in exponents.iter_mut().zip(&PAIRS) {
+                *exponent = self.exponent(&cell[i], &other[j]);
+            }
         }
-        *sum_b = sum;
+        for ((&exponents, other), their_sum) in black_box(&exponents).0.iter().zip(others).zip(their_sums) {
+            let (mut theirs, weights) = (*their_sum, s.exp2(exponents));
+            for (&weight, &(i, j)) in weights.iter().zip(&PAIRS) {
+                sum[i] = vec3::add_scaled(s, sum[i], weight, other[j][NORMAL]);
+                theirs[j] = vec3::add_scaled(s, theirs[j], weight, cell[i][NORMAL]);
+            }
+            *their_sum = theirs;
+        }
     }
 
     #[inline(always)]
-    fn finish(self, cell: &mut Cell<S>, sums: &Self::Sum, movable: S::f32s) {
+    fn finish(self, cell: &mut Cell<S>, sums: &Self::Sum, movable: S::m32s) {
         let s = self.simd;
-        let zero = s.splat_f32s(0.0);
-        for k in 0..2 {
-            let old = cell[k][NORMAL];
-            let sum = vec3::add_scaled(s, sums[k], s.splat_f32s(OWN_WEIGHT), old);
-            let squared = vec3::add_dot(s, s.splat_f32s(f32::MIN_POSITIVE), sum, sum);
-            let factor = self.rescaling(squared);
-            let usable = s.mul_f32s(s.mul_f32s(self.presence(old), movable), factor);
-            let changes = s.greater_than_f32s(usable, zero);
-            cell[k][NORMAL] = vec3::select(s, changes, vec3::scale(s, factor, sum), old);
+        for (triangle, &sum) in cell.iter_mut().zip(sums) {
+            let sum = vec3::add_scaled(s, sum, s.splat_f32s(OWN_WEIGHT), triangle[NORMAL]);
+            let factor = self.rescaling(vec3::add_dot(s, s.splat_f32s(f32::MIN_POSITIVE), sum, sum));
+            let usable = s.greater_than_f32s(factor, s.splat_f32s(0.0));
+            let changes = s.and_m32s(s.and_m32s(self.exists(triangle), movable), usable);
+            triangle[NORMAL] = vec3::select(s, changes, vec3::scale(s, factor, sum), triangle[NORMAL]);
         }
     }
 }
@@ -236,20 +207,17 @@ impl<S: Lanes> CellRows<'_, S> {
     fn advance(&mut self, row: usize) -> bool {
         std::mem::swap(&mut self.upper, &mut self.lower);
         let (cols, points) = (self.cloud.cols(), &mut *self.lower);
-        let planes = self
-            .cloud
-            .offsets()
-            .map(|plane| &plane[row * cols..][..cols]);
-        for (axis, values) in planes.into_iter().enumerate() {
+        let planes = self.cloud.offsets();
+        for (axis, plane) in planes.into_iter().enumerate() {
             self.strips.read(
-                values,
+                &plane[row * cols..][..cols],
+                points,
                 #[inline(always)]
-                |column, value| points[column][axis] = value,
+                |point, value| point[axis] = value,
             );
         }
-        points[self.has_cell.len()] =
-            stencil::rotated(self.blend.simd, points[0], S::F32_LANES - 1);
-        strips::any_valid(planes[0])
+        points[self.has_cell.len()] = stencil::rotated(self.blend.simd, points[0], S::F32_LANES - 1);
+        strips::any_valid(&planes[0][row * cols..][..cols])
     }
 }
 
@@ -260,10 +228,7 @@ impl<S: Lanes> Rows<Cell<S>> for CellRows<'_, S> {
         for (column, (cell, &has_cell)) in cells.iter_mut().zip(self.has_cell).enumerate() {
             let (p1, p2) = (self.upper[column], self.upper[column + 1]);
             let (p4, p3) = (self.lower[column], self.lower[column + 1]);
-            *cell = [
-                self.blend.triangle([p3, p2, p1], has_cell),
-                self.blend.triangle([p1, p4, p3], has_cell),
-            ];
+            *cell = [self.blend.triangle([p3, p2, p1], has_cell), self.blend.triangle([p1, p4, p3], has_cell)];
         }
         occupied
     }
@@ -271,31 +236,15 @@ impl<S: Lanes> Rows<Cell<S>> for CellRows<'_, S> {
     #[inline(always)]
     fn store(&mut self, row: usize, cells: &[Cell<S>]) {
         let (blend, s, cols) = (self.blend, self.blend.simd, self.cloud.cols());
-        let (to_unit, nan) = (
-            s.splat_f32s(1.0 / blend.normal_length),
-            s.splat_f32s(f32::NAN),
-        );
-        // The upper points have been used up, so their memory can hold the unit normals.
-        let units = &mut *self.upper;
-        for (k, planes) in self.planes.chunks_mut(3).enumerate() {
-            for (unit, cell) in units.iter_mut().zip(cells) {
-                let exists =
-                    s.greater_than_f32s(blend.presence(cell[k][NORMAL]), s.splat_f32s(0.0));
-                *unit = vec3::select(
-                    s,
-                    exists,
-                    vec3::scale(s, to_unit, cell[k][NORMAL]),
-                    [nan; 3],
-                );
-            }
-            for (axis, plane) in planes.iter_mut().enumerate() {
-                let values = &mut plane[(row - self.first) * cols..][..cols];
-                self.strips.write(
-                    values,
-                    #[inline(always)]
-                    |column| units[column][axis],
-                );
-            }
+        let (to_unit, nan) = (s.splat_f32s(1.0 / blend.normal_length), s.splat_f32s(f32::NAN));
+        for (index, plane) in self.planes.iter_mut().enumerate() {
+            let (k, axis) = (index / 3, index % 3);
+            self.strips.write(
+                &mut plane[(row - self.first) * cols..][..cols],
+                cells,
+                #[inline(always)]
+                |cell| s.select_f32s(blend.exists(&cell[k]), s.mul_f32s(cell[k][NORMAL][axis], to_unit), nan),
+            );
         }
     }
 }

@@ -23,15 +23,7 @@ pub(crate) fn require(
     expected: &'static str,
     value: impl ToString,
 ) -> Result<(), Error> {
-    if holds {
-        Ok(())
-    } else {
-        Err(Error::Option {
-            name,
-            expected,
-            value: value.to_string(),
-        })
-    }
+    if holds { Ok(()) } else { Err(Error::Option { name, expected, value: value.to_string() }) }
 }
 
 pub(crate) fn require_fraction(name: &'static str, value: f32) -> Result<(), Error> {

@@ -15,40 +15,43 @@ pub(crate) trait Lanes: Simd {
 
     /// `2^x` to one part in 13,000, for `x` from -120 to 120.
     #[inline(always)]
-    fn exp2(self, x: Self::f32s) -> Self::f32s {
-        let rounded = self.add_f32s(x, self.splat_f32s(ROUNDER));
-        let fraction = self.sub_f32s(x, self.sub_f32s(rounded, self.splat_f32s(ROUNDER)));
-        // The whole part goes straight into the exponent field.
-        let whole =
-            self.wrapping_dyn_shl_u32s(self.transmute_u32s_f32s(rounded), self.splat_u32s(23));
-        let power = self.transmute_u32s_f32s(exp2_near_zero(self, fraction));
-        self.transmute_f32s_u32s(self.add_u32s(power, whole))
+    fn exp2<const N: usize>(self, x: [Self::f32s; N]) -> [Self::f32s; N] {
+        let (mut rounded, mut fractions) = (x, x);
+        for i in 0..N {
+            rounded[i] = self.add_f32s(x[i], self.splat_f32s(ROUNDER));
+            fractions[i] = self.sub_f32s(x[i], self.sub_f32s(rounded[i], self.splat_f32s(ROUNDER)));
+        }
+        let mut powers = cubic(self, EXP2_AROUND_ZERO, fractions);
+        for (power, &rounded) in powers.iter_mut().zip(&rounded) {
+            // The whole part goes straight into the exponent field.
+            let whole = self.wrapping_dyn_shl_u32s(self.transmute_u32s_f32s(rounded), self.splat_u32s(23));
+            *power = self.transmute_f32s_u32s(self.add_u32s(self.transmute_u32s_f32s(*power), whole));
+        }
+        powers
     }
 
     /// `1 / sqrt(x)` to full precision: one Newton step on the estimate.
     #[inline(always)]
     fn precise_rsqrt(self, x: Self::f32s) -> Self::f32s {
         let estimate = self.rsqrt(x);
-        let error =
-            self.negate_mul_add_e_f32s(self.mul_f32s(x, estimate), estimate, self.splat_f32s(1.0));
-        self.mul_add_e_f32s(
-            self.mul_f32s(estimate, self.splat_f32s(0.5)),
-            error,
-            estimate,
-        )
+        let error = self.negate_mul_add_e_f32s(self.mul_f32s(x, estimate), estimate, self.splat_f32s(1.0));
+        self.mul_add_e_f32s(self.mul_f32s(estimate, self.splat_f32s(0.5)), error, estimate)
     }
 }
 
-/// The cubic with the least relative error against `2^x` from -0.5 to 0.5.
+/// The cubic with the least relative error against `2^x` from -0.5 to 0.5, highest power first.
+const EXP2_AROUND_ZERO: [f32; 4] = [0.055_171_67, 0.242_611_12, 0.693_261, 0.999_928_06];
+
+/// Horner's rule, each step on all of `x` before the next.
 #[inline(always)]
-fn exp2_near_zero<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
-    let sum = simd.mul_add_e_f32s(
-        simd.splat_f32s(0.055_171_67),
-        x,
-        simd.splat_f32s(0.242_611_12),
-    );
-    let sum = simd.mul_add_e_f32s(sum, x, simd.splat_f32s(0.693_261));
-    simd.mul_add_e_f32s(sum, x, simd.splat_f32s(0.999_928_06))
+fn cubic<S: Simd, const N: usize>(simd: S, coefficients: [f32; 4], x: [S::f32s; N]) -> [S::f32s; N] {
+    let mut sums = [simd.splat_f32s(coefficients[0]); N];
+    for &coefficient in &coefficients[1..] {
+        for (sum, &x) in sums.iter_mut().zip(&x) {
+            *sum = simd.mul_add_e_f32s(*sum, x, simd.splat_f32s(coefficient));
+        }
+    }
+    sums
 }
 
 /// Work that is written once for all instruction sets.
@@ -95,9 +98,12 @@ impl Lanes for pulp::Scalar {
 mod x86 {
     use pulp::bytemuck::cast;
     use pulp::x86::{V3, V4};
-    use pulp::{Simd, f32x8, f32x16};
+    use pulp::{f32x8, f32x16};
 
-    use super::{Lanes, exp2_near_zero};
+    use super::{Lanes, cubic};
+
+    /// As `EXP2_AROUND_ZERO`, from 0 to 1.
+    const EXP2_ABOVE_ZERO: [f32; 4] = [0.078_024_52, 0.226_067_16, 0.695_833_56, 0.999_925_2];
 
     impl Lanes for V3 {
         #[inline(always)]
@@ -128,23 +134,24 @@ mod x86 {
             const LOW: [u32; 16] = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
             const HIGH: [u32; 16] = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
             [
-                cast(
-                    self.avx512f
-                        ._mm512_permutex2var_ps(cast(a), cast(LOW), cast(b)),
-                ),
-                cast(
-                    self.avx512f
-                        ._mm512_permutex2var_ps(cast(a), cast(HIGH), cast(b)),
-                ),
+                cast(self.avx512f._mm512_permutex2var_ps(cast(a), cast(LOW), cast(b))),
+                cast(self.avx512f._mm512_permutex2var_ps(cast(a), cast(HIGH), cast(b))),
             ]
         }
 
         /// AVX-512 has one instruction to split off the fraction and one to apply the whole part.
         #[inline(always)]
-        fn exp2(self, x: f32x16) -> f32x16 {
-            let fraction = cast(self.avx512dq._mm512_reduce_ps::<0>(cast(x)));
-            let (power, whole) = (exp2_near_zero(self, fraction), self.sub_f32s(x, fraction));
-            cast(self.avx512f._mm512_scalef_ps(cast(power), cast(whole)))
+        fn exp2<const N: usize>(self, x: [f32x16; N]) -> [f32x16; N] {
+            const ROUND_DOWN: i32 = 1;
+            let mut fractions = x;
+            for fraction in &mut fractions {
+                *fraction = cast(self.avx512dq._mm512_reduce_ps::<ROUND_DOWN>(cast(*fraction)));
+            }
+            let mut powers = cubic(self, EXP2_ABOVE_ZERO, fractions);
+            for (power, &x) in powers.iter_mut().zip(&x) {
+                *power = cast(self.avx512f._mm512_scalef_ps(cast(*power), cast(x)));
+            }
+            powers
         }
     }
 }
@@ -160,19 +167,14 @@ mod arm {
         fn rsqrt(self, x: f32x4) -> f32x4 {
             // The estimate has only 8 bits. The step instruction defines infinity times 0 as 0.
             let estimate = self.neon.vrsqrteq_f32(cast(x));
-            let step = self
-                .neon
-                .vrsqrtsq_f32(cast(x), self.neon.vmulq_f32(estimate, estimate));
+            let step = self.neon.vrsqrtsq_f32(cast(x), self.neon.vmulq_f32(estimate, estimate));
             cast(self.neon.vmulq_f32(estimate, step))
         }
 
         #[inline(always)]
         fn zip(self, a: f32x4, b: f32x4) -> [f32x4; 2] {
             let (a, b) = (cast(a), cast(b));
-            [
-                cast(self.neon.vzip1q_f32(a, b)),
-                cast(self.neon.vzip2q_f32(a, b)),
-            ]
+            [cast(self.neon.vzip1q_f32(a, b)), cast(self.neon.vzip2q_f32(a, b))]
         }
     }
 }

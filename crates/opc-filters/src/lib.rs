@@ -21,6 +21,7 @@ use opc_mesh::{GridNormals, OrganizedCloud, simd};
 pub struct Filters {
     level: pulp::Arch,
     scratch: Vec<bands::Scratch>,
+    spare: OrganizedCloud,
 }
 
 impl Default for Filters {
@@ -32,21 +33,38 @@ impl Default for Filters {
 impl Filters {
     /// Filters that use one of [`opc_mesh::simd::levels`] instead of the widest.
     pub fn with_level(level: pulp::Arch) -> Self {
-        Self {
-            level,
-            scratch: Vec::new(),
-        }
+        Self { level, scratch: Vec::new(), spare: OrganizedCloud::default() }
     }
 
     /// Smooths the points in place. Invalid points stay invalid, and valid ones valid.
-    pub fn laplacian(
+    pub fn laplacian(&mut self, cloud: &mut OrganizedCloud, options: &Laplacian) -> Result<(), Error> {
+        options.validate()?;
+        for plan in laplacian::plans(cloud, options) {
+            self.laplacian_in_place(cloud, options, plan);
+        }
+        Ok(())
+    }
+
+    /// Like [`laplacian`](Self::laplacian), but leaves `cloud` as it is and overwrites `smoothed`.
+    pub fn laplacian_into(
         &mut self,
-        cloud: &mut OrganizedCloud,
+        cloud: &OrganizedCloud,
+        smoothed: &mut OrganizedCloud,
         options: &Laplacian,
     ) -> Result<(), Error> {
         options.validate()?;
-        laplacian::smooth(self.level, &mut self.scratch, cloud, options);
+        let mut plans = laplacian::plans(cloud, options);
+        match plans.next() {
+            Some(plan) => laplacian::smooth(self.level, &mut self.scratch, cloud, options, plan, smoothed),
+            None => smoothed.clone_from(cloud),
+        }
+        plans.for_each(|plan| self.laplacian_in_place(smoothed, options, plan));
         Ok(())
+    }
+
+    fn laplacian_in_place(&mut self, cloud: &mut OrganizedCloud, options: &Laplacian, plan: stencil::Plan) {
+        laplacian::smooth(self.level, &mut self.scratch, cloud, options, plan, &mut self.spare);
+        std::mem::swap(cloud, &mut self.spare);
     }
 
     /// Computes each triangle's unit normal and smooths it; with no iterations, only computes it.

@@ -23,12 +23,7 @@ pub struct Laplacian {
 
 impl Default for Laplacian {
     fn default() -> Self {
-        Self {
-            lambda: 1.0,
-            kernel: 3,
-            iterations: 2,
-            max_distance: None,
-        }
+        Self { lambda: 1.0, kernel: 3, iterations: 2, max_distance: None }
     }
 }
 
@@ -65,12 +60,7 @@ pub struct Bilateral {
 
 impl Default for Bilateral {
     fn default() -> Self {
-        Self {
-            sigma_length: 0.1,
-            sigma_angle: 0.15,
-            kernel: 3,
-            iterations: 2,
-        }
+        Self { sigma_length: 0.1, sigma_angle: 0.15, kernel: 3, iterations: 2 }
     }
 }
 
@@ -78,18 +68,8 @@ impl Bilateral {
     /// Checks each option's range.
     pub fn validate(&self) -> Result<(), Error> {
         let (length, angle) = (self.sigma_length, self.sigma_angle);
-        require(
-            length >= 1e-12,
-            "bilateral.sigma_length",
-            "at least 1e-12",
-            length,
-        )?;
-        require(
-            (1e-3..=1e3).contains(&angle),
-            "bilateral.sigma_angle",
-            "from 0.001 to 1000",
-            angle,
-        )?;
+        require(length >= 1e-12, "bilateral.sigma_length", "at least 1e-12", length)?;
+        require((1e-3..=1e3).contains(&angle), "bilateral.sigma_angle", "from 0.001 to 1000", angle)?;
         require(self.kernel % 2 == 1, "bilateral.kernel", "odd", self.kernel)?;
         require_iterations("bilateral.iterations", self.iterations)
     }

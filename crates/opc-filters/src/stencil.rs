@@ -25,17 +25,17 @@ pub(crate) trait Stencil<S: Lanes>: Copy {
     /// What its neighbours add up to: an array of vectors that starts at zero.
     type Sum: Pod;
 
-    /// Adds each of two neighbours to the other's sum.
-    fn exchange(
+    /// Adds each of `others` to the sum of `site`, and `site` to the sum of each of them.
+    fn exchange<const N: usize>(
         self,
-        a: &Self::Value,
-        b: &Self::Value,
-        sum_a: &mut Self::Sum,
-        sum_b: &mut Self::Sum,
+        site: &Self::Value,
+        sum: &mut Self::Sum,
+        others: &[Self::Value; N],
+        their_sums: &mut [Self::Sum; N],
     );
 
-    /// Updates a site from its complete sum, in the lanes where `movable` is 1 and not 0.
-    fn finish(self, value: &mut Self::Value, sum: &Self::Sum, movable: S::f32s);
+    /// Updates a site from its complete sum, in the lanes that are `movable`.
+    fn finish(self, value: &mut Self::Value, sum: &Self::Sum, movable: S::m32s);
 }
 
 /// Where rows of values come from and go to, in strip order.
@@ -61,17 +61,9 @@ impl Plan {
     /// A plan with no passes if the fixed border leaves nothing to move.
     pub(crate) fn new(sites: [usize; 2], kernel: usize, iterations: u32) -> Self {
         if kernel == 1 || iterations == 0 || sites.iter().any(|&count| count < kernel) {
-            return Self {
-                sites,
-                reach: 0,
-                passes: 0,
-            };
+            return Self { sites, reach: 0, passes: 0 };
         }
-        Self {
-            sites,
-            reach: kernel / 2,
-            passes: iterations as usize,
-        }
+        Self { sites, reach: kernel / 2, passes: iterations as usize }
     }
 
     /// How many rows beyond a band its result depends on.
@@ -112,9 +104,9 @@ pub(crate) fn run<S: Lanes, K: Stencil<S>>(
             if row + reach < plan.sites[0] {
                 // A constant reach lets the compiler unroll the window.
                 match reach {
-                    1 => ring.sweep(row, 1),
-                    2 => ring.sweep(row, 2),
-                    _ => ring.sweep(row, reach),
+                    1 => ring.sweep::<3>(row, 1),
+                    2 => ring.sweep::<5>(row, 2),
+                    _ => ring.sweep::<1>(row, reach),
                 }
             }
         }
@@ -137,7 +129,7 @@ struct Ring<'a, S: Lanes, K: Stencil<S>> {
     depth: usize,
     values: &'a mut [K::Value],
     sums: &'a mut [K::Sum],
-    /// The `movable` flags of a row in the top border, then those of any other row.
+    /// 1 for a movable site and 0 for a fixed one: for a row in the top border, then for any other.
     movable: &'a [S::f32s],
     /// For each row of the ring, whether it is worth sweeping.
     occupied: Vec<bool>,
@@ -148,29 +140,14 @@ impl<'a, S: Lanes, K: Stencil<S>> Ring<'a, S, K> {
     fn new(simd: S, stencil: K, plan: Plan, width: usize, arena: &'a mut Arena) -> Self {
         let (reach, depth) = (plan.reach, (plan.halo() + 1).min(plan.sites[0]));
         let sites = depth * (width + 2 * reach);
-        let [values, sums] = [size_of::<K::Value>(), size_of::<K::Sum>()]
-            .map(|size| sites * size / size_of::<S::f32s>());
-        let (movable, rest) = arena
-            .take::<S::f32s>(2 * width + values + sums)
-            .split_at_mut(2 * width);
+        let [values, sums] =
+            [size_of::<K::Value>(), size_of::<K::Sum>()].map(|size| sites * size / size_of::<S::f32s>());
+        let (movable, rest) = arena.take::<S::f32s>(2 * width + values + sums).split_at_mut(2 * width);
         let (values, sums) = rest.split_at_mut(values);
         movable[..width].fill(Zeroable::zeroed());
         strips::flag_columns::<S>(&mut movable[width..], reach..plan.sites[1] - reach);
-        let (values, sums) = (
-            bytemuck::cast_slice_mut(values),
-            bytemuck::cast_slice_mut(sums),
-        );
-        Self {
-            simd,
-            stencil,
-            reach,
-            width,
-            depth,
-            values,
-            sums,
-            movable,
-            occupied: vec![false; depth],
-        }
+        let (values, sums) = (bytemuck::cast_slice_mut(values), bytemuck::cast_slice_mut(sums));
+        Self { simd, stencil, reach, width, depth, values, sums, movable, occupied: vec![false; depth] }
     }
 
     /// Where a row starts, with its extra vectors.
@@ -193,53 +170,47 @@ impl<'a, S: Lanes, K: Stencil<S>> Ring<'a, S, K> {
         self.copy_across_strips(start, self.reach);
     }
 
-    /// One pass over one row: exchanges with all later neighbours, then the update.
+    /// One pass over one row: exchanges with all later neighbours, `N` at a time, then the update.
     #[inline(always)]
-    fn sweep(&mut self, row: usize, reach: usize) {
+    fn sweep<const N: usize>(&mut self, row: usize, reach: usize) {
         if !self.occupied[row % self.depth] {
             return;
         }
-        let (stencil, width, start) = (self.stencil, self.width, self.start(row));
-        let (stride, end) = (width + 2 * reach, self.values.len());
-        let movable = &self.movable[if row < reach { 0 } else { width }..][..width];
-
-        self.collect_across_strips(start, start + width, reach, S::F32_LANES - 1);
-        let (values, sums) = (&mut *self.values, &mut self.sums[..end]);
-        for (column, &movable) in movable.iter().enumerate() {
-            let here = start + reach + column;
-            let (mut value, mut sum) = (values[here], sums[here]);
-            exchange_with(stencil, &value, &mut sum, values, sums, here + 1, reach);
-            let mut below = start;
-            for _ in 0..reach {
-                below = if below + stride == end {
-                    0
-                } else {
-                    below + stride
-                };
-                exchange_with(
-                    stencil,
-                    &value,
-                    &mut sum,
-                    values,
-                    sums,
-                    below + column,
-                    2 * reach + 1,
-                );
-            }
-            // A strip's first columns must wait for the end of the strip to their left.
-            if column >= reach {
-                stencil.finish(&mut value, &sum, movable);
-                values[here] = value;
-                sum = Zeroable::zeroed();
-            }
-            sums[here] = sum;
+        let (simd, width, start) = (self.simd, self.width, self.start(row));
+        self.exchange_rows::<N>(start, self.start(row + 1), reach, true);
+        for below in row + 2..row + reach + 1 {
+            self.exchange_rows::<N>(start, self.start(below), reach, false);
         }
+        self.collect_across_strips(start, start + width, reach, S::F32_LANES - 1);
         self.collect_across_strips(start + reach + width, start + reach, reach, 1);
-        for (here, &movable) in (start + reach..).zip(&movable[..reach]) {
-            stencil.finish(&mut self.values[here], &self.sums[here], movable);
-            self.sums[here] = Zeroable::zeroed();
+
+        // A loop of its own: the update is one long chain, which would stall the exchanges.
+        let movable = &self.movable[if row < reach { 0 } else { width }..][..width];
+        let sites = self.values[start + reach..].iter_mut().zip(&mut self.sums[start + reach..]);
+        for ((value, sum), &movable) in sites.zip(movable) {
+            self.stencil.finish(value, sum, simd.greater_than_f32s(movable, simd.splat_f32s(0.0)));
+            *sum = Zeroable::zeroed();
         }
         self.copy_across_strips(start, reach);
+    }
+
+    /// Exchanges each site of a row with its window's sites in one lower row and, if `rightwards`,
+    /// with those on its right. Two rows at a time is what the first-level cache holds.
+    #[inline(always)]
+    fn exchange_rows<const N: usize>(&mut self, upper: usize, lower: usize, reach: usize, rightwards: bool) {
+        let (stencil, len, side) = (self.stencil, self.width + 2 * reach, 2 * reach + 1);
+        let (values, lower_values) = (&self.values[upper..][..len], &self.values[lower..][..len]);
+        let rows = self.sums.get_disjoint_mut([upper..upper + len, lower..lower + len]);
+        let [sums, lower_sums] = rows.expect("the ring holds a whole window");
+        for (left, (own, below)) in values.windows(side).zip(lower_values.windows(side)).enumerate() {
+            let (own_sums, below_sums) = (&mut sums[left..left + side], &mut lower_sums[left..left + side]);
+            let (site, mut sum) = (&own[reach], own_sums[reach]);
+            exchange_all::<S, K, N>(stencil, site, &mut sum, below, below_sums);
+            if rightwards {
+                exchange_all::<S, K, 1>(stencil, site, &mut sum, &own[reach + 1..], &mut own_sums[reach + 1..]);
+            }
+            own_sums[reach] = sum;
+        }
     }
 
     /// Fills a row's extra vectors with the values at the ends of the adjacent strips.
@@ -259,30 +230,24 @@ impl<'a, S: Lanes, K: Stencil<S>> Ring<'a, S, K> {
             let extra = rotated(self.simd, self.sums[from + step], turn);
             self.sums[from + step] = Zeroable::zeroed();
             let extra: &[S::f32s] = bytemuck::cast_slice(std::slice::from_ref(&extra));
-            for (sum, &extra) in vectors::<S, _>(&mut self.sums[to + step])
-                .iter_mut()
-                .zip(extra)
-            {
+            for (sum, &extra) in vectors::<S, _>(&mut self.sums[to + step]).iter_mut().zip(extra) {
                 *sum = self.simd.add_f32s(*sum, extra);
             }
         }
     }
 }
 
-/// Exchanges one site with the `count` consecutive sites from `first` on.
+/// Exchanges one site with all of `others`, whose number is a multiple of `N`.
 #[inline(always)]
-fn exchange_with<S: Lanes, K: Stencil<S>>(
+fn exchange_all<S: Lanes, K: Stencil<S>, const N: usize>(
     stencil: K,
-    value: &K::Value,
+    site: &K::Value,
     sum: &mut K::Sum,
-    values: &[K::Value],
-    sums: &mut [K::Sum],
-    first: usize,
-    count: usize,
+    others: &[K::Value],
+    their_sums: &mut [K::Sum],
 ) {
-    let (values, sums) = (&values[first..][..count], &mut sums[first..][..count]);
-    for index in 0..count {
-        stencil.exchange(value, &values[index], sum, &mut sums[index]);
+    for (others, their_sums) in others.as_chunks::<N>().0.iter().zip(their_sums.as_chunks_mut().0) {
+        stencil.exchange(site, sum, others, their_sums);
     }
 }
 

@@ -15,7 +15,8 @@ pub(crate) struct Strips<'a, S> {
     simd: S,
     /// The number of vectors in a row, which is the number of columns in a strip.
     width: usize,
-    /// One row in image order, padded to whole strips.
+    /// One row in image order, padded to whole strips. Going through it is faster than transposing
+    /// straight from the image, as memory is then read and written in sequence.
     line: &'a mut [f32],
 }
 
@@ -42,46 +43,42 @@ impl<'a, S: Lanes> Strips<'a, S> {
     /// `line` is scratch memory of one vector for each column of a strip.
     #[inline(always)]
     pub(crate) fn new(simd: S, line: &'a mut [S::f32s]) -> Self {
-        Self {
-            simd,
-            width: line.len(),
-            line: bytemuck::cast_slice_mut(line),
-        }
+        Self { simd, width: line.len(), line: bytemuck::cast_slice_mut(line) }
     }
 
-    /// Hands each vector of `row` to `put` with its index, some of them twice. The padding is NaN.
+    /// Hands each vector of `row` to `put` with its site, some of them twice. The padding is NaN.
     #[inline(always)]
-    pub(crate) fn read(&mut self, row: &[f32], mut put: impl FnMut(usize, S::f32s)) {
+    pub(crate) fn read<T>(&mut self, row: &[f32], sites: &mut [T], put: impl Fn(&mut T, S::f32s)) {
         self.line[..row.len()].copy_from_slice(row);
         self.line[row.len()..].fill(f32::NAN);
         for start in self.blocks() {
             let mut block = [S::f32s::zeroed(); MAX_LANES];
-            for (lane, vector) in block[..S::F32_LANES].iter_mut().enumerate() {
-                *vector = bytemuck::pod_read_unaligned(self.run(lane, start));
+            let mut strips = &*self.line;
+            for vector in &mut block[..S::F32_LANES] {
+                let strip;
+                (strip, strips) = strips.split_at(self.width);
+                *vector = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&strip[start..][..S::F32_LANES]));
             }
-            for (index, &vector) in transpose(self.simd, block)[..S::F32_LANES]
-                .iter()
-                .enumerate()
-            {
-                put(start + index, vector);
+            let (block, sites) = (transpose(self.simd, block), &mut sites[start..][..S::F32_LANES]);
+            for index in 0..S::F32_LANES {
+                put(&mut sites[index], block[index]);
             }
         }
     }
 
-    /// Fills `row` from the vectors that `get` gives by index.
+    /// Fills `row` with the vector that `get` takes from each of `sites`.
     #[inline(always)]
-    pub(crate) fn write(&mut self, row: &mut [f32], get: impl Fn(usize) -> S::f32s) {
+    pub(crate) fn write<T>(&mut self, row: &mut [f32], sites: &[T], get: impl Fn(&T) -> S::f32s) {
         for start in self.blocks() {
-            let mut block = [S::f32s::zeroed(); MAX_LANES];
-            for (index, vector) in block[..S::F32_LANES].iter_mut().enumerate() {
-                *vector = get(start + index);
+            let (mut block, sites) = ([S::f32s::zeroed(); MAX_LANES], &sites[start..][..S::F32_LANES]);
+            for index in 0..S::F32_LANES {
+                block[index] = get(&sites[index]);
             }
-            for (lane, vector) in transpose(self.simd, block)[..S::F32_LANES]
-                .iter()
-                .enumerate()
-            {
-                self.run(lane, start)
-                    .copy_from_slice(bytemuck::bytes_of(vector));
+            let mut strips = &mut *self.line;
+            for vector in &transpose(self.simd, block)[..S::F32_LANES] {
+                let strip;
+                (strip, strips) = strips.split_at_mut(self.width);
+                strip[start..][..S::F32_LANES].copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(vector)));
             }
         }
         row.copy_from_slice(&self.line[..row.len()]);
@@ -92,12 +89,6 @@ impl<'a, S: Lanes> Strips<'a, S> {
     fn blocks(&self) -> impl Iterator<Item = usize> + use<S> {
         let last = self.width - S::F32_LANES;
         (0..self.width.div_ceil(S::F32_LANES)).map(move |block| last.min(block * S::F32_LANES))
-    }
-
-    /// One vector's worth of consecutive columns of a lane's strip.
-    #[inline(always)]
-    fn run(&mut self, lane: usize, start: usize) -> &mut [u8] {
-        bytemuck::cast_slice_mut(&mut self.line[lane * self.width + start..][..S::F32_LANES])
     }
 }
 
@@ -118,6 +109,5 @@ fn transpose<S: Lanes>(simd: S, mut block: [S::f32s; MAX_LANES]) -> [S::f32s; MA
 #[inline(always)]
 pub(crate) fn any_valid(row: &[f32]) -> bool {
     // No early exit within a chunk, so that it is tested as a vector.
-    row.chunks(MAX_LANES)
-        .any(|chunk| chunk.iter().fold(false, |any, value| any | !value.is_nan()))
+    row.chunks(MAX_LANES).any(|chunk| chunk.iter().fold(false, |any, value| any | !value.is_nan()))
 }

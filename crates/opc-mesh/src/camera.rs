@@ -43,21 +43,13 @@ pub struct Camera {
     pub pose: Option<[[f64; 4]; 4]>,
 }
 
-const IDENTITY: [[f64; 4]; 4] = [
-    [1.0, 0.0, 0.0, 0.0],
-    [0.0, 1.0, 0.0, 0.0],
-    [0.0, 0.0, 1.0, 0.0],
-    [0.0, 0.0, 0.0, 1.0],
-];
+const IDENTITY: [[f64; 4]; 4] =
+    [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
 
 impl Camera {
     /// A camera with no pose.
     pub fn new(intrinsics: Intrinsics, depth_scale: f64) -> Self {
-        Self {
-            intrinsics,
-            depth_scale,
-            pose: None,
-        }
+        Self { intrinsics, depth_scale, pose: None }
     }
 
     /// Checks the intrinsics, the depth scale and the pose.
@@ -65,25 +57,14 @@ impl Camera {
         let Intrinsics { fx, fy, cx, cy } = self.intrinsics;
         Intrinsics::new(fx, fy, cx, cy)?;
         let scale = self.depth_scale;
-        require(
-            scale.is_normal() && scale > 0.0,
-            "depth_scale",
-            "finite and positive",
-            scale,
-        )?;
+        require(scale.is_normal() && scale > 0.0, "depth_scale", "finite and positive", scale)?;
 
         let pose @ [a, b, c, last] = self.pose.unwrap_or(IDENTITY);
         if !pose.as_flattened().iter().all(|entry| entry.is_finite()) {
             return Err(Error::Pose("has an entry that is not finite"));
         }
-        if last
-            .iter()
-            .zip(IDENTITY[3])
-            .any(|(entry, expected)| (entry - expected).abs() > 1e-6)
-        {
-            return Err(Error::Pose(
-                "must end in the row 0 0 0 1 (is it transposed?)",
-            ));
+        if last.iter().zip(IDENTITY[3]).any(|(entry, expected)| (entry - expected).abs() > 1e-6) {
+            return Err(Error::Pose("must end in the row 0 0 0 1 (is it transposed?)"));
         }
         let minor = |i: usize, j: usize| b[i] * c[j] - b[j] * c[i];
         if a[0] * minor(1, 2) - a[1] * minor(0, 2) + a[2] * minor(0, 1) == 0.0 {
@@ -124,11 +105,7 @@ impl Rays {
     /// The offset from the camera of a pixel of this row; NaN for depth 0.
     #[inline(always)]
     pub(crate) fn point(&self, column: usize, depth: u16) -> [f32; 3] {
-        let metres = if depth == 0 {
-            f32::NAN
-        } else {
-            f32::from(depth) / self.depth_scale
-        };
+        let metres = if depth == 0 { f32::NAN } else { f32::from(depth) / self.depth_scale };
         // Through `i32`, which every instruction level converts as a vector.
         let across = column as i32 as f32 - self.centre_column;
         let along = |axis: usize| (self.centre[axis] + self.step[axis] * across) * metres;

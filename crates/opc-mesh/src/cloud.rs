@@ -37,10 +37,22 @@ mod sealed {
 ///
 /// They are held as three dense row-major planes of `f32` offsets from an `f64` origin. An invalid
 /// point is NaN in all three. Loading reuses the memory; a load that fails changes nothing.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub struct OrganizedCloud {
     grid: Grid,
     points: Points,
+}
+
+impl Clone for OrganizedCloud {
+    fn clone(&self) -> Self {
+        Self { grid: self.grid, points: self.points.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        for (plane, values) in self.offsets_like(source).into_iter().zip(source.offsets()) {
+            plane.copy_from_slice(values);
+        }
+    }
 }
 
 impl OrganizedCloud {
@@ -74,6 +86,13 @@ impl OrganizedCloud {
     pub fn offsets_mut(&mut self) -> [&mut [f32]; 3] {
         let offsets = &mut self.points.offsets;
         [&mut offsets.x, &mut offsets.y, &mut offsets.z]
+    }
+
+    /// Takes the size and origin of `other`, and lends the planes to be overwritten.
+    pub fn offsets_like(&mut self, other: &Self) -> [&mut [f32]; 3] {
+        (self.grid, self.points.origin) = (other.grid, other.points.origin);
+        self.points.offsets.resize(other.points.offsets.len());
+        self.offsets_mut()
     }
 
     /// Takes every `stride`-th row and column, from the first, of a row-major image of points.
@@ -115,20 +134,13 @@ impl OrganizedCloud {
         sensor: [f64; 3],
     ) -> Result<(), Error> {
         for coordinate in sensor {
-            require(
-                coordinate.is_finite(),
-                "the sensor's position",
-                "finite",
-                coordinate,
-            )?;
+            require(coordinate.is_finite(), "the sensor's position", "finite", coordinate)?;
         }
         self.reshape(shape, points.len(), stride)?;
         let no_return = sensor.map(T::nearest);
         let valid_point = |index: usize| {
             let point = points[index].map(T::into);
-            let in_range = point
-                .iter()
-                .all(|value: &f64| value.abs() < f64::from(MAX_OFFSET));
+            let in_range = point.iter().all(|value: &f64| value.abs() < f64::from(MAX_OFFSET));
             (in_range && points[index] != no_return).then_some(point)
         };
         let origin = origin::choose(points.len(), valid_point, sensor);
@@ -159,12 +171,7 @@ impl OrganizedCloud {
         Ok(())
     }
 
-    fn reshape(
-        &mut self,
-        [rows, cols]: [usize; 2],
-        len: usize,
-        stride: usize,
-    ) -> Result<(), Error> {
+    fn reshape(&mut self, [rows, cols]: [usize; 2], len: usize, stride: usize) -> Result<(), Error> {
         require(stride > 0, "stride", "at least 1", 0.0)?;
         if rows.checked_mul(cols) != Some(len) {
             return Err(Error::Shape { rows, cols, len });
@@ -189,10 +196,7 @@ impl OrganizedCloud {
         }
         let cols = self.cols();
         let [x, y, z] = self.offsets_mut().map(|plane| plane.par_chunks_mut(cols));
-        let rows = (x, y, z)
-            .into_par_iter()
-            .enumerate()
-            .with_min_len(PIXELS_A_TASK.div_ceil(cols));
+        let rows = (x, y, z).into_par_iter().enumerate().with_min_len(PIXELS_A_TASK.div_ceil(cols));
         rows.for_each(|(row, (x, y, z))| {
             let pixels = &image[row * stride * image_cols..][..image_cols];
             let convert = converter(row * stride);
@@ -250,12 +254,8 @@ mod tests {
         let camera = Camera::new(Intrinsics::new(50.0, 51.0, 33.2, 1.5).unwrap(), 1000.0);
         let bits_on = |arch| {
             let mut clouds = [OrganizedCloud::default(), OrganizedCloud::default()];
-            clouds[0]
-                .load_on(arch, shape, &points, 1, [0.1, 0.2, 0.3])
-                .unwrap();
-            clouds[1]
-                .load_depth_on(arch, shape, &depth, &camera, 1)
-                .unwrap();
+            clouds[0].load_on(arch, shape, &points, 1, [0.1, 0.2, 0.3]).unwrap();
+            clouds[1].load_depth_on(arch, shape, &depth, &camera, 1).unwrap();
             let values = clouds.iter().flat_map(|cloud| cloud.offsets().concat());
             values.map(f32::to_bits).collect::<Vec<_>>()
         };

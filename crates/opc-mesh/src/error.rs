@@ -35,15 +35,6 @@ pub enum Error {
     Pose(&'static str),
 }
 
-pub(crate) fn require(
-    holds: bool,
-    name: &'static str,
-    expected: &'static str,
-    value: f64,
-) -> Result<(), Error> {
-    holds.then_some(()).ok_or(Error::Parameter {
-        name,
-        expected,
-        value,
-    })
+pub(crate) fn require(holds: bool, name: &'static str, expected: &'static str, value: f64) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Parameter { name, expected, value })
 }

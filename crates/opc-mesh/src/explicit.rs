@@ -19,10 +19,7 @@ pub struct ExplicitMesh {
 impl ExplicitMesh {
     /// Builds the mesh of a cloud.
     pub fn new(cloud: &OrganizedCloud) -> Self {
-        let mut mesh = Self {
-            vertex_count: cloud.grid().vertex_count(),
-            ..Self::default()
-        };
+        let mut mesh = Self { vertex_count: cloud.grid().vertex_count(), ..Self::default() };
         mesh.extract_triangles(cloud);
         mesh.link_twins(cloud.cols());
         mesh
@@ -55,8 +52,7 @@ impl ExplicitMesh {
                     if corners.iter().all(|&corner| !x[corner].is_nan()) {
                         let number = TriangleId::new(self.triangles.len() as u32);
                         self.triangle_map[2 * p1 + k] = Some(number);
-                        self.triangles
-                            .push(corners.map(|corner| VertexId::new(corner as u32)));
+                        self.triangles.push(corners.map(|corner| VertexId::new(corner as u32)));
                     }
                 }
             }

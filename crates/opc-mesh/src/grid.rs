@@ -41,10 +41,7 @@ impl Grid {
         if rows.max(1).saturating_mul(cols.max(1)) > Self::MAX_POINTS {
             return Err(Error::TooLarge { rows, cols });
         }
-        Ok(Self {
-            rows: rows as u32,
-            cols: cols as u32,
-        })
+        Ok(Self { rows: rows as u32, cols: cols as u32 })
     }
 
     /// The number of rows of pixels.
@@ -130,13 +127,6 @@ impl GridNormals {
         let Self { first, second } = self;
         first.resize(grid.vertex_count());
         second.resize(grid.vertex_count());
-        [
-            &mut first.x,
-            &mut first.y,
-            &mut first.z,
-            &mut second.x,
-            &mut second.y,
-            &mut second.z,
-        ]
+        [&mut first.x, &mut first.y, &mut first.z, &mut second.x, &mut second.y, &mut second.z]
     }
 }

@@ -10,18 +10,10 @@ const FAR: f64 = 128.0;
 /// The sensor, or the middle of the data if the sensor is far away compared with their spread.
 ///
 /// `point` gives `None` for an invalid point.
-pub(crate) fn choose(
-    count: usize,
-    point: impl Fn(usize) -> Option<[f64; 3]>,
-    sensor: [f64; 3],
-) -> [f64; 3] {
+pub(crate) fn choose(count: usize, point: impl Fn(usize) -> Option<[f64; 3]>, sensor: [f64; 3]) -> [f64; 3] {
     let share = count.div_ceil(SAMPLES).max(1);
     let first_of_each_share = |step: usize| -> Vec<[f64; 3]> {
-        let first = |start: usize| {
-            (start..count.min(start + share))
-                .step_by(step)
-                .find_map(&point)
-        };
+        let first = |start: usize| (start..count.min(start + share)).step_by(step).find_map(&point);
         (0..count).step_by(share).filter_map(first).collect()
     };
     let mut samples = first_of_each_share(PROBE_STEP);
@@ -33,17 +25,9 @@ pub(crate) fn choose(
     }
     // Medians, so that a stray point cannot drag the origin away.
     let middle = [0, 1, 2].map(|axis| median(samples.iter().map(|sample| sample[axis])));
-    let away = |to: &[f64; 3]| {
-        (0..3)
-            .map(|axis| (to[axis] - middle[axis]).abs())
-            .sum::<f64>()
-    };
+    let away = |to: &[f64; 3]| (0..3).map(|axis| (to[axis] - middle[axis]).abs()).sum::<f64>();
     let spread = median(samples.iter().map(away));
-    if away(&sensor) > FAR * spread {
-        middle
-    } else {
-        sensor
-    }
+    if away(&sensor) > FAR * spread { middle } else { sensor }
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {

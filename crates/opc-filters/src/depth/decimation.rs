@@ -28,12 +28,7 @@ impl Decimation {
     /// Checks each option's range.
     pub fn validate(&self) -> Result<(), Error> {
         let side = self.magnitude;
-        require(
-            (1..=MAX_MAGNITUDE).contains(&side),
-            "decimation.magnitude",
-            "from 1 to 8",
-            side,
-        )
+        require((1..=MAX_MAGNITUDE).contains(&side), "decimation.magnitude", "from 1 to 8", side)
     }
 }
 
@@ -63,12 +58,7 @@ impl DepthImage {
         // A new pixel's centre is the middle of its block, not the block's first pixel.
         let (Intrinsics { fx, fy, cx, cy }, side) = (self.camera.intrinsics, side as f64);
         let centre = |old: f64| (old - (side - 1.0) / 2.0) / side;
-        self.camera.intrinsics = Intrinsics {
-            fx: fx / side,
-            fy: fy / side,
-            cx: centre(cx),
-            cy: centre(cy),
-        };
+        self.camera.intrinsics = Intrinsics { fx: fx / side, fy: fy / side, cx: centre(cx), cy: centre(cy) };
         Ok(())
     }
 }
@@ -95,11 +85,7 @@ fn shrink(source: &[u16], side: usize, shrunk: &mut [u16]) {
 #[inline(always)]
 fn halve(source: &[u16], shrunk: &mut [u16]) {
     let (upper, lower) = source.split_at(source.len() / 2);
-    let blocks = upper
-        .as_chunks::<2>()
-        .0
-        .iter()
-        .zip(lower.as_chunks::<2>().0);
+    let blocks = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
     // Subtracting 1 wraps "no measurement" round to the end of the order.
     let sorted = |&[a, b]: &[u16; 2]| {
         let (a, b) = (a.wrapping_sub(1), b.wrapping_sub(1));
@@ -109,11 +95,6 @@ fn halve(source: &[u16], shrunk: &mut [u16]) {
         let ((a, b), (c, d)) = (sorted(upper), sorted(lower));
         let (least, middle) = (a.min(c), (a.max(c), b.min(d)));
         let three_or_four = middle.0.max(middle.1) != u16::MAX;
-        *median = if three_or_four {
-            middle.0.min(middle.1)
-        } else {
-            least
-        }
-        .wrapping_add(1);
+        *median = if three_or_four { middle.0.min(middle.1) } else { least }.wrapping_add(1);
     }
 }

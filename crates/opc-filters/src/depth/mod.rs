@@ -53,24 +53,11 @@ impl DepthImage {
     /// Takes an image after checking its size and its camera.
     pub fn new(rows: usize, cols: usize, values: Vec<u16>, camera: Camera) -> Result<Self, Error> {
         check(rows, cols, values.len(), &camera)?;
-        Ok(Self {
-            rows,
-            cols,
-            values,
-            camera,
-            spare: Vec::new(),
-            planes: Default::default(),
-        })
+        Ok(Self { rows, cols, values, camera, spare: Vec::new(), planes: Default::default() })
     }
 
     /// Replaces the image with a copy of another, reusing the memory.
-    pub fn load(
-        &mut self,
-        rows: usize,
-        cols: usize,
-        values: &[u16],
-        camera: Camera,
-    ) -> Result<(), Error> {
+    pub fn load(&mut self, rows: usize, cols: usize, values: &[u16], camera: Camera) -> Result<(), Error> {
         check(rows, cols, values.len(), &camera)?;
         (self.rows, self.cols, self.camera) = (rows, cols, camera);
         values.clone_into(&mut self.values);
@@ -101,11 +88,7 @@ impl DepthImage {
     /// to `f32`, so that a limit which is a whole number of units is met exactly.
     fn units(&self, metres: f32) -> f32 {
         let units = f64::from(metres) * self.camera.depth_scale;
-        let nudged = if (units - units.round()).abs() < 1e-6 * units {
-            units.round()
-        } else {
-            units
-        };
+        let nudged = if (units - units.round()).abs() < 1e-6 * units { units.round() } else { units };
         nudged as f32
     }
 }
@@ -122,11 +105,7 @@ fn check(rows: usize, cols: usize, len: usize, camera: &Camera) -> Result<(), Er
 #[inline(always)]
 fn blend(new: f32, old: f32, alpha: f32, max_step: f32) -> f32 {
     let same_surface = (new > 0.0) & (old > 0.0) & ((new - old).abs() <= max_step);
-    if same_surface {
-        old + alpha * (new - old)
-    } else {
-        new
-    }
+    if same_surface { old + alpha * (new - old) } else { new }
 }
 
 /// The nearest whole depth, for a value from 0 to 65535.

@@ -23,12 +23,7 @@ pub struct Spatial {
 
 impl Default for Spatial {
     fn default() -> Self {
-        Self {
-            alpha: 0.35,
-            delta: 0.008,
-            iterations: 2,
-            hole_fill: 2,
-        }
+        Self { alpha: 0.35, delta: 0.008, iterations: 2, hole_fill: 2 }
     }
 }
 

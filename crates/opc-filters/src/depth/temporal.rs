@@ -22,25 +22,11 @@ pub struct TemporalOptions {
 }
 
 /// For each persistence mode: how many measurements are needed, in how many of the last frames.
-const PERSISTENCE: [(u8, u32); 9] = [
-    (1, 0),
-    (8, 8),
-    (2, 3),
-    (2, 4),
-    (2, 8),
-    (1, 2),
-    (1, 5),
-    (1, 8),
-    (0, 0),
-];
+const PERSISTENCE: [(u8, u32); 9] = [(1, 0), (8, 8), (2, 3), (2, 4), (2, 8), (1, 2), (1, 5), (1, 8), (0, 0)];
 
 impl Default for TemporalOptions {
     fn default() -> Self {
-        Self {
-            alpha: 0.3,
-            delta: 0.06,
-            persistence: 2,
-        }
+        Self { alpha: 0.3, delta: 0.06, persistence: 2 }
     }
 }
 
@@ -50,12 +36,7 @@ impl TemporalOptions {
         require_fraction("temporal.alpha", self.alpha)?;
         require(self.delta >= 0.0, "temporal.delta", "0 or more", self.delta)?;
         let mode = self.persistence;
-        require(
-            usize::from(mode) < PERSISTENCE.len(),
-            "temporal.persistence",
-            "from 0 to 8",
-            mode,
-        )
+        require(usize::from(mode) < PERSISTENCE.len(), "temporal.persistence", "from 0 to 8", mode)
     }
 }
 
@@ -79,18 +60,9 @@ impl Temporal {
     }
 
     /// Smooths `image` with the frames before it, and adds it to the history.
-    pub fn filter(
-        &mut self,
-        image: &mut DepthImage,
-        options: &TemporalOptions,
-    ) -> Result<(), Error> {
+    pub fn filter(&mut self, image: &mut DepthImage, options: &TemporalOptions) -> Result<(), Error> {
         options.validate()?;
-        let format = Some((
-            image.rows,
-            image.cols,
-            image.camera.depth_scale,
-            image.camera.intrinsics,
-        ));
+        let format = Some((image.rows, image.cols, image.camera.depth_scale, image.camera.intrinsics));
         if self.format != format {
             self.format = format;
             self.means.clear();
@@ -101,11 +73,7 @@ impl Temporal {
         let (alpha, max_step) = (options.alpha, image.units(options.delta));
         let (needed, frames) = PERSISTENCE[usize::from(options.persistence)];
         let recent = ((1_u32 << frames) - 1) as u8;
-        let pixels = image
-            .values
-            .iter_mut()
-            .zip(&mut self.means)
-            .zip(&mut self.measured);
+        let pixels = image.values.iter_mut().zip(&mut self.means).zip(&mut self.measured);
         simd::arch().dispatch(
             #[inline(always)]
             move || {
@@ -114,11 +82,7 @@ impl Temporal {
                     let persists = (*measured & recent).count_ones() as u8 >= needed;
                     let blended = blend(f32::from(*depth), *mean, alpha, max_step);
                     *mean = if present { blended } else { *mean };
-                    *depth = if present | persists {
-                        quantize(*mean)
-                    } else {
-                        0
-                    };
+                    *depth = if present | persists { quantize(*mean) } else { 0 };
                     *measured = (*measured << 1) | u8::from(present);
                 }
             },

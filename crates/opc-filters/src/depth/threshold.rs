@@ -15,10 +15,7 @@ pub struct Threshold {
 
 impl Default for Threshold {
     fn default() -> Self {
-        Self {
-            min_distance: 0.0,
-            max_distance: 2.5,
-        }
+        Self { min_distance: 0.0, max_distance: 2.5 }
     }
 }
 
@@ -27,12 +24,7 @@ impl Threshold {
     pub fn validate(&self) -> Result<(), Error> {
         let (min, max) = (self.min_distance, self.max_distance);
         require(min >= 0.0, "threshold.min_distance", "0 or more", min)?;
-        require(
-            max > min,
-            "threshold.max_distance",
-            "more than min_distance",
-            max,
-        )
+        require(max > min, "threshold.max_distance", "more than min_distance", max)
     }
 }
 
@@ -42,11 +34,7 @@ impl DepthImage {
         options.validate()?;
         let kept = self.units(options.min_distance)..=self.units(options.max_distance);
         for depth in &mut self.values {
-            *depth = if kept.contains(&f32::from(*depth)) {
-                *depth
-            } else {
-                0
-            };
+            *depth = if kept.contains(&f32::from(*depth)) { *depth } else { 0 };
         }
         Ok(())
     }

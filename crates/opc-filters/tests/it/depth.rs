@@ -3,10 +3,7 @@ use opc_mesh::{Camera, Intrinsics, OrganizedCloud};
 use proptest::prelude::*;
 
 fn camera(depth_scale: f64) -> Camera {
-    Camera::new(
-        Intrinsics::new(100.0, -110.0, 7.3, 4.1).unwrap(),
-        depth_scale,
-    )
+    Camera::new(Intrinsics::new(100.0, -110.0, 7.3, 4.1).unwrap(), depth_scale)
 }
 
 fn image(cols: usize, values: &[u16]) -> DepthImage {
@@ -21,14 +18,9 @@ fn decimation(magnitude: usize) -> Decimation {
 
 /// Columns and depths: a noisy surface with holes and outliers.
 fn images() -> impl Strategy<Value = (usize, Vec<u16>)> {
-    let depth =
-        prop_oneof![2 => Just(0), 6 => 1000..1012_u16, 1 => any::<u16>(), 1 => Just(u16::MAX)];
-    (1..20_usize, 1..90_usize).prop_flat_map(move |(rows, cols)| {
-        (
-            Just(cols),
-            prop::collection::vec(depth.clone(), rows * cols),
-        )
-    })
+    let depth = prop_oneof![2 => Just(0), 6 => 1000..1012_u16, 1 => any::<u16>(), 1 => Just(u16::MAX)];
+    (1..20_usize, 1..90_usize)
+        .prop_flat_map(move |(rows, cols)| (Just(cols), prop::collection::vec(depth.clone(), rows * cols)))
 }
 
 /// The running mean along one line of pixels and back.
@@ -86,15 +78,7 @@ proptest! {
 fn a_decimated_pixel_lands_in_the_middle_of_its_block() {
     let positions = |image: &DepthImage| {
         let mut cloud = OrganizedCloud::default();
-        cloud
-            .load_depth(
-                image.rows(),
-                image.cols(),
-                image.values(),
-                image.camera(),
-                1,
-            )
-            .unwrap();
+        cloud.load_depth(image.rows(), image.cols(), image.values(), image.camera(), 1).unwrap();
         move |pixel| cloud.points().position(pixel)
     };
     for side in 2..=4 {
@@ -112,8 +96,7 @@ fn the_threshold_is_in_metres_at_any_depth_scale() {
     let mut options = Threshold::default();
     (options.min_distance, options.max_distance) = (0.3, 2.3);
     for (scale, near, far) in [(1000.0, 300, 2300), (5000.0, 1500, 11500)] {
-        let mut image =
-            DepthImage::new(1, 4, vec![near - 1, near, far, far + 1], camera(scale)).unwrap();
+        let mut image = DepthImage::new(1, 4, vec![near - 1, near, far, far + 1], camera(scale)).unwrap();
         image.threshold(&options).unwrap();
         assert_eq!(image.values(), [0, near, far, 0]);
     }
@@ -126,12 +109,7 @@ fn over_time(depths: &[u16], persistence: u8) -> Vec<u16> {
     let filter = |&depth: &u16| {
         let mut frame = image(67, &[depth; 67]);
         history.filter(&mut frame, &options).unwrap();
-        assert!(
-            frame
-                .values()
-                .iter()
-                .all(|&value| value == frame.values()[0])
-        );
+        assert!(frame.values().iter().all(|&value| value == frame.values()[0]));
         frame.values()[0]
     };
     depths.iter().map(filter).collect()
@@ -139,10 +117,7 @@ fn over_time(depths: &[u16], persistence: u8) -> Vec<u16> {
 
 #[test]
 fn the_temporal_filter_follows_small_changes_slowly_and_jumps_at_once() {
-    assert_eq!(
-        over_time(&[1000, 1050, 1050, 1200], 0),
-        [1000, 1015, 1026, 1200]
-    );
+    assert_eq!(over_time(&[1000, 1050, 1050, 1200], 0), [1000, 1015, 1026, 1200]);
     let mut steady = [1001; 12];
     steady[0] = 1000;
     assert_eq!(over_time(&steady, 0).last(), Some(&1001));
@@ -151,16 +126,8 @@ fn the_temporal_filter_follows_small_changes_slowly_and_jumps_at_once() {
 #[test]
 fn each_persistence_mode_bridges_a_gap_of_its_own_length() {
     let depths = [[1000; 10], [0; 10]].concat();
-    let bridged = |mode| {
-        over_time(&depths, mode)[10..]
-            .iter()
-            .filter(|&&depth| depth == 1000)
-            .count()
-    };
-    assert_eq!(
-        (0..=8).map(bridged).collect::<Vec<_>>(),
-        [0, 1, 2, 3, 7, 2, 5, 8, 10]
-    );
+    let bridged = |mode| over_time(&depths, mode)[10..].iter().filter(|&&depth| depth == 1000).count();
+    assert_eq!((0..=8).map(bridged).collect::<Vec<_>>(), [0, 1, 2, 3, 7, 2, 5, 8, 10]);
 }
 
 #[test]
@@ -168,9 +135,7 @@ fn another_image_size_or_a_reset_restarts_the_history() {
     let mut history = Temporal::default();
     let next = |history: &mut Temporal, cols, depth| {
         let mut frame = image(cols, &[depth; 6]);
-        history
-            .filter(&mut frame, &TemporalOptions::default())
-            .unwrap();
+        history.filter(&mut frame, &TemporalOptions::default()).unwrap();
         frame.values()[0]
     };
     assert_eq!(
@@ -186,15 +151,8 @@ fn bad_images_and_options_are_refused() {
     assert!(DepthImage::new(2, 2, vec![1; 3], camera(1000.0)).is_err());
     assert!(DepthImage::new(1, 3, vec![1; 3], camera(0.0)).is_err());
     let error = image(1, &[1]).decimate(&decimation(0)).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "decimation.magnitude must be from 1 to 8, not 0"
-    );
+    assert_eq!(error.to_string(), "decimation.magnitude must be from 1 to 8, not 0");
     let mut options = TemporalOptions::default();
     options.persistence = 9;
-    assert!(
-        Temporal::default()
-            .filter(&mut image(1, &[1]), &options)
-            .is_err()
-    );
+    assert!(Temporal::default().filter(&mut image(1, &[1]), &options).is_err());
 }

@@ -22,9 +22,8 @@ fn unit(a: Point) -> Point {
 
 /// Each site whose window fits in `rows` by `cols`, with the other sites of that window.
 fn windows([rows, cols]: [usize; 2], pitch: usize, kernel: usize) -> Vec<(usize, Vec<usize>)> {
-    let corners = (0..(rows + 1).saturating_sub(kernel)).flat_map(|row| {
-        (0..(cols + 1).saturating_sub(kernel)).map(move |column| row * pitch + column)
-    });
+    let corners = (0..(rows + 1).saturating_sub(kernel))
+        .flat_map(|row| (0..(cols + 1).saturating_sub(kernel)).map(move |column| row * pitch + column));
     corners
         .map(|corner| {
             let middle = corner + kernel / 2 * (pitch + 1);
@@ -64,8 +63,7 @@ pub fn bilateral(points: &[Point], [rows, cols]: [usize; 2], options: &Bilateral
         for (k, corners) in [[p3, p2, p1], [p1, p4, p3]].into_iter().enumerate() {
             let [a, b, c] = corners.map(|corner| points[corner]);
             let (u, v) = (sub(b, a), sub(c, a));
-            normals[2 * p1 + k] =
-                unit([(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]));
+            normals[2 * p1 + k] = unit([(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]));
             centroids[2 * p1 + k] = [0, 1, 2].map(|axis| (a[axis] + b[axis] + c[axis]) / 3.0);
         }
     }

@@ -55,21 +55,13 @@ proptest! {
 #[test]
 fn every_kind_of_missing_point_is_nan_in_all_planes() {
     let sensor = [0.1, 0.2, 0.3];
-    let missing = [
-        [f32::NAN, 1.0, 1.0],
-        [1.0, f32::INFINITY, 1.0],
-        [1.0, 1.0, f32::MAX],
-        [0.1, 0.2, 0.3],
-    ];
+    let missing = [[f32::NAN, 1.0, 1.0], [1.0, f32::INFINITY, 1.0], [1.0, 1.0, f32::MAX], [0.1, 0.2, 0.3]];
     let points = [missing, [[0.1, 0.2, 1.0], [0.0; 3], [1.0; 3], [2.0; 3]]].concat();
     let mut cloud = OrganizedCloud::default();
     cloud.load(2, 4, &points, 1, sensor).unwrap();
     assert_eq!(cloud.points().origin, sensor);
     for plane in cloud.offsets() {
-        assert_eq!(
-            plane.iter().map(|value| value.is_nan()).collect::<Vec<_>>(),
-            [[true; 4], [false; 4]].concat()
-        );
+        assert_eq!(plane.iter().map(|value| value.is_nan()).collect::<Vec<_>>(), [[true; 4], [false; 4]].concat());
     }
 }
 
@@ -86,44 +78,15 @@ fn a_few_far_points_among_many_missing_still_set_the_origin() {
 fn bad_input_is_named_and_changes_nothing() {
     let mut cloud = OrganizedCloud::default();
     cloud.load_depth(2, 2, &[1; 4], &camera(), 1).unwrap();
-    let mut refusal = |rows, camera: Camera, stride| {
-        cloud
-            .load_depth(rows, 2, &[1; 6], &camera, stride)
-            .unwrap_err()
-    };
-    assert_eq!(
-        refusal(4, camera(), 1),
-        Error::Shape {
-            rows: 4,
-            cols: 2,
-            len: 6
-        }
-    );
-    assert!(matches!(
-        refusal(usize::MAX, camera(), 1),
-        Error::Shape { .. }
-    ));
-    assert_eq!(
-        refusal(3, camera(), 0).to_string(),
-        "stride must be at least 1, not 0"
-    );
-    assert!(
-        refusal(3, Camera::new(camera().intrinsics, -1.0), 1)
-            .to_string()
-            .starts_with("depth_scale")
-    );
+    let mut refusal = |rows, camera: Camera, stride| cloud.load_depth(rows, 2, &[1; 6], &camera, stride).unwrap_err();
+    assert_eq!(refusal(4, camera(), 1), Error::Shape { rows: 4, cols: 2, len: 6 });
+    assert!(matches!(refusal(usize::MAX, camera(), 1), Error::Shape { .. }));
+    assert_eq!(refusal(3, camera(), 0).to_string(), "stride must be at least 1, not 0");
+    assert!(refusal(3, Camera::new(camera().intrinsics, -1.0), 1).to_string().starts_with("depth_scale"));
     let mut transposed = camera();
-    transposed.pose = Some([
-        [1.0, 0.0, 0.0, 0.0],
-        [0.0, 1.0, 0.0, 0.0],
-        [0.0, 0.0, 1.0, 0.0],
-        [4.0, 5.0, 6.0, 1.0],
-    ]);
+    transposed.pose = Some([[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [4.0, 5.0, 6.0, 1.0]]);
     assert!(refusal(3, transposed, 1).to_string().contains("transposed"));
-    assert!(
-        Intrinsics::new(0.0, 1.0, 0.0, 0.0).is_err()
-            && Intrinsics::new(1.0, 1.0, f64::NAN, 0.0).is_err()
-    );
+    assert!(Intrinsics::new(0.0, 1.0, 0.0, 0.0).is_err() && Intrinsics::new(1.0, 1.0, f64::NAN, 0.0).is_err());
     assert!(cloud.load(1, 1, &[[1.0; 3]], 1, [f64::NAN; 3]).is_err());
     assert_eq!((cloud.rows(), cloud.cols()), (2, 2));
 }

@@ -6,28 +6,18 @@ use proptest::prelude::*;
 
 /// A wall in front of a camera whose y axis points down.
 fn wall(cols: usize, valid: &[bool]) -> OrganizedCloud {
-    let point = |(i, &valid): (usize, &bool)| {
-        [
-            (i % cols) as f32,
-            (i / cols) as f32,
-            if valid { 1.0 } else { f32::NAN },
-        ]
-    };
+    let point =
+        |(i, &valid): (usize, &bool)| [(i % cols) as f32, (i / cols) as f32, if valid { 1.0 } else { f32::NAN }];
     let points: Vec<[f32; 3]> = valid.iter().enumerate().map(point).collect();
     let mut cloud = OrganizedCloud::default();
-    cloud
-        .load(valid.len() / cols, cols, &points, 1, [0.0; 3])
-        .unwrap();
+    cloud.load(valid.len() / cols, cols, &points, 1, [0.0; 3]).unwrap();
     cloud
 }
 
 fn walls() -> impl Strategy<Value = OrganizedCloud> {
-    (0..9_usize, 1..9_usize, prop_oneof![Just(0.8), Just(1.0)]).prop_flat_map(
-        |(rows, cols, share)| {
-            prop::collection::vec(prop::bool::weighted(share), rows * cols)
-                .prop_map(move |valid| wall(cols, &valid))
-        },
-    )
+    (0..9_usize, 1..9_usize, prop_oneof![Just(0.8), Just(1.0)]).prop_flat_map(|(rows, cols, share)| {
+        prop::collection::vec(prop::bool::weighted(share), rows * cols).prop_map(move |valid| wall(cols, &valid))
+    })
 }
 
 /// Twins found by looking up each half-edge's reversed ends.
@@ -35,10 +25,7 @@ fn twins_by_search(mesh: &impl Topology) -> Vec<Option<EdgeId>> {
     let edges = || (0..3 * mesh.triangle_count() as u32).map(EdgeId::new);
     let ends = |edge: EdgeId| (mesh.origin(edge), mesh.origin(edge.next()));
     let by_ends: HashMap<_, _> = edges().map(|edge| (ends(edge), edge)).collect();
-    edges()
-        .map(ends)
-        .map(|(from, to)| by_ends.get(&(to, from)).copied().filter(|_| from != to))
-        .collect()
+    edges().map(ends).map(|(from, to)| by_ends.get(&(to, from)).copied().filter(|_| from != to)).collect()
 }
 
 proptest! {
@@ -73,15 +60,9 @@ proptest! {
 
 #[test]
 fn a_full_image_has_two_triangles_a_cell() {
-    assert_eq!(
-        ExplicitMesh::new(&wall(7, &[true; 35])).triangle_count(),
-        2 * 4 * 6
-    );
+    assert_eq!(ExplicitMesh::new(&wall(7, &[true; 35])).triangle_count(), 2 * 4 * 6);
     assert_eq!(ExplicitMesh::new(&wall(7, &[true; 7])).triangle_count(), 0);
-    assert_eq!(
-        ExplicitMesh::new(&wall(7, &[false; 35])).triangle_count(),
-        0
-    );
+    assert_eq!(ExplicitMesh::new(&wall(7, &[false; 35])).triangle_count(), 0);
 }
 
 #[test]
