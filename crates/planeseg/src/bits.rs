@@ -21,9 +21,7 @@ impl Bits {
 
     #[inline]
     pub fn contains(&self, index: usize) -> bool {
-        self.words
-            .get(index / 64)
-            .is_some_and(|word| word >> (index % 64) & 1 == 1)
+        self.words.get(index / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
     }
 
     #[inline]
@@ -42,10 +40,7 @@ impl Bits {
     }
 
     pub fn insert_all(&mut self, other: &Self) {
-        other
-            .touched
-            .iter()
-            .for_each(|&word| self.merge(word as usize, other.words[word as usize]));
+        other.touched.iter().for_each(|&word| self.merge(word as usize, other.words[word as usize]));
     }
 
     #[inline]
@@ -58,10 +53,7 @@ impl Bits {
 
     /// The members, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
-        let candidates = self
-            .touched
-            .iter()
-            .flat_map(|&word| word as usize * 64..(word as usize + 1) * 64);
+        let candidates = self.touched.iter().flat_map(|&word| word as usize * 64..(word as usize + 1) * 64);
         candidates.filter(|&index| self.contains(index))
     }
 

@@ -31,36 +31,18 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn check_length(
-        what: &'static str,
-        found: usize,
-        expected: usize,
-    ) -> Result<(), Self> {
-        if found == expected {
-            Ok(())
-        } else {
-            Err(Self::Length {
-                what,
-                found,
-                expected,
-            })
-        }
+    pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) -> Result<(), Self> {
+        if found == expected { Ok(()) } else { Err(Self::Length { what, found, expected }) }
     }
 
-    pub(crate) fn check_vectors(
-        what: &'static str,
-        vectors: &halfedge::Vectors,
-        expected: usize,
-    ) -> Result<(), Self> {
+    pub(crate) fn check_vectors(what: &'static str, vectors: &halfedge::Vectors, expected: usize) -> Result<(), Self> {
         [&vectors.x, &vectors.y, &vectors.z]
             .iter()
             .try_for_each(|plane| Self::check_length(what, plane.len(), expected))
     }
 
     pub(crate) fn check_mask(mask: Option<&[bool]>, expected: usize) -> Result<(), Self> {
-        mask.map_or(Ok(()), |mask| {
-            Self::check_length("mask flags", mask.len(), expected)
-        })
+        mask.map_or(Ok(()), |mask| Self::check_length("mask flags", mask.len(), expected))
     }
 
     /// Accepts a missing value and any that is 0 or more.

@@ -51,17 +51,9 @@ impl Flood {
                 scratch.reset(mesh);
                 for &triangle in &growth.triangles {
                     scratch.triangles.insert(triangle.index());
-                    mesh.corners(triangle)
-                        .into_iter()
-                        .for_each(|corner| scratch.vertices.insert(corner.index()));
+                    mesh.corners(triangle).into_iter().for_each(|corner| scratch.vertices.insert(corner.index()));
                 }
-                let region = scratch.region(
-                    mesh,
-                    growth.stops.into_iter(),
-                    group,
-                    growth.triangles.len(),
-                    0,
-                );
+                let region = scratch.region(mesh, growth.stops.into_iter(), group, growth.triangles.len(), 0);
                 harvest.push(growth.triangles[0].index(), finish(region));
             });
         };
@@ -96,22 +88,11 @@ impl Flood {
 /// by a test that vectorises.
 fn members(groups: &[u8], group: u8) -> impl Iterator<Item = TriangleId> + '_ {
     const BLOCK: usize = 32;
-    let holds = move |block: &[u8]| {
-        block
-            .iter()
-            .fold(false, |found, &other| found | (other == group))
-    };
-    groups
-        .chunks(BLOCK)
-        .enumerate()
-        .filter(move |(_, block)| holds(block))
-        .flat_map(move |(index, block)| {
-            let places = block
-                .iter()
-                .enumerate()
-                .filter(move |&(_, &other)| other == group);
-            places.map(move |(place, _)| TriangleId::new((index * BLOCK + place) as u32))
-        })
+    let holds = move |block: &[u8]| block.iter().fold(false, |found, &other| found | (other == group));
+    groups.chunks(BLOCK).enumerate().filter(move |(_, block)| holds(block)).flat_map(move |(index, block)| {
+        let places = block.iter().enumerate().filter(move |&(_, &other)| other == group);
+        places.map(move |(place, _)| TriangleId::new((index * BLOCK + place) as u32))
+    })
 }
 
 impl Growth {
@@ -131,19 +112,13 @@ impl Growth {
         claims.current.reset(groups.len());
         claims.current.insert(seed.index());
         let mut total = limit.map_or(0.0, |limit| {
-            mesh.corners(seed)
-                .iter()
-                .map(|&corner| f64::from((limit.height)(group.into(), corner)))
-                .sum()
+            mesh.corners(seed).iter().map(|&corner| f64::from((limit.height)(group.into(), corner))).sum()
         });
         let mut next = 0;
         while let Some(&triangle) = self.triangles.get(next) {
             next += 1;
             for edge in triangle.edges() {
-                let Some(twin) = mesh
-                    .twin(edge)
-                    .filter(|twin| groups[twin.triangle().index()] == group)
-                else {
+                let Some(twin) = mesh.twin(edge).filter(|twin| groups[twin.triangle().index()] == group) else {
                     self.stops.push(edge);
                     continue;
                 };

@@ -12,10 +12,7 @@ pub(crate) struct Harvest<R> {
 
 impl<R> Harvest<R> {
     pub fn new() -> Self {
-        Self {
-            results: Mutex::default(),
-            largest: AtomicUsize::new(0),
-        }
+        Self { results: Mutex::default(), largest: AtomicUsize::new(0) }
     }
 
     pub fn note_size(&self, triangles: usize) {
@@ -24,21 +21,12 @@ impl<R> Harvest<R> {
 
     /// `rank` is unique to the result and decides its place.
     pub fn push(&self, rank: usize, result: R) {
-        self.results
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push((rank, result));
+        self.results.lock().unwrap_or_else(PoisonError::into_inner).push((rank, result));
     }
 
     pub fn finish(self) -> Grown<R> {
-        let mut results = self
-            .results
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut results = self.results.into_inner().unwrap_or_else(PoisonError::into_inner);
         results.sort_unstable_by_key(|result| result.0);
-        Grown {
-            regions: results.into_iter().map(|result| result.1).collect(),
-            largest: self.largest.into_inner(),
-        }
+        Grown { regions: results.into_iter().map(|result| result.1).collect(), largest: self.largest.into_inner() }
     }
 }

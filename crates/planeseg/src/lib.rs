@@ -7,6 +7,7 @@ mod grow;
 mod harvest;
 mod plane;
 mod pool;
+mod refine;
 mod region;
 mod runs;
 
@@ -14,4 +15,5 @@ pub use error::Error;
 pub use grow::{Criteria, Grower, Grown};
 pub use plane::Plane;
 pub use pool::Pool;
+pub use refine::Overrides;
 pub use region::Region;

@@ -25,31 +25,20 @@ impl Plane {
     /// `None` if there are no points or one is not finite. Panics if a span is out of range.
     pub fn fit(points: &Points, spans: &[Range<u32>], towards: Vector3<f64>) -> Option<Self> {
         // Sums around one of the points keep their digits, wherever the segment lies.
-        let anchor = points
-            .offsets
-            .get(spans.iter().find(|span| !span.is_empty())?.start as usize)
-            .map(f64::from);
+        let anchor = points.offsets.get(spans.iter().find(|span| !span.is_empty())?.start as usize).map(f64::from);
         let [count, x, y, z, xx, xy, xz, yy, yz, zz] = sum(
             &points.offsets,
             spans,
             #[inline(always)]
             |point| {
-                let [x, y, z] = [
-                    point[0] - anchor[0],
-                    point[1] - anchor[1],
-                    point[2] - anchor[2],
-                ];
+                let [x, y, z] = [point[0] - anchor[0], point[1] - anchor[1], point[2] - anchor[2]];
                 [1.0, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z]
             },
         );
         let mean = Vector3::new(x, y, z) / count;
-        let scatter =
-            Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) / count - mean * mean.transpose();
+        let scatter = Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) / count - mean * mean.transpose();
         let normal = least_direction(&scatter, towards)?;
-        Some(Self {
-            point: Point3::from(points.origin) + (Vector3::from(anchor) + mean),
-            normal,
-        })
+        Some(Self { point: Point3::from(points.origin) + (Vector3::from(anchor) + mean), normal })
     }
 
     /// The root mean square distance of the points in `spans` from the plane. Panics if a span is out of range.
@@ -83,23 +72,13 @@ fn least_direction(scatter: &Matrix3<f64>, towards: Vector3<f64>) -> Option<Vect
     order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
     let [least, _, most] = order.map(|index| eigen.eigenvectors.column(index).into_owned());
     if eigen.eigenvalues[order[1]] < 1e-12 {
-        return (towards - most * most.dot(&towards))
-            .try_normalize(0.0)
-            .or(Some(least));
+        return (towards - most * most.dot(&towards)).try_normalize(0.0).or(Some(least));
     }
-    Some(if least.dot(&towards) < 0.0 {
-        -least
-    } else {
-        least
-    })
+    Some(if least.dot(&towards) < 0.0 { -least } else { least })
 }
 
 /// Sums `terms` over the points in `spans`, in an order that does not depend on the vector width.
-fn sum<const N: usize>(
-    points: &Vectors,
-    spans: &[Range<u32>],
-    terms: impl Fn([f64; 3]) -> [f64; N],
-) -> [f64; N] {
+fn sum<const N: usize>(points: &Vectors, spans: &[Range<u32>], terms: impl Fn([f64; 3]) -> [f64; N]) -> [f64; N] {
     simd::arch().dispatch(
         #[inline(always)]
         || {

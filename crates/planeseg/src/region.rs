@@ -39,11 +39,8 @@ impl Region<'_> {
 
     /// The triangles, in ascending order.
     pub fn triangles(&self) -> Vec<TriangleId> {
-        let mut triangles: Vec<_> = self
-            .triangles
-            .iter()
-            .map(|index| TriangleId::new((index ^ self.flip) as u32))
-            .collect();
+        let mut triangles: Vec<_> =
+            self.triangles.iter().map(|index| TriangleId::new((index ^ self.flip) as u32)).collect();
         triangles.sort_unstable();
         triangles
     }
@@ -89,16 +86,8 @@ impl RegionScratch {
         flip: usize,
     ) -> Region<'_> {
         let inside = |edge: EdgeId| self.triangles.contains(edge.triangle().index() ^ flip);
-        self.seeds
-            .extend(candidates.filter(|&edge| !topology.twin(edge).is_some_and(inside)));
+        self.seeds.extend(candidates.filter(|&edge| !topology.twin(edge).is_some_and(inside)));
         let vertices = self.vertices.spans();
-        Region {
-            group,
-            triangle_count,
-            triangles: &self.triangles,
-            flip,
-            seeds: &self.seeds,
-            vertices,
-        }
+        Region { group, triangle_count, triangles: &self.triangles, flip, seeds: &self.seeds, vertices }
     }
 }

@@ -84,25 +84,17 @@ impl Runs {
     pub fn encode(&mut self, grid: Grid, keys: impl Fn(usize, &mut [u32], &mut [u32]) + Sync) {
         const ROWS_A_TASK: usize = 16;
         let cells = grid.cols().saturating_sub(1);
-        self.rows
-            .resize_with(grid.rows().saturating_sub(1), Vec::new);
-        self.rows
-            .par_chunks_mut(ROWS_A_TASK)
-            .enumerate()
-            .for_each(|(task, rows)| {
-                self.strips.with(|strip| {
-                    strip.first.resize(cells, 0);
-                    strip.second.resize(cells, 0);
-                    for (index, runs) in rows.iter_mut().enumerate() {
-                        keys(
-                            task * ROWS_A_TASK + index,
-                            &mut strip.first,
-                            &mut strip.second,
-                        );
-                        strip.encode(runs);
-                    }
-                });
+        self.rows.resize_with(grid.rows().saturating_sub(1), Vec::new);
+        self.rows.par_chunks_mut(ROWS_A_TASK).enumerate().for_each(|(task, rows)| {
+            self.strips.with(|strip| {
+                strip.first.resize(cells, 0);
+                strip.second.resize(cells, 0);
+                for (index, runs) in rows.iter_mut().enumerate() {
+                    keys(task * ROWS_A_TASK + index, &mut strip.first, &mut strip.second);
+                    strip.encode(runs);
+                }
             });
+        });
     }
 
     /// Joins the runs into regions, the groups in parallel.
@@ -114,8 +106,7 @@ impl Runs {
         finish: impl Fn(Region<'_>) -> R + Sync,
     ) -> Grown<R> {
         self.members.iter_mut().for_each(Vec::clear);
-        self.members
-            .resize_with(keys.group_count.max(self.members.len()), Vec::new);
+        self.members.resize_with(keys.group_count.max(self.members.len()), Vec::new);
         for (row, runs) in self.rows.iter().enumerate() {
             for (index, run) in runs.iter().enumerate() {
                 self.members[keys.group(run.key)].push((row as u32, index as u32));
@@ -125,27 +116,15 @@ impl Runs {
         let (this, harvest) = (&*self, Harvest::new());
         let deliver = |group: usize, places: Vec<Place>, triangles: usize| {
             let rank = places[0].0 as usize * 2 * grid.cols() + this.run(places[0]).start as usize;
-            this.regions.with(|scratch| {
-                harvest.push(
-                    rank,
-                    finish(this.region(grid, scratch, &places, group, triangles)),
-                )
-            });
+            this.regions
+                .with(|scratch| harvest.push(rank, finish(this.region(grid, scratch, &places, group, triangles))));
         };
         rayon::scope(|scope| {
-            for (group, members) in this
-                .members
-                .iter()
-                .enumerate()
-                .filter(|(_, members)| !members.is_empty())
-            {
+            for (group, members) in this.members.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
                 let (harvest, deliver) = (&harvest, &deliver);
                 scope.spawn(move |scope| {
                     let (mut places, mut largest) = (Vec::new(), 0);
-                    for &seed in members
-                        .iter()
-                        .filter(|&&seed| !this.run(seed).claimed.load(Relaxed))
-                    {
+                    for &seed in members.iter().filter(|&&seed| !this.run(seed).claimed.load(Relaxed)) {
                         let triangles = this.spread(seed, keys, &mut places);
                         largest = largest.max(triangles);
                         if triangles >= min_triangles {
@@ -186,22 +165,14 @@ impl Runs {
             next += 1;
             let (runs, run) = (&self.rows[row as usize], self.run((row, index)));
             for beside in [index.wrapping_sub(1), index + 1] {
-                if let Some(other) = runs
-                    .get(beside as usize)
-                    .filter(|other| other.end == run.start || other.start == run.end)
+                if let Some(other) =
+                    runs.get(beside as usize).filter(|other| other.end == run.start || other.start == run.end)
                 {
                     offer((row, beside), other, places);
                 }
             }
-            self.overlapping(
-                row.wrapping_sub(1),
-                run.top(),
-                Run::bottom,
-                |place, other| offer(place, other, places),
-            );
-            self.overlapping(row + 1, run.bottom(), Run::top, |place, other| {
-                offer(place, other, places)
-            });
+            self.overlapping(row.wrapping_sub(1), run.top(), Run::bottom, |place, other| offer(place, other, places));
+            self.overlapping(row + 1, run.bottom(), Run::top, |place, other| offer(place, other, places));
         }
         triangles as usize
     }
@@ -219,12 +190,7 @@ impl Runs {
             return;
         };
         let first = runs.partition_point(|run| side(run).end <= cells.start);
-        for (index, run) in runs
-            .iter()
-            .enumerate()
-            .skip(first)
-            .take_while(|(_, run)| side(run).start < cells.end)
-        {
+        for (index, run) in runs.iter().enumerate().skip(first).take_while(|(_, run)| side(run).start < cells.end) {
             if !side(run).is_empty() {
                 visit((row, index as u32), run);
             }
@@ -243,13 +209,9 @@ impl Runs {
         let cols = grid.cols();
         for &place in places {
             let (run, above) = (self.run(place), place.0 as usize * cols);
-            scratch
-                .triangles
-                .insert_range(2 * above + run.start as usize..2 * above + run.end as usize);
+            scratch.triangles.insert_range(2 * above + run.start as usize..2 * above + run.end as usize);
             for (first, cells) in [(above, run.top()), (above + cols, run.bottom())] {
-                scratch
-                    .vertices
-                    .insert_range(first + cells.start as usize..first + cells.end as usize + 1);
+                scratch.vertices.insert_range(first + cells.start as usize..first + cells.end as usize + 1);
             }
         }
         // Every loop has an edge that crosses a row from the top down, and that is where a run starts.
@@ -268,24 +230,12 @@ impl Strip {
         let places = 2 * self.first.len();
         self.changes.resize(places + 1, (0, 0));
         let (mut count, mut current) = (0, NO_KEY);
-        for (block, (first, second)) in self
-            .first
-            .chunks(BLOCK)
-            .zip(self.second.chunks(BLOCK))
-            .enumerate()
-        {
+        for (block, (first, second)) in self.first.chunks(BLOCK).zip(self.second.chunks(BLOCK)).enumerate() {
             // Most blocks lie inside a run, and this test vectorises.
-            if first
-                .iter()
-                .zip(second)
-                .fold(0, |differs, (a, b)| differs | (a ^ current) | (b ^ current))
-                == 0
-            {
+            if first.iter().zip(second).fold(0, |differs, (a, b)| differs | (a ^ current) | (b ^ current)) == 0 {
                 continue;
             }
-            for (place, &key) in
-                (2 * BLOCK * block..).zip(second.iter().zip(first).flat_map(|(a, b)| [a, b]))
-            {
+            for (place, &key) in (2 * BLOCK * block..).zip(second.iter().zip(first).flat_map(|(a, b)| [a, b])) {
                 // Always writing, and only sometimes advancing, avoids a branch that noise makes unpredictable.
                 self.changes[count] = (place as u32, key);
                 count += usize::from(key != current);
@@ -294,16 +244,11 @@ impl Strip {
         }
         self.changes[count] = (places as u32, NO_KEY);
         runs.clear();
-        runs.extend(
-            self.changes[..=count]
-                .windows(2)
-                .filter(|pair| pair[0].1 != NO_KEY)
-                .map(|pair| Run {
-                    start: pair[0].0,
-                    end: pair[1].0,
-                    key: pair[0].1,
-                    claimed: AtomicBool::new(false),
-                }),
-        );
+        runs.extend(self.changes[..=count].windows(2).filter(|pair| pair[0].1 != NO_KEY).map(|pair| Run {
+            start: pair[0].0,
+            end: pair[1].0,
+            key: pair[0].1,
+            claimed: AtomicBool::new(false),
+        }));
     }
 }

@@ -143,7 +143,10 @@ impl<'a> Cloud<'a> {
     }
 
     /// A triangle mesh, wound counter-clockwise as seen from outside.
-    pub fn mesh(vertices: impl Into<Coordinates<'a>>, triangles: impl Into<Cow<'a, [[u32; 3]]>>) -> Result<Self, Error> {
+    pub fn mesh(
+        vertices: impl Into<Coordinates<'a>>,
+        triangles: impl Into<Cow<'a, [[u32; 3]]>>,
+    ) -> Result<Self, Error> {
         let (vertices, triangles) = (vertices.into(), triangles.into());
         let count = vertices.len();
         for (index, corners) in triangles.iter().enumerate() {
@@ -211,7 +214,9 @@ impl<'a> Cloud<'a> {
         }
         match &self.data {
             Data::Points2d(points) => [points[index][0], points[index][1], 0.0],
-            Data::Points(points) | Data::Organized { points, .. } | Data::Mesh { vertices: points, .. } => points.get(index),
+            Data::Points(points) | Data::Organized { points, .. } | Data::Mesh { vertices: points, .. } => {
+                points.get(index)
+            }
             Data::Depth { cols, depth, camera, .. } => back_project(camera, index / cols, index % cols, depth[index]),
         }
     }

@@ -2,14 +2,25 @@
 
 mod cloud;
 pub mod config;
+mod device;
+mod diagnose;
 mod error;
+mod extractor;
+mod finish;
+mod job;
+mod nearest;
+mod patch;
+mod pipeline;
 mod scene;
 mod surface;
 
 pub use cloud::{Cloud, Coordinates, Kind};
 pub use config::{Config, Preset};
+pub use device::Device;
 pub use error::Error;
+pub use extractor::Extractor;
 pub use opc_mesh::{Camera, Intrinsics};
+pub use pipeline::DepthHistory;
 pub use scene::{Chosen, Scene, Stage, Timings};
 pub use surface::{Plane, Surface};
 pub use {geo, nalgebra};

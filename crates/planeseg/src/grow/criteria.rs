@@ -39,10 +39,7 @@ impl Criteria<'_> {
         Error::check_size("max_circumradius", self.max_circumradius)?;
         Error::check_size("max_distance", self.max_distance)?;
         if self.min_similarity.is_nan() {
-            return Err(Error::Option {
-                name: "min_similarity",
-                value: self.min_similarity,
-            });
+            return Err(Error::Option { name: "min_similarity", value: self.min_similarity });
         }
         Error::check_mask(self.mask, vertex_count)
     }
@@ -53,7 +50,6 @@ impl Criteria<'_> {
 
     #[inline]
     pub(super) fn masks_out(&self, corners: [usize; 3]) -> bool {
-        self.mask
-            .is_some_and(|mask| corners.iter().filter(|&&corner| mask[corner]).count() < 2)
+        self.mask.is_some_and(|mask| corners.iter().filter(|&&corner| mask[corner]).count() < 2)
     }
 }

@@ -29,10 +29,7 @@ impl Directions {
                 .ok_or(Error::Direction(*direction))
         };
         let units = directions.iter().map(unit).collect::<Result<_, _>>()?;
-        Ok(Self {
-            units,
-            floor: (min_similarity as f32).next_down(),
-        })
+        Ok(Self { units, floor: (min_similarity as f32).next_down() })
     }
 
     /// Writes each normal's group. A NaN normal compares false and so gets none.

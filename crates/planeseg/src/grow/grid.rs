@@ -34,9 +34,7 @@ impl Grower {
         let max_squared = criteria.max_edge_squared() as f32;
 
         // For each group, the vector whose product with a point is its height in steps.
-        let steps = criteria
-            .max_distance
-            .map_or(0.0, |limit| (STEPS_A_LIMIT as f64 / limit).min(1e30) as f32);
+        let steps = criteria.max_distance.map_or(0.0, |limit| (STEPS_A_LIMIT as f64 / limit).min(1e30) as f32);
         let mut rulers = [[0.0; 256]; 3];
         for (group, unit) in directions.units.iter().enumerate() {
             (0..3).for_each(|axis| rulers[axis][group] = unit[axis] * steps);
@@ -62,43 +60,24 @@ impl Grower {
             if criteria.mask.is_some() {
                 for (p1, (first, second)) in (at..).zip(first.iter_mut().zip(second)) {
                     for (key, middle) in [(first, p1 + 1), (second, p1 + cols)] {
-                        *key = if criteria.masks_out([p1, middle, p1 + cols + 1]) {
-                            NO_KEY
-                        } else {
-                            *key
-                        };
+                        *key = if criteria.masks_out([p1, middle, p1 + cols + 1]) { NO_KEY } else { *key };
                     }
                 }
             }
         });
-        let keys = Keys {
-            group_bits: GROUP_BITS,
-            group_count: directions.units.len(),
-            max_steps: STEPS_A_LIMIT,
-        };
-        Ok(self
-            .runs
-            .grow(cloud.grid(), keys, criteria.min_triangles, finish))
+        let keys = Keys { group_bits: GROUP_BITS, group_count: directions.units.len(), max_steps: STEPS_A_LIMIT };
+        Ok(self.runs.grow(cloud.grid(), keys, criteria.min_triangles, finish))
     }
 }
 
 #[inline(always)]
 fn stretch(vectors: &Vectors, at: usize, len: usize) -> [&[f32]; 3] {
-    [
-        &vectors.x[at..][..len],
-        &vectors.y[at..][..len],
-        &vectors.z[at..][..len],
-    ]
+    [&vectors.x[at..][..len], &vectors.y[at..][..len], &vectors.z[at..][..len]]
 }
 
 /// Drops triangles with a long edge, and adds the height of their first corner to the others' group.
 #[inline(always)]
-fn groups_to_keys(
-    [a, b, c]: [[&[f32]; 3]; 3],
-    max_squared: f32,
-    rulers: &[[f32; 256]; 3],
-    keys: &mut [u32],
-) {
+fn groups_to_keys([a, b, c]: [[&[f32]; 3]; 3], max_squared: f32, rulers: &[[f32; 256]; 3], keys: &mut [u32]) {
     /// Adding this leaves the nearest integer in the low bits of the sum; a cast would not vectorise.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
     for i in 0..keys.len() {
@@ -112,10 +91,6 @@ fn groups_to_keys(
             + rulers[2][group as usize] * a[2][i];
         let step = (height + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
         let fits = (group != NO_GROUP) & short(a, b) & short(b, c) & short(c, a);
-        keys[i] = if fits {
-            step << GROUP_BITS | group
-        } else {
-            NO_KEY
-        };
+        keys[i] = if fits { step << GROUP_BITS | group } else { NO_KEY };
     }
 }

@@ -52,7 +52,6 @@ impl Config {
         within("input.stride", input.stride as f64, 1.0..=1e6)?;
         within("depth.decimation", depth.decimation as f64, 1.0..=8.0)?;
         within("depth.spatial_iterations", depth.spatial_iterations.into(), 0.0..=MAX_PASSES)?;
-        within("depth.spatial_hole_fill", depth.spatial_hole_fill.into(), 0.0..=5.0)?;
         within("depth.temporal_persistence", depth.temporal_persistence.into(), 0.0..=8.0)?;
         within("laplacian.iterations", laplacian.iterations.fixed().unwrap_or(0).into(), 0.0..=MAX_PASSES)?;
         within("laplacian.lambda", laplacian.lambda, 0.0..=1.0)?;

@@ -103,8 +103,8 @@ section! {
         spatial_alpha: f64 = 0.35,
         /// The step that the spatial filter takes for an edge, in metres.
         spatial_delta: f64 = 0.008,
-        /// The spatial filter's hole filling, from 0 (none) to 5 (unlimited).
-        spatial_hole_fill: u8 = 1,
+        /// The spatial filter fills holes up to this many pixels from their edge.
+        spatial_hole_fill: u16 = 2,
         /// Blend each frame of a sequence with those before it.
         temporal: bool = false,
         /// The temporal filter's weight of the new frame, up to 1.

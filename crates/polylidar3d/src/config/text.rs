@@ -66,8 +66,9 @@ impl Config {
 
     /// Every key, as [`set`](Self::set) takes it.
     pub fn keys() -> impl Iterator<Item = String> {
-        let of_sections =
-            SECTIONS.iter().flat_map(|((section, _), keys)| keys.iter().map(move |(key, _)| format!("{section}.{key}")));
+        let of_sections = SECTIONS
+            .iter()
+            .flat_map(|((section, _), keys)| keys.iter().map(move |(key, _)| format!("{section}.{key}")));
         std::iter::once("method".to_owned()).chain(of_sections)
     }
 
@@ -93,7 +94,8 @@ impl Config {
         // TOML's integers are signed, and a count set in code can exceed them.
         let mut config = self.clone();
         let largest = isize::MAX.unsigned_abs();
-        config.segment.min_triangles = config.segment.min_triangles.fixed().map_or(super::Setting::Auto, |n| n.min(largest).into());
+        config.segment.min_triangles =
+            config.segment.min_triangles.fixed().map_or(super::Setting::Auto, |n| n.min(largest).into());
         for count in [
             &mut config.input.stride,
             &mut config.depth.decimation,

@@ -1,0 +1,65 @@
+//! The reusable entry point.
+
+use std::sync::Arc;
+
+use crate::config::Method;
+use crate::job::Job;
+use crate::pipeline::{DepthHistory, Pipelines};
+use crate::{Cloud, Config, Device, Error, Kind, Scene, Stage};
+
+/// Extracts surfaces from clouds.
+///
+/// It keeps its scratch memory, so a stream of frames allocates little beyond the results, but
+/// nothing of one result affects the next. It runs on the current [`rayon`] thread pool, and gives
+/// the same result on any number of threads.
+pub struct Extractor {
+    config: Config,
+    pipelines: Pipelines,
+    observer: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
+}
+
+impl Extractor {
+    /// An extractor that runs on the CPU. Fails if the configuration is not valid.
+    pub fn new(config: Config) -> Result<Self, Error> {
+        Self::with_device(config, Device::Cpu)
+    }
+
+    /// An extractor that smooths images on the given device. Fails if that cannot be used.
+    pub fn with_device(config: Config, device: Device) -> Result<Self, Error> {
+        config.validate()?;
+        Ok(Self { config, pipelines: Pipelines::new(device)?, observer: None })
+    }
+
+    /// The configuration in use.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Has `observer` called as each stage begins, to show the progress of a long run.
+    pub fn on_stage(&mut self, observer: impl Fn(Stage) + Send + Sync + 'static) {
+        self.observer = Some(Arc::new(observer));
+    }
+
+    /// Finds the surfaces of one cloud. Finding none is no error: see [`Scene::why_empty`].
+    pub fn extract(&mut self, cloud: &Cloud<'_>) -> Result<Scene, Error> {
+        self.extract_next(cloud, &mut DepthHistory::default())
+    }
+
+    /// Finds the surfaces of the next frame of a sequence. `history` carries the temporal depth
+    /// filter's state from frame to frame.
+    pub fn extract_next(&mut self, cloud: &Cloud<'_>, history: &mut DepthHistory) -> Result<Scene, Error> {
+        cloud.validate()?;
+        if self.config.method == Method::Ground && cloud.kind() == Kind::Points2d {
+            return Err(Error::Input("method \"ground\" needs 3D points, and these are 2D".to_owned()));
+        }
+        let mut job = Job::new(&self.config, cloud, self.observer.as_deref());
+        let labels = self.pipelines.run(&mut job, history)?;
+        Ok(job.into_scene(labels))
+    }
+}
+
+impl std::fmt::Debug for Extractor {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Extractor").field("config", &self.config).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,162 @@
+//! From patches to surfaces and labels: clean-up, order and numbering.
+
+use geo::{Area, Centroid, Coord, LineString, Polygon};
+use nalgebra::Point3;
+use rayon::prelude::*;
+
+use crate::config::{Heights, Setting};
+use crate::job::Job;
+use crate::nearest::Nearest;
+use crate::patch::{Outline, Patch, Suggested};
+use crate::scene::rounded;
+use crate::surface::Frame;
+use crate::{Error, Kind, Plane, Stage, Surface};
+
+/// Puts the patches' surfaces into the job's scene, and returns a label for each of the vertices.
+///
+/// Segments are numbered in the order of their largest surface. One that the clean-up removes
+/// altogether leaves no label.
+pub(crate) fn finish(job: &mut Job<'_>, mut patches: Vec<Patch>, vertex_count: usize) -> Result<Vec<i32>, Error> {
+    job.begin(Stage::Cleanup);
+    keep_wanted_directions(job, &mut patches);
+    // The longest outline starts first, so that no thread is left with it at the end.
+    patches.sort_by_cached_key(|patch| std::cmp::Reverse(patch.outlines.iter().flatten().map(Vec::len).sum::<usize>()));
+    let heights = if job.cloud.kind() == Kind::Points2d { Heights::Nearest } else { job.config.polygon.heights };
+    let options: Vec<_> = patches.iter().map(|patch| options(job, patch.suggested)).collect();
+    let tasks = patches.iter().zip(&options).enumerate().par_bridge();
+    let mut cleaned: Vec<_> =
+        tasks.map(|(index, (patch, options))| (index, surfaces(patch, options, heights))).collect();
+    cleaned.sort_unstable_by_key(|entry| entry.0);
+
+    let mut found = Vec::new();
+    for (index, surfaces) in cleaned {
+        found.extend(surfaces?.into_iter().map(|surface| (index, surface)));
+    }
+    found.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
+    let mut numbers = vec![None; patches.len()];
+    let mut numbered = Vec::new();
+    for (index, surface) in &mut found {
+        surface.segment = *numbers[*index].get_or_insert_with(|| {
+            numbered.push(&patches[*index]);
+            numbered.len() as u32 - 1
+        });
+    }
+    job.scene.surfaces = found.into_iter().map(|entry| entry.1).collect();
+
+    // A vertex that two segments share goes to the later one, which has fewer to spare.
+    let mut labels = vec![-1; vertex_count];
+    for (label, patch) in (0..).zip(&numbered) {
+        patch.vertices.iter().for_each(|span| labels[span.start as usize..span.end as usize].fill(label));
+    }
+    match numbered.first() {
+        Some(largest) => report(job, largest.suggested),
+        None if !patches.is_empty() => explain(job, &patches),
+        None => {}
+    }
+    Ok(labels)
+}
+
+/// Methods that find every direction honour `normals.fixed` by dropping the other planes.
+fn keep_wanted_directions(job: &mut Job<'_>, patches: &mut Vec<Patch>) {
+    let (wanted, least) = (&job.config.normals.fixed, job.config.segment.min_similarity);
+    if job.config.method == crate::config::Method::Paper || wanted.is_empty() || patches.is_empty() {
+        return;
+    }
+    let count = patches.len();
+    patches.retain(|patch| {
+        wanted.iter().any(|&normal| patch.plane.normal.dot(&nalgebra::Vector3::from(normal).normalize()) >= least)
+    });
+    if patches.is_empty() {
+        let reason =
+            format!("none of the {count} planes is within min_similarity = {least} of normals.fixed = {wanted:?}");
+        job.scene.why_empty.push(reason);
+    }
+}
+
+fn options(job: &Job<'_>, suggested: Suggested) -> polypost::Options {
+    let config = &job.config.polygon;
+    let area = |setting: Setting<f64>| job.fixed_length(setting).map(|area| job.length(area));
+    let mut options = polypost::Options::default();
+    options.simplify = job.fixed_length(config.simplify).unwrap_or(suggested.simplify);
+    options.grow = job.length(config.grow);
+    options.shrink = job.length(config.shrink);
+    options.min_area = area(config.min_area).unwrap_or(suggested.min_area);
+    options.min_hole_area = area(config.min_hole_area).unwrap_or(suggested.min_hole_area);
+    options
+}
+
+fn report(job: &mut Job<'_>, suggested: Suggested) {
+    let (config, unit) = (&job.config.polygon, job.cloud.unit());
+    job.report_length("polygon.simplify", config.simplify, suggested.simplify);
+    job.report_length("polygon.min_area", config.min_area, suggested.min_area * unit);
+    job.report_length("polygon.min_hole_area", config.min_hole_area, suggested.min_hole_area * unit);
+}
+
+fn explain(job: &mut Job<'_>, patches: &[Patch]) {
+    let repair_only = polypost::Options::default();
+    let areas = patches.iter().flat_map(|patch| {
+        let surfaces = surfaces(patch, &repair_only, Heights::Plane).unwrap_or_default();
+        surfaces.into_iter().map(move |surface| (surface.area(), patch))
+    });
+    let count = patches.len();
+    job.scene.why_empty.push(match areas.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((area, patch)) => {
+            let square = job.cloud.unit().powi(2);
+            format!(
+                "clean-up removed all {count} segments: the largest has an area of {} before polygon.shrink = {}, and polygon.min_area = {}",
+                rounded(area * square),
+                job.config.polygon.shrink,
+                rounded(options(job, patch.suggested).min_area * square),
+            )
+        }
+        None => format!("the outlines of all {count} segments enclose no area"),
+    });
+}
+
+fn surfaces(patch: &Patch, options: &polypost::Options, heights: Heights) -> Result<Vec<Surface>, Error> {
+    let frame = Frame::new(patch.plane.point, patch.plane.normal);
+    let plane = Plane { normal: frame.normal, offset: 0.0 - frame.normal.dot(&frame.origin.coords) };
+    let mut surfaces = Vec::new();
+    for outline in &patch.outlines {
+        let raw = flatten(&frame, outline);
+        let pieces = polypost::clean(&raw, options).map_err(Error::input)?;
+        let (mut old_flat, mut old_points) = (Vec::new(), Vec::new());
+        if heights == Heights::Nearest && !pieces.is_empty() {
+            for (ring, flat) in outline.iter().zip(std::iter::once(raw.exterior()).chain(raw.interiors())) {
+                old_flat.extend_from_slice(&flat.0[..ring.len()]);
+                old_points.extend_from_slice(ring);
+            }
+        }
+        let mut nearest = Nearest::new(&old_flat);
+        let mut lift = |flat: &Coord| match heights {
+            Heights::Plane => frame.lift(*flat, 0.0),
+            Heights::Nearest => match nearest.find(*flat) {
+                // A vertex that survived is the point itself, to the last bit.
+                same if old_flat[same] == *flat => old_points[same],
+                near => frame.lift(*flat, frame.height(&old_points[near])),
+            },
+        };
+        for piece in pieces {
+            let Some(centroid) = piece.centroid() else { continue };
+            let mut ring = |ring: &LineString| ring.0.iter().map(&mut lift).collect::<Vec<Point3<f64>>>();
+            let (shell, holes) = (ring(piece.exterior()), piece.interiors().iter().map(ring).collect());
+            surfaces.push(Surface::new(
+                0,
+                plane,
+                frame.lift(centroid.0, 0.0),
+                piece.unsigned_area(),
+                patch.rmse,
+                shell,
+                holes,
+            ));
+        }
+    }
+    Ok(surfaces)
+}
+
+fn flatten(frame: &Frame, outline: &Outline) -> Polygon {
+    let mut rings = outline
+        .iter()
+        .map(|ring| ring.iter().chain(ring.first()).map(|point| frame.flatten(point)).collect::<LineString>());
+    Polygon::new(rings.next().unwrap_or_else(LineString::empty), rings.collect())
+}

@@ -1,0 +1,64 @@
+//! A segment with its plane and raw outlines: what every method hands to the clean-up.
+
+use std::ops::Range;
+
+use halfedge::{Topology, VertexId};
+use nalgebra::Point3;
+use planeseg::{Plane, Pool, Region};
+use polyextract::Tracer;
+
+use crate::surface::Frame;
+
+/// A shell and then its holes. The rings are open, and the shell runs counter-clockwise.
+pub(crate) type Outline = Vec<Vec<Point3<f64>>>;
+
+#[derive(Debug)]
+pub(crate) struct Patch {
+    pub plane: Plane,
+    pub rmse: f64,
+    pub outlines: Vec<Outline>,
+    /// The vertices that get the segment's label.
+    pub vertices: Vec<Range<u32>>,
+    /// What the clean-up's `auto` values mean for this segment.
+    pub suggested: Suggested,
+}
+
+/// Clean-up values in the cloud's units. The default is no clean-up.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Suggested {
+    pub simplify: f64,
+    pub min_area: f64,
+    pub min_hole_area: f64,
+}
+
+impl Patch {
+    /// Turns the patch over, so that its normal points the other way.
+    pub fn flip(&mut self) {
+        self.plane.normal = -self.plane.normal;
+        self.outlines.iter_mut().flatten().for_each(|ring| ring.reverse());
+    }
+}
+
+/// Traces regions' outlines, from any thread.
+#[derive(Default)]
+pub(crate) struct Outliner(Pool<Tracer>);
+
+impl Outliner {
+    /// The outline of a region. `plane` faces as the triangles' winding says.
+    pub fn trace(
+        &self,
+        mesh: &impl Topology,
+        region: &Region<'_>,
+        plane: &Plane,
+        min_hole_vertices: usize,
+        position: impl Fn(VertexId) -> [f64; 3],
+    ) -> Option<Outline> {
+        let seeds = region.border_seeds().iter().copied();
+        let rings = self.0.with(|tracer| tracer.rings(mesh, seeds, |triangle| region.contains(triangle)));
+        let frame = Frame::new(plane.point, plane.normal);
+        let polygon =
+            polyextract::assemble(rings, |vertex| frame.flatten(&position(vertex).into()).into(), min_hole_vertices)?;
+        let rings = std::iter::once(&polygon.shell).chain(&polygon.holes);
+        Some(rings.map(|ring| ring.iter().map(|&vertex| position(vertex).into()).collect()).collect())
+    }
+}

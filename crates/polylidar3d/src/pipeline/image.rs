@@ -1,0 +1,208 @@
+//! Organized clouds and depth images.
+
+use halfedge::{Topology, TriangleId, VertexId};
+use nalgebra::{Point3, Vector3};
+use opc_filters::depth::DepthImage;
+use opc_filters::{Bilateral, Laplacian};
+use opc_mesh::{GridNormals, OrganizedCloud};
+
+use super::depth::{self, DepthHistory};
+use super::paper::{Paper, Patcher, criteria};
+use super::passes::laplacian_passes;
+use crate::cloud::Data;
+use crate::device::Smoothing;
+use crate::diagnose::{self, Probe};
+use crate::finish::finish;
+use crate::job::Job;
+use crate::patch::Patch;
+use crate::{Coordinates, Device, Error, Stage};
+
+pub(super) struct ImagePipeline {
+    filtered: Option<DepthImage>,
+    smoothing: Smoothing,
+    raw: OrganizedCloud,
+    smoothed: OrganizedCloud,
+    normals: GridNormals,
+}
+
+impl ImagePipeline {
+    pub fn new(device: Device) -> Result<Self, Error> {
+        Ok(Self {
+            filtered: None,
+            smoothing: Smoothing::new(device)?,
+            raw: Default::default(),
+            smoothed: Default::default(),
+            normals: Default::default(),
+        })
+    }
+
+    pub fn run(&mut self, job: &mut Job<'_>, paper: &mut Paper, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
+        let shrunk = self.load(job, history)?;
+        let mask = job.cloud.mask().map(|mask| shrunk.sample(mask));
+        let mut patches = self.grow(job, paper, mask.as_deref())?;
+        patches.iter_mut().for_each(|patch| face_sensor(job, patch));
+        let labels = finish(job, patches, self.raw.points().len())?;
+        Ok(shrunk.enlarge(job, labels))
+    }
+
+    fn load(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Shrunk, Error> {
+        let (cloud, stride) = (job.cloud, job.config.input.stride);
+        let (rows, cols) = cloud.shape().unwrap_or_default();
+        let mut block = 1;
+        match &cloud.data {
+            Data::Depth { depth, camera, .. } if depth::any_filter(&job.config.depth) => {
+                job.begin(Stage::Prepare);
+                let image = match &mut self.filtered {
+                    Some(image) => image,
+                    empty => empty.insert(DepthImage::new(0, 0, Vec::new(), *camera).map_err(Error::input)?),
+                };
+                image.load(rows, cols, depth, *camera).map_err(Error::input)?;
+                depth::filter(image, &job.config.depth, history).map_err(Error::input)?;
+                block = job.config.depth.decimation;
+                job.begin(Stage::Mesh);
+                self.raw.load_depth(image.rows(), image.cols(), image.values(), image.camera(), stride)
+            }
+            Data::Depth { depth, camera, .. } => {
+                job.begin(Stage::Mesh);
+                self.raw.load_depth(rows, cols, depth, camera, stride)
+            }
+            Data::Organized { points, .. } => {
+                job.begin(Stage::Mesh);
+                match points {
+                    Coordinates::F32(points) => self.raw.load(rows, cols, points, stride, cloud.sensor()),
+                    Coordinates::F64(points) => self.raw.load(rows, cols, points, stride, cloud.sensor()),
+                }
+            }
+            _ => return Err(Error::Input(format!("{} input is no image", cloud.kind()))),
+        }
+        .map_err(Error::input)?;
+        Ok(Shrunk { input: (rows, cols), shape: (self.raw.rows(), self.raw.cols()), block, step: block * stride })
+    }
+
+    /// The paper's method.
+    fn grow(&mut self, job: &mut Job<'_>, paper: &mut Paper, mask: Option<&[bool]>) -> Result<Vec<Patch>, Error> {
+        let filters = filter_options(job, &self.raw);
+        self.smoothed.clone_from(&self.raw);
+        self.smoothing.run(job, &mut self.smoothed, (&filters.0, &filters.1), &mut self.normals)?;
+        let (cloud, normals, grid) = (&self.smoothed, &self.normals, self.smoothed.grid());
+        let points = cloud.points();
+        let probes = || {
+            diagnose::sample(grid.triangle_count(), |triangle| {
+                let cell = triangle / 2;
+                (cell / grid.cols() + 1 < grid.rows() && cell % grid.cols() + 1 < grid.cols()).then(|| {
+                    let vertices = grid.corners(TriangleId::new(triangle as u32)).map(VertexId::index);
+                    let normal = [&normals.first, &normals.second][triangle % 2].get(cell);
+                    Probe { vertices, corners: vertices.map(|vertex| points.position(vertex)), normal }
+                })
+            })
+        };
+        let directions = match &job.config.normals.fixed[..] {
+            [] => paper
+                .dominant_normals(job, grid.triangle_count(), |step, votes| vote(normals, grid.cols(), step, votes))?,
+            fixed if is_mirrored(job, &probes()) => fixed.iter().map(|normal| normal.map(|value| -value)).collect(),
+            fixed => fixed.to_vec(),
+        };
+
+        job.begin(Stage::Extract);
+        let criteria = criteria(job, grid.triangle_count(), mask, probes);
+        let position = |vertex: VertexId| points.position(vertex.index());
+        let (outliner, config, raw) = (&paper.outliner, job.config, self.raw.points());
+        let patcher =
+            Patcher { mesh: &grid, smoothed: points, raw, position, directions: &directions, outliner, config };
+        let grown = paper
+            .grower
+            .grid(cloud, normals, &directions, &criteria, |region| patcher.patch(region))
+            .map_err(Error::input)?;
+        let patches: Vec<_> = grown.regions.into_iter().flatten().collect();
+        if patches.is_empty() {
+            diagnose::explain(job, &probes(), &directions, &criteria, grown.largest);
+        }
+        Ok(patches)
+    }
+}
+
+fn filter_options(job: &mut Job<'_>, raw: &OrganizedCloud) -> (Laplacian, Bilateral) {
+    let config = job.config;
+    let mut laplacian = Laplacian::default();
+    laplacian.lambda = config.laplacian.lambda as f32;
+    laplacian.kernel = config.laplacian.kernel;
+    laplacian.max_distance = job.limit(config.laplacian.max_distance).map(|distance| distance as f32);
+    laplacian.iterations = config.laplacian.iterations.fixed().unwrap_or_else(|| {
+        let passes = laplacian_passes(raw, job.cloud.unit());
+        job.report("laplacian.iterations", passes.into());
+        passes
+    });
+    let mut bilateral = Bilateral::default();
+    bilateral.sigma_length = job.length(config.bilateral.sigma_length) as f32;
+    bilateral.sigma_angle = config.bilateral.sigma_angle as f32;
+    bilateral.kernel = config.bilateral.kernel;
+    bilateral.iterations = config.bilateral.iterations;
+    (laplacian, bilateral)
+}
+
+/// Adds one normal in `step`, from whole rows, so that the others are never read from memory.
+fn vote(normals: &GridNormals, cols: usize, step: usize, votes: &mut Vec<[f32; 3]>) {
+    let rows = normals.first.len().checked_div(cols).unwrap_or(0);
+    for strip in (0..2 * rows).step_by(step) {
+        let (normals, row) = ([&normals.first, &normals.second][strip % 2], strip / 2 * cols..(strip / 2 + 1) * cols);
+        let planes = normals.x[row.clone()].iter().zip(&normals.y[row.clone()]).zip(&normals.z[row]);
+        votes.extend(planes.map(|((&x, &y), &z)| [x, y, z]));
+    }
+}
+
+/// Whether the image's winding makes normals that point away from the sensor, as a negative fy does.
+fn is_mirrored(job: &Job<'_>, probes: &[Probe]) -> bool {
+    let sensor = Point3::from(job.cloud.sensor());
+    let away = |probe: &&Probe| {
+        Vector3::from(probe.normal).cast::<f64>().dot(&(Point3::from(probe.corners[0]) - sensor)) > 0.0
+    };
+    2 * probes.iter().filter(away).count() > probes.len()
+}
+
+/// Turns the normal to the sensor's side or, if the plane passes through the sensor, upwards.
+fn face_sensor(job: &Job<'_>, patch: &mut Patch) {
+    let sight = Point3::from(job.cloud.sensor()) - patch.plane.point;
+    let facing = patch.plane.normal.dot(&sight);
+    let edge_on = facing.abs() <= 1e-6 * sight.norm();
+    if (if edge_on { patch.plane.normal.dot(&job.up()) } else { facing }) < 0.0 {
+        patch.flip();
+    }
+}
+
+/// How the pixels that are worked on relate to the input's, after decimation and stride.
+struct Shrunk {
+    input: (usize, usize),
+    shape: (usize, usize),
+    /// The width of the square of input pixels that one pixel stands for.
+    block: usize,
+    /// The input pixels from one pixel to the next.
+    step: usize,
+}
+
+impl Shrunk {
+    fn sample(&self, mask: &[bool]) -> Vec<bool> {
+        let place = |index: usize, len: usize| (index * self.step + self.block / 2).min(len - 1);
+        let pixels = (0..self.shape.0).flat_map(|row| (0..self.shape.1).map(move |col| (row, col)));
+        pixels.map(|(row, col)| mask[place(row, self.input.0) * self.input.1 + place(col, self.input.1)]).collect()
+    }
+
+    /// Gives each valid input pixel the label of the nearest pixel that was worked on.
+    fn enlarge(&self, job: &Job<'_>, labels: Vec<i32>) -> Vec<i32> {
+        let untouched = job.config.depth.spatial_iterations == 0 && !job.config.depth.temporal;
+        if self.step == 1 && untouched {
+            return labels;
+        }
+        if labels.is_empty() {
+            return vec![-1; job.cloud.len()];
+        }
+        let nearest = |index: usize, len: usize| ((index + (self.step - self.block) / 2) / self.step).min(len - 1);
+        let cols: Vec<_> = (0..self.input.1).map(|col| nearest(col, self.shape.1)).collect();
+        let mut enlarged = Vec::with_capacity(job.cloud.len());
+        for row in 0..self.input.0 {
+            let source = &labels[nearest(row, self.shape.0) * self.shape.1..];
+            let pixels = (row * self.input.1..).zip(&cols);
+            enlarged.extend(pixels.map(|(index, &col)| if job.cloud.is_valid(index) { source[col] } else { -1 }));
+        }
+        enlarged
+    }
+}

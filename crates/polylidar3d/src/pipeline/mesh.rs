@@ -1,0 +1,37 @@
+//! A user's mesh.
+
+use halfedge::{MeshBuilder, MeshOptions};
+
+use super::paper::Paper;
+use super::surface::Surface;
+use crate::config::NonManifold;
+use crate::finish::finish;
+use crate::job::Job;
+use crate::{Error, Stage};
+
+pub(super) fn run(
+    job: &mut Job<'_>,
+    builder: &mut MeshBuilder,
+    surface: &mut Surface,
+    paper: &mut Paper,
+) -> Result<Vec<i32>, Error> {
+    job.begin(Stage::Mesh);
+    let (cloud, config) = (job.cloud, &job.config.input);
+    let position = |vertex: usize| cloud.point(vertex);
+    let mut options = MeshOptions::default();
+    options.weld = config.weld.then(|| job.length(config.weld_distance));
+    options.non_manifold = match config.non_manifold {
+        NonManifold::FirstPair => halfedge::NonManifold::FirstPair,
+        NonManifold::MostSimilar => halfedge::NonManifold::MostSimilar,
+        NonManifold::Border => halfedge::NonManifold::Border,
+    };
+    builder.build(cloud.len(), position, cloud.triangles().unwrap_or_default(), &options).map_err(Error::input)?;
+    surface.load(cloud.len(), position);
+
+    let patches = surface.grow(job, paper, builder.mesh(), position, cloud.mask(), None)?;
+    let labels = finish(job, patches, cloud.len())?;
+    Ok(match builder.welded_to() {
+        [] => labels,
+        welded => welded.iter().map(|&vertex| labels[vertex as usize]).collect(),
+    })
+}

@@ -1,0 +1,47 @@
+//! A pipeline for each kind of input. Each fills the job's scene and returns the labels.
+
+mod depth;
+mod flat;
+mod image;
+mod mesh;
+mod outliers;
+mod paper;
+mod passes;
+mod scattered;
+mod surface;
+mod triangulated;
+
+pub use depth::DepthHistory;
+
+use crate::job::Job;
+use crate::{Device, Error, Kind};
+
+/// The scratch memory of every pipeline. Those that never run hold none.
+pub(crate) struct Pipelines {
+    paper: paper::Paper,
+    image: image::ImagePipeline,
+    triangulated: triangulated::Triangulated,
+    surface: surface::Surface,
+    builder: halfedge::MeshBuilder,
+}
+
+impl Pipelines {
+    pub fn new(device: Device) -> Result<Self, Error> {
+        Ok(Self {
+            paper: Default::default(),
+            image: image::ImagePipeline::new(device)?,
+            triangulated: Default::default(),
+            surface: Default::default(),
+            builder: Default::default(),
+        })
+    }
+
+    pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
+        match job.cloud.kind() {
+            Kind::Points2d => flat::run(job, &mut self.triangulated, &mut self.paper),
+            Kind::Points => scattered::run(job, &mut self.triangulated, &mut self.surface, &mut self.paper),
+            Kind::Organized | Kind::Depth => self.image.run(job, &mut self.paper, history),
+            Kind::Mesh => mesh::run(job, &mut self.builder, &mut self.surface, &mut self.paper),
+        }
+    }
+}

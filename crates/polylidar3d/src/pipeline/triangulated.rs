@@ -1,0 +1,89 @@
+//! The Delaunay triangulation of the points that take part, and the way back to the input's order.
+
+use halfedge::Delaunay;
+
+use super::outliers::remove_outliers;
+use crate::job::Job;
+use crate::{Error, Kind, Stage};
+
+/// Above this many points a stage frees its scratch memory for the next, as no one streams such clouds.
+pub(super) const HUGE: usize = 1_500_000;
+
+#[derive(Default)]
+pub(super) struct Triangulated {
+    pub delaunay: Delaunay,
+    /// The input points that take part, unless all do.
+    kept: Option<Vec<u32>>,
+}
+
+impl Triangulated {
+    pub fn triangulate(&mut self, job: &mut Job<'_>) -> Result<(), Error> {
+        self.select(job)?;
+        job.begin(Stage::Mesh);
+        let (cloud, kept) = (job.cloud, self.kept.as_deref());
+        let count = kept.map_or(cloud.len(), <[u32]>::len);
+        let point = |index: usize| cloud.point(kept.map_or(index, |kept| kept[index] as usize));
+        match cloud.kind() {
+            Kind::Points2d => self.delaunay.triangulate(count, |index| [point(index)[0], point(index)[1]]),
+            _ => self.delaunay.triangulate_about(count, point, job.config.input.up),
+        }
+        .map_err(Error::input)?;
+        if count > HUGE {
+            self.delaunay.release_scratch();
+        }
+        Ok(())
+    }
+
+    fn select(&mut self, job: &mut Job<'_>) -> Result<(), Error> {
+        let (cloud, config) = (job.cloud, &job.config.input);
+        if config.stride == 1 && !config.remove_outliers {
+            self.kept = None;
+            return Ok(());
+        }
+        job.begin(Stage::Prepare);
+        let count =
+            u32::try_from(cloud.len()).map_err(|_| Error::Input(format!("{} points are too many", cloud.len())))?;
+        let kept = self.kept.get_or_insert_default();
+        kept.clear();
+        kept.extend((0..count).step_by(config.stride).filter(|&index| cloud.is_valid(index as usize)));
+        if config.remove_outliers {
+            remove_outliers(kept, |index| cloud.point(index), cloud.unit());
+        }
+        Ok(())
+    }
+
+    /// The input index of a vertex.
+    #[inline]
+    pub fn source(&self, vertex: usize) -> usize {
+        self.input_index(self.delaunay.sources()[vertex])
+    }
+
+    #[inline]
+    fn input_index(&self, index: u32) -> usize {
+        self.kept.as_ref().map_or(index, |kept| kept[index as usize]) as usize
+    }
+
+    /// The cloud's mask, by vertex.
+    pub fn mask(&self, job: &Job<'_>) -> Option<Vec<bool>> {
+        job.cloud
+            .mask()
+            .map(|mask| (0..self.delaunay.sources().len()).map(|vertex| mask[self.source(vertex)]).collect())
+    }
+
+    /// Labels by vertex, as labels by input point.
+    pub fn input_labels(&self, job: &Job<'_>, by_vertex: &[i32]) -> Vec<i32> {
+        let mut labels = vec![-1; job.cloud.len()];
+        for (vertex, &label) in by_vertex.iter().enumerate().filter(|(_, label)| **label >= 0) {
+            labels[self.source(vertex)] = label;
+        }
+        // A 3D point that fell on another only as seen from above may be far off its surface.
+        for &(index, vertex) in self.delaunay.duplicates() {
+            let (index, label) = (self.input_index(index), by_vertex[vertex.index()]);
+            let (point, twin) = (job.cloud.point(index), job.cloud.point(self.source(vertex.index())));
+            if point == twin {
+                labels[index] = label;
+            }
+        }
+        labels
+    }
+}
