@@ -6,6 +6,7 @@ mod delaunay;
 mod error;
 mod handles;
 mod mesh;
+pub mod simd;
 mod smooth;
 mod topology;
 mod vec3;

@@ -9,8 +9,8 @@ pub(crate) type Link = u32;
 /// The twin of a half-edge on the border.
 pub(crate) const NO_LINK: Link = u32::MAX;
 
-/// The most triangles whose links all differ from [`NO_LINK`].
-pub(crate) const MAX_TRIANGLES: usize = (1 << 30) - 1;
+/// The most triangles. The triangle of [`NO_LINK`] lies beyond them, even if they are padded.
+pub(crate) const MAX_TRIANGLES: usize = 1_000_000_000;
 
 /// Where a half-edge stands in an array of three entries a triangle: its [`EdgeId`] number.
 #[inline(always)]
@@ -18,16 +18,19 @@ pub(crate) const fn flat(link: Link) -> usize {
     (link - (link >> 2)) as usize
 }
 
-/// The corner at which a half-edge ends, from a table of two bits an entry.
+/// `(corner + 1) % 3`. A static table is one load; the remainder is five instructions.
+static END_CORNERS: [u8; 5] = [1, 2, 0, 1, 2];
+
+/// The corner at which a half-edge ends.
 #[inline(always)]
 pub(crate) const fn end_corner(link: Link) -> usize {
-    (0b00_10_01 >> (2 * (link & 3))) & 3
+    END_CORNERS[link as usize & 3] as usize
 }
 
 /// The corner that is not on a half-edge.
 #[inline(always)]
 pub(crate) const fn opposite_corner(link: Link) -> usize {
-    (0b01_00_10 >> (2 * (link & 3))) & 3
+    END_CORNERS[(link as usize & 3) + 1] as usize
 }
 
 /// Triangles and the twin of each half-edge. It holds no positions.

@@ -31,3 +31,14 @@ pub(crate) fn unit(vector: [f64; 3]) -> Option<[f64; 3]> {
     let length = dot(scaled, scaled).sqrt();
     length.is_finite().then(|| scaled.map(|part| part / length))
 }
+
+/// One over the length of `vector`, or NaN if `f32` cannot measure that.
+#[inline(always)]
+pub(crate) fn inverse_length(vector: [f32; 3]) -> f32 {
+    let square = dot(vector, vector);
+    if (f32::MIN_POSITIVE..=f32::MAX).contains(&square) {
+        1.0 / square.sqrt()
+    } else {
+        f32::NAN
+    }
+}

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::NonManifold;
-use super::outgoing::{Found, Outgoing, half_edges};
+use super::outgoing::{Found, Lists, half_edges};
 use crate::buffer::make_room;
 use crate::mesh::{Link, NO_LINK, flat};
 use crate::vec3::{dot, unit};
@@ -15,7 +15,7 @@ const MAX_RIVALS: usize = 32;
 
 pub(super) fn find_twins(
     mesh: &mut Mesh,
-    outgoing: &Outgoing,
+    outgoing: Lists,
     policy: NonManifold,
     area_vector: &dyn Fn([VertexId; 3]) -> [f64; 3],
 ) {
@@ -40,27 +40,25 @@ pub(super) fn find_twins(
 }
 
 /// Lets each half-edge look up its reverse. Returns the edges where one found several.
-fn link_plain_edges(mesh: &mut Mesh, outgoing: &Outgoing) -> Vec<[VertexId; 2]> {
+fn link_plain_edges(mesh: &mut Mesh, outgoing: Lists) -> Vec<[VertexId; 2]> {
     make_room(&mut mesh.twins, mesh.triangles.len());
     let blocks = (
         mesh.triangles.par_chunks(BLOCK),
         mesh.twins.par_chunks_mut(BLOCK),
     )
         .into_par_iter();
-    let contested = blocks.flat_map_iter(|(triangles, twins)| {
+    let contested = blocks.flat_map_iter(move |(triangles, twins)| {
         let mut contested = Vec::new();
         for (&corners, twins) in triangles.iter().zip(twins) {
-            *twins = [NO_LINK; 3];
-            let Some(edges) = half_edges(0, corners) else {
+            let Some([a, b, c]) = half_edges(0, corners) else {
+                *twins = [NO_LINK; 3];
                 continue;
             };
-            for (twin, &(from, to, _)) in twins.iter_mut().zip(&edges) {
-                match outgoing.find(to, from) {
-                    Found::One(link) => *twin = link,
-                    Found::Many => contested.push([from.min(to), from.max(to)]),
-                    Found::None => {}
-                }
-            }
+            *twins = [
+                twin(outgoing, a, &mut contested),
+                twin(outgoing, b, &mut contested),
+                twin(outgoing, c, &mut contested),
+            ];
         }
         contested
     });
@@ -68,6 +66,20 @@ fn link_plain_edges(mesh: &mut Mesh, outgoing: &Outgoing) -> Vec<[VertexId; 2]> 
     contested.sort_unstable();
     contested.dedup();
     contested
+}
+
+#[inline(always)]
+fn twin(
+    outgoing: Lists,
+    (from, to, _): (VertexId, VertexId, Link),
+    contested: &mut Vec<[VertexId; 2]>,
+) -> Link {
+    match outgoing.find(to, from) {
+        Found::One(link) => return link,
+        Found::Many => contested.push([from.min(to), from.max(to)]),
+        Found::None => {}
+    }
+    NO_LINK
 }
 
 /// Every pair of opposite half-edges, best first. A triangle with no normal comes last.

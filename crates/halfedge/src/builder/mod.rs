@@ -62,7 +62,7 @@ impl MeshBuilder {
     ///
     /// # Errors
     /// If a triangle names a vertex that does not exist, the welding distance is negative or not
-    /// finite, or there are 2³⁰ triangles or 2³² vertices or more. The result is then empty.
+    /// finite, or there are over 10⁹ triangles or 2³² − 1 vertices. The result is then empty.
     pub fn build(
         &mut self,
         vertex_count: usize,
@@ -78,13 +78,17 @@ impl MeshBuilder {
         };
         self.outgoing.fill(&self.mesh);
         if options.orient
-            && orient::make_consistent(&mut self.mesh.triangles, &self.outgoing, &area_vector)
+            && orient::make_consistent(
+                &mut self.mesh.triangles,
+                self.outgoing.lists(),
+                &area_vector,
+            )
         {
             self.outgoing.fill(&self.mesh);
         }
         link::find_twins(
             &mut self.mesh,
-            &self.outgoing,
+            self.outgoing.lists(),
             options.non_manifold,
             &area_vector,
         );

@@ -1,6 +1,6 @@
 //! Making the winding of triangles consistent.
 
-use super::outgoing::{Outgoing, half_edges};
+use super::outgoing::{Lists, half_edges};
 use crate::VertexId;
 use crate::vec3::dot;
 
@@ -8,7 +8,7 @@ use crate::vec3::dot;
 /// side with less area. A one-sided surface keeps a seam. Returns whether anything was turned.
 pub(super) fn make_consistent(
     triangles: &mut [[VertexId; 3]],
-    outgoing: &Outgoing,
+    outgoing: Lists,
     area_vector: &dyn Fn([VertexId; 3]) -> [f64; 3],
 ) -> bool {
     let mut reached = vec![false; triangles.len()];
@@ -48,12 +48,12 @@ pub(super) fn make_consistent(
 fn neighbours(
     triangle: usize,
     corners: [VertexId; 3],
-    outgoing: &Outgoing,
+    outgoing: Lists,
 ) -> impl Iterator<Item = (usize, bool)> {
     half_edges(triangle, corners)
         .into_iter()
         .flatten()
-        .filter_map(|(from, to, own)| {
+        .filter_map(move |(from, to, own)| {
             let parallel = outgoing
                 .all(from, to)
                 .filter(|&link| link != own)

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::Point;
-use super::merge::{NEXT, Piece, Slots};
+use super::merge::{NEXT, Piece};
+use super::slots::Slots;
 use super::zorder::Cut;
 use crate::Mesh;
 use crate::buffer::make_room;
@@ -23,13 +24,7 @@ pub(super) fn triangulate(points: &[Point], cuts: &[Cut], mesh: &mut Mesh) {
     make_room(&mut mesh.triangles, slot_count);
     make_room(&mut mesh.twins, slot_count);
     if slot_count > 0 {
-        let mut slots = Slots {
-            points,
-            corners: &mut mesh.triangles,
-            twins: &mut mesh.twins,
-            first: 0,
-        };
-        let whole = top_down(&mut slots, cuts, 0..points.len());
+        let whole = top_down(&mut Slots::new(points, mesh), cuts, 0..points.len());
         remove_ghosts(mesh, whole.lowest[0].ghost);
     }
 }
@@ -37,7 +32,7 @@ pub(super) fn triangulate(points: &[Point], cuts: &[Cut], mesh: &mut Mesh) {
 /// Splits a large range at its shallowest cut and triangulates both sides in parallel.
 fn top_down(slots: &mut Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
     if range.len() <= SERIAL_VERTICES {
-        return bottom_up(slots, cuts, range);
+        return bottom_up(slots.reborrow(), cuts, range);
     }
     let middle = range.start + 1 + shallowest(&cuts[range.start + 1..range.end]);
     let [mut before, mut after] = slots.split_at(2 * middle as u32 - 2);
@@ -65,31 +60,31 @@ fn shallowest(cuts: &[Cut]) -> usize {
 
 /// Triangulates a range in one sweep, as one parses operators by precedence: a piece waits on a
 /// stack until a shallower cut shows that its neighbour is complete. No split is searched for.
-fn bottom_up(slots: &mut Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
-    let cut_before = |vertex: usize| (vertex < range.end).then(|| cuts[vertex]);
+fn bottom_up(mut slots: Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
+    let cuts = &cuts[..range.end];
+    let cut_before = |vertex: usize| cuts.get(vertex).copied().unwrap_or(Cut::OUTSIDE);
     // Each waiting piece, with the vertex and the cut that follow it.
     let mut waiting: Vec<(Piece, u32, Cut)> = Vec::with_capacity(32);
-    let mut next = range.start;
+    let (mut next, mut preceding) = (range.start, Cut::OUTSIDE);
     loop {
         let mut piece = Piece::single(next as u32);
         next += 1;
-        if let Some(cut) = cut_before(next)
-            && Some(cut) > cut_before(next + 1).max(waiting.last().map(|&(.., cut)| cut))
-        {
-            piece = slots.pair(next as u32 - 1, cut.axis());
+        if cut_before(next) > cut_before(next + 1).max(preceding) {
+            piece = slots.pair(next as u32 - 1, cut_before(next).axis());
             next += 1;
         }
         let following = cut_before(next);
         while let Some(&(ref left, middle, cut)) = waiting.last()
-            && Some(cut) > following
+            && cut > following
         {
             piece = slots.merge(left, &piece, middle, cut.axis());
             waiting.pop();
         }
-        match following {
-            Some(cut) => waiting.push((piece, next as u32, cut)),
-            None => return piece,
+        if following == Cut::OUTSIDE {
+            return piece;
         }
+        waiting.push((piece, next as u32, following));
+        preceding = following;
     }
 }
 

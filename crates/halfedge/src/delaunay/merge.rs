@@ -3,7 +3,7 @@
 //! Outside each hull edge stands a *ghost*: a triangle whose third corner is at infinity. With its
 //! ghosts, a triangulation of `n` points has exactly `2n - 2` triangles, and a merge adds two. So
 //! the vertices `a..b` own the triangle slots `2a..2b - 2`, nothing is ever allocated or freed, and
-//! threads work on disjoint slices.
+//! threads work on disjoint ranges.
 //!
 //! A ghost's edge 0 is its hull edge, which runs clockwise around the hull. In place of its other
 //! two twins it holds the numbers of the next and the previous ghost.
@@ -13,10 +13,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::Point;
-use super::predicates::{Base, Sight, is_left};
-use crate::VertexId;
-use crate::mesh::{Link, end_corner, flat, opposite_corner};
+use super::predicates::{Base, Sight, Tolerance};
+use super::slots::Slots;
+use crate::mesh::{Link, end_corner, opposite_corner};
 
 const INFINITY: u32 = u32::MAX;
 /// The hull of a single vertex has no ghost.
@@ -26,6 +25,7 @@ const PREVIOUS: usize = 2;
 
 /// A vertex of a piece's hull, and the ghost whose edge starts there.
 #[derive(Clone, Copy, Default)]
+#[repr(align(8))]
 pub(super) struct HullVertex {
     vertex: u32,
     pub ghost: u32,
@@ -61,76 +61,7 @@ struct Front {
     ghost: u32,
 }
 
-/// The triangle slots from number `first` on, and all the points.
-pub(super) struct Slots<'a> {
-    pub points: &'a [Point],
-    pub corners: &'a mut [[VertexId; 3]],
-    pub twins: &'a mut [[Link; 3]],
-    pub first: u32,
-}
-
 impl<'a> Slots<'a> {
-    /// The slots before and from `slot`.
-    pub fn split_at(&mut self, slot: u32) -> [Slots<'_>; 2] {
-        let at = (slot - self.first) as usize;
-        let (corners, twins) = (self.corners.split_at_mut(at), self.twins.split_at_mut(at));
-        let points = self.points;
-        [
-            Slots {
-                points,
-                corners: corners.0,
-                twins: twins.0,
-                first: self.first,
-            },
-            Slots {
-                points,
-                corners: corners.1,
-                twins: twins.1,
-                first: slot,
-            },
-        ]
-    }
-
-    #[inline(always)]
-    fn point(&self, vertex: u32) -> &'a Point {
-        &self.points[vertex as usize]
-    }
-
-    /// Where the entry `part` of a triangle stands in the flattened slices.
-    #[inline(always)]
-    fn place(&self, triangle: u32, part: usize) -> usize {
-        3 * (triangle - self.first) as usize + part
-    }
-
-    #[inline(always)]
-    fn corner(&self, triangle: u32, corner: usize) -> u32 {
-        self.corners.as_flattened()[self.place(triangle, corner)].get()
-    }
-
-    #[inline(always)]
-    fn set_corner(&mut self, triangle: u32, corner: usize, vertex: u32) {
-        let place = self.place(triangle, corner);
-        self.corners.as_flattened_mut()[place] = VertexId::new(vertex);
-    }
-
-    #[inline(always)]
-    fn link(&self, triangle: u32, edge: usize) -> u32 {
-        self.twins.as_flattened()[self.place(triangle, edge)]
-    }
-
-    #[inline(always)]
-    fn set_link(&mut self, triangle: u32, edge: usize, link: u32) {
-        let place = self.place(triangle, edge);
-        self.twins.as_flattened_mut()[place] = link;
-    }
-
-    /// Makes twins of a triangle's `edge` and the half-edge `twin`.
-    #[inline(always)]
-    fn bond(&mut self, triangle: u32, edge: usize, twin: Link) {
-        self.set_link(triangle, edge, twin);
-        self.twins.as_flattened_mut()[flat(twin - 4 * self.first)] = 4 * triangle + edge as u32;
-    }
-
     #[inline(always)]
     fn chain(&mut self, ghost: u32, next: u32) {
         self.set_link(ghost, NEXT, next);
@@ -168,17 +99,24 @@ impl<'a> Slots<'a> {
     #[inline(always)]
     pub fn merge(&mut self, left: &Piece, right: &Piece, middle: u32, axis: usize) -> Piece {
         let (bottom, top) = (2 * middle - 2, 2 * middle - 1);
-        let (low_left, low_right) = self.lower_tangent(left.highest[axis], right.lowest[axis]);
-        let (mut on_left, mut on_right) = self.open_hulls(low_left, low_right, bottom);
-        let last_base = self.raise_seam(&mut on_left, &mut on_right, 4 * bottom);
+        let mut merged = self.extremes(left, right, axis);
+        let extent = |axis: usize| {
+            self.point(merged.highest[axis].vertex)[axis]
+                - self.point(merged.lowest[axis].vertex)[axis]
+        };
+        let tolerance = Tolerance::within([extent(0), extent(1)]);
 
+        let (low_left, low_right) =
+            self.lower_tangent(left.highest[axis], right.lowest[axis], tolerance);
+        let (mut on_left, mut on_right) = self.open_hulls(low_left, low_right, bottom);
+        let last_base = self.raise_seam(&mut on_left, &mut on_right, 4 * bottom, tolerance);
         self.make_ghost(top, on_left.vertex, on_right.vertex);
         self.bond(top, 0, last_base);
         // Two single vertices have no other ghost to chain to, but `pair` takes that case.
         self.chain(on_left.ghost, top);
         self.chain(top, on_right.ghost);
 
-        let mut merged = self.extremes(left, right, axis);
+        // The two new ghosts replace those that started at their first vertices.
         for extreme in merged.lowest.iter_mut().chain(&mut merged.highest) {
             let ghost =
                 select_unpredictable(extreme.vertex == low_right.vertex, bottom, extreme.ghost);
@@ -195,13 +133,13 @@ impl<'a> Slots<'a> {
             [left.lowest[along], right.lowest[along]],
             [left.highest[along], right.highest[along]],
         );
+        let lowest = select_unpredictable(place(low[1]) < place(low[0]), low[1], low[0]);
+        let highest = select_unpredictable(place(high[1]) > place(high[0]), high[1], high[0]);
         let mut merged = Piece {
             lowest: left.lowest,
             highest: right.highest,
         };
-        merged.lowest[along] = select_unpredictable(place(low[1]) < place(low[0]), low[1], low[0]);
-        merged.highest[along] =
-            select_unpredictable(place(high[1]) > place(high[0]), high[1], high[0]);
+        (merged.lowest[along], merged.highest[along]) = (lowest, highest);
         merged
     }
 
@@ -212,13 +150,15 @@ impl<'a> Slots<'a> {
         &self,
         mut left: HullVertex,
         mut right: HullVertex,
+        tolerance: Tolerance,
     ) -> (HullVertex, HullVertex) {
         let is_below = |left: HullVertex, right: HullVertex, vertex| {
-            is_left(
-                self.point(right.vertex),
-                self.point(left.vertex),
-                self.point(vertex),
-            )
+            let reversed = Base {
+                from: self.point(right.vertex),
+                to: self.point(left.vertex),
+                tolerance,
+            };
+            reversed.is_under(reversed.sight(self.point(vertex)))
         };
         loop {
             while left.ghost != NO_GHOST {
@@ -270,18 +210,25 @@ impl<'a> Slots<'a> {
     /// Adds triangles on top of the half-edge `open` until the fronts reach the upper tangent.
     /// Returns the half-edge that is left open there.
     #[inline(always)]
-    fn raise_seam(&mut self, left: &mut Front, right: &mut Front, mut open: Link) -> Link {
+    fn raise_seam(
+        &mut self,
+        left: &mut Front,
+        right: &mut Front,
+        mut open: Link,
+        tolerance: Tolerance,
+    ) -> Link {
         loop {
             let base = Base {
                 from: self.point(left.vertex),
                 to: self.point(right.vertex),
+                tolerance,
             };
-            let on_left = self.candidate::<0>(base, left);
-            let on_right = self.candidate::<1>(base, right);
-            let right_wins = match (on_left.is_above, on_right.is_above) {
-                (true, true) => base.encircles(on_left, on_right),
-                (false, false) => return open,
-                (_, only_right) => only_right,
+            let right_wins = match self.candidate::<0>(base, left) {
+                Some(on_left) => self
+                    .candidate::<1>(base, right)
+                    .is_some_and(|on_right| base.encircles(on_left, on_right)),
+                None if self.candidate::<1>(base, right).is_some() => true,
+                None => return open,
             };
             open = if right_wins {
                 self.advance::<1>(right, left.vertex, open)
@@ -297,20 +244,24 @@ impl<'a> Slots<'a> {
     /// `SIDE` is 0 on the left and 1 on the right. It is also the corner of the front's ghost at
     /// which the candidate stands.
     #[inline(always)]
-    fn candidate<const SIDE: usize>(&mut self, base: Base<'a>, front: &mut Front) -> Sight<'a> {
+    fn candidate<const SIDE: usize>(
+        &mut self,
+        base: Base<'a>,
+        front: &mut Front,
+    ) -> Option<Sight<'a>> {
         let mut candidate = base.sight(self.point(self.corner(front.ghost, SIDE)));
-        if !candidate.is_above {
-            return candidate;
+        if !base.is_under(candidate) {
+            return None;
         }
         loop {
             let behind = self.link(front.ghost, 0);
             let apex = self.corner(behind >> 2, opposite_corner(behind));
             if apex == INFINITY {
-                return candidate;
+                return Some(candidate);
             }
             let rival = base.sight(self.point(apex));
             if !base.encircles(candidate, rival) {
-                return candidate;
+                return Some(candidate);
             }
             self.remove_edge::<SIDE>(front, behind, apex);
             candidate = rival;

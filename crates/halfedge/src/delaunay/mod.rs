@@ -7,6 +7,7 @@
 mod divide;
 mod merge;
 mod predicates;
+mod slots;
 mod sort;
 mod zorder;
 
@@ -36,7 +37,7 @@ impl Delaunay {
     /// A coordinate smaller than 1e-60 counts as zero.
     ///
     /// # Errors
-    /// If there are 2²⁹ points or more, or the largest finite coordinate is neither zero nor
+    /// If there are over 500 million points, or the largest finite coordinate is neither zero nor
     /// between 1e-40 and 1e60. The result is then empty.
     pub fn triangulate(
         &mut self,

@@ -6,20 +6,37 @@ use super::Point;
 /// The unit roundoff: the largest relative error of one operation.
 const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
-/// Whether `point` lies strictly to the left of the line from `from` to `to`.
-#[inline(always)]
-pub(super) fn is_left(from: &Point, to: &Point, point: &Point) -> bool {
-    Base { from, to }.sight(point).is_above
+/// Bounds on the rounding errors of all tests among the points of one box. Taking them once for
+/// a merge spares every test its own.
+#[derive(Clone, Copy)]
+pub(super) struct Tolerance {
+    side: f64,
+    circle: f64,
 }
 
-/// The edge on which a merge raises its next triangle.
+impl Tolerance {
+    #[inline(always)]
+    pub fn within([width, height]: [f64; 2]) -> Self {
+        // No product of two distances exceeds this. A sine or cosine is off by at most 4 roundoffs
+        // of it. The in-circle determinant inherits at most 12 roundoffs of its square, and adds 2.
+        let square = width * width + height * height;
+        Self {
+            side: 8.0 * ROUNDOFF * square,
+            circle: 16.0 * ROUNDOFF * square * square,
+        }
+    }
+}
+
+/// A directed line between two points: the edge on which a merge raises its next triangle.
 #[derive(Clone, Copy)]
 pub(super) struct Base<'a> {
     pub from: &'a Point,
     pub to: &'a Point,
+    pub tolerance: Tolerance,
 }
 
-/// The angle under which a point sees a base, as its sine and cosine times a common factor.
+/// The angle under which a point sees a base, as its sine and cosine times the point's distances
+/// to the two ends.
 ///
 /// Of two points above the base, the one that sees it under the wider angle lies inside the
 /// other's circle. So one `Sight` a point serves the side test and all its in-circle tests, at
@@ -29,10 +46,6 @@ pub(super) struct Sight<'a> {
     point: &'a Point,
     sine: f64,
     cosine: f64,
-    /// At least the common factor. Sine and cosine are each off by at most 4 roundoffs of it.
-    scale: f64,
-    /// Whether the point lies strictly to the left of the base.
-    pub is_above: bool,
 }
 
 impl<'a> Base<'a> {
@@ -40,34 +53,29 @@ impl<'a> Base<'a> {
     pub fn sight(self, point: &'a Point) -> Sight<'a> {
         let u = [self.from[0] - point[0], self.from[1] - point[1]];
         let v = [self.to[0] - point[0], self.to[1] - point[1]];
-        let sine = u[0] * v[1] - u[1] * v[0];
-        let cosine = u[0] * v[0] + u[1] * v[1];
-        let scale = sine.abs() + cosine.abs();
-        let is_above = if sine.abs() >= 8.0 * ROUNDOFF * scale {
-            sine > 0.0
-        } else {
-            exactly_left(self.from, self.to, point)
-        };
         Sight {
             point,
-            sine,
-            cosine,
-            scale,
-            is_above,
+            sine: u[0] * v[1] - u[1] * v[0],
+            cosine: u[0] * v[0] + u[1] * v[1],
         }
+    }
+
+    /// Whether a point lies strictly above the base, that is, to its left.
+    #[inline(always)]
+    pub fn is_under(self, sight: Sight) -> bool {
+        let bound = self.tolerance.side;
+        sight.sine > bound
+            || (sight.sine >= -bound && exactly_left(self.from, self.to, sight.point))
     }
 
     /// Whether `other` lies strictly inside the circle through the base and `apex`, which is above it.
     #[inline(always)]
     pub fn encircles(self, apex: Sight, other: Sight) -> bool {
-        // The sine of the difference of the two angles. Its inputs' errors add up to at most
-        // 8 roundoffs of the product of the scales, and its own to 2.
+        // The sine of the difference of the two angles.
         let difference = other.sine * apex.cosine - other.cosine * apex.sine;
-        if difference.abs() > 16.0 * ROUNDOFF * apex.scale * other.scale {
-            difference > 0.0
-        } else {
-            exactly_inside(self.from, self.to, apex.point, other.point)
-        }
+        let bound = self.tolerance.circle;
+        difference > bound
+            || (difference >= -bound && exactly_inside(self.from, self.to, apex.point, other.point))
     }
 }
 

@@ -9,6 +9,8 @@ pub(super) struct Cut(i16);
 impl Cut {
     /// The first cut of the outermost square.
     pub const ROOT: Self = Self(0);
+    /// The end of the points, which is shallower than any cut.
+    pub const OUTSIDE: Self = Self(-1);
     /// No line separates equal points.
     pub const NONE: Self = Self(i16::MAX);
 

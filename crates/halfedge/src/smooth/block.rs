@@ -12,8 +12,21 @@ pub(super) const LANES: usize = 64;
 /// Entries that one parallel task takes.
 pub(super) const TASK: usize = 128 * LANES;
 
+/// Evaluates a call of an `inline(always)` kernel with the instructions of `$arch`. Kernels fuse
+/// no operations and reorder no sums, so every level gives the same bits.
+macro_rules! vectorised {
+    ($arch:expr, $call:expr) => {
+        $arch.dispatch(
+            #[inline(always)]
+            || $call,
+        )
+    };
+}
+pub(super) use vectorised;
+
 /// One vector for each triangle of a block.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 pub(super) struct Lanes([[f32; LANES]; 3]);
 
 impl Lanes {
@@ -31,8 +44,8 @@ impl Lanes {
 
     /// Reads `len` vectors from `start` on.
     #[inline(always)]
-    pub fn load(&mut self, planes: Planes, start: usize, len: usize) {
-        for (lanes, plane) in self.0.iter_mut().zip(planes.0) {
+    pub fn load(&mut self, planes: &PlanesMut, start: usize, len: usize) {
+        for (lanes, plane) in self.0.iter_mut().zip(planes) {
             lanes[..len].copy_from_slice(&plane[start..][..len]);
         }
     }
@@ -67,7 +80,7 @@ impl<'a> Planes<'a> {
     #[inline(always)]
     pub fn gather_corners(self, triangles: &[[VertexId; 3]], corners: &mut [Lanes; 3]) {
         let positions = self.first(self.0[0].len());
-        for (lane, triangle) in triangles.iter().take(LANES).enumerate() {
+        for (lane, triangle) in (0..LANES).zip(triangles) {
             for corner in 0..3 {
                 corners[corner].set(lane, positions.get(triangle[corner].index()));
             }

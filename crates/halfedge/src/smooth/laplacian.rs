@@ -1,4 +1,4 @@
-//! One pass of the Laplacian filter.
+//! The Laplacian filter.
 //!
 //! An inner vertex has one outgoing half-edge to each neighbour, so a sweep over the triangles sums
 //! every neighbourhood without an adjacency list. To sweep in parallel, vertices and triangles are
@@ -6,35 +6,72 @@
 //! ordered mesh nearly all its half-edges start there; the rest are added afterwards. The parts
 //! depend on the mesh alone, so the order of every sum is the same at any thread count.
 
+use pulp::Arch;
 use rayon::prelude::*;
 
-use super::block::{LANES, Lanes, Planes, for_each_stretch};
+use super::block::{LANES, Lanes, Planes, PlanesMut, TASK, for_each_stretch, vectorised};
+use crate::buffer::make_room;
 use crate::mesh::NO_LINK;
-use crate::vec3::{dot, sub};
-use crate::{EdgeId, Mesh, Topology, Vectors};
+use crate::vec3::{inverse_length, sub};
+use crate::{EdgeId, Mesh, Topology, Vectors, VertexId};
 
 /// A weighted sum of the steps from a vertex to its neighbours, then the sum of the weights.
 type Pull = [f32; 4];
 
-/// A weight that no other can outdo, so that the vertex does not move.
-const PIN: Pull = [0.0, 0.0, 0.0, f32::INFINITY];
+/// Large parts have short seams, but a part's pulls should fit the second-level cache.
+const PART_VERTICES: usize = 1 << 14;
 
-/// Few large parts have short seams.
-const PART_VERTICES: usize = 1 << 15;
-
-pub(super) fn pass(mesh: &Mesh, positions: &mut Vectors, lambda: f32, pulls: &mut [Pull]) {
-    sum_pulls(mesh, positions.planes(), pulls);
-    for_each_stretch(positions.planes_mut(), |first, [x, y, z]| {
-        for (((x, y), z), pull) in x.iter_mut().zip(y).zip(z).zip(&pulls[first..]) {
-            let scale = if pull[3] > 0.0 { lambda / pull[3] } else { 0.0 };
-            *x += scale * pull[0];
-            *y += scale * pull[1];
-            *z += scale * pull[2];
-        }
-    });
+pub(super) struct Laplacian {
+    pub lambda: f32,
+    pub iterations: u32,
 }
 
-fn sum_pulls(mesh: &Mesh, positions: Planes, pulls: &mut [Pull]) {
+impl Laplacian {
+    pub fn run(&self, arch: Arch, mesh: &Mesh, positions: &mut Vectors, scratch: &mut Vec<f32>) {
+        make_room(scratch, 4 * mesh.vertex_count);
+        let pulls: &mut [Pull] = scratch.as_chunks_mut().0;
+        let border = border_vertices(mesh);
+        for _ in 0..self.iterations {
+            sum_pulls(arch, mesh, positions.planes(), pulls);
+            for vertex in &border {
+                pulls[vertex.index()] = [0.0; 4];
+            }
+            for_each_stretch(positions.planes_mut(), |first, positions| {
+                vectorised!(arch, follow_pulls(positions, &pulls[first..], self.lambda));
+            });
+        }
+    }
+}
+
+/// Every vertex on a border starts a half-edge with no twin.
+fn border_vertices(mesh: &Mesh) -> Vec<VertexId> {
+    const RUN: usize = 32;
+    let tasks = (
+        mesh.twins.as_flattened().par_chunks(TASK),
+        mesh.triangles.as_flattened().par_chunks(TASK),
+    );
+    let in_task = |(twins, origins): (&[u32], &[VertexId])| {
+        let mut found = Vec::new();
+        // Few runs hold any, and `contains` tests a whole run at once.
+        for (twins, origins) in twins
+            .chunks(RUN)
+            .zip(origins.chunks(RUN))
+            .filter(|run| run.0.contains(&NO_LINK))
+        {
+            found.extend(
+                twins
+                    .iter()
+                    .zip(origins)
+                    .filter(|edge| *edge.0 == NO_LINK)
+                    .map(|edge| *edge.1),
+            );
+        }
+        found
+    };
+    tasks.into_par_iter().flat_map_iter(in_task).collect()
+}
+
+fn sum_pulls(arch: Arch, mesh: &Mesh, positions: Planes, pulls: &mut [Pull]) {
     let matching_triangle = |vertex: usize| {
         (vertex as u64 * mesh.triangles.len() as u64 / mesh.vertex_count as u64) as usize
     };
@@ -43,63 +80,81 @@ fn sum_pulls(mesh: &Mesh, positions: Planes, pulls: &mut [Pull]) {
         .enumerate()
         .map(|(part, pulls)| {
             let first = part * PART_VERTICES;
-            let triangles = matching_triangle(first)..matching_triangle(first + pulls.len());
-            sum_part(mesh, positions, triangles, first, pulls)
+            let (start, end) = (
+                matching_triangle(first),
+                matching_triangle(first + pulls.len()),
+            );
+            vectorised!(
+                arch,
+                sum_part(&mesh.triangles[..end], start, positions, first, pulls)
+            )
         });
     for edge in parts.collect::<Vec<_>>().into_iter().flatten() {
         let (from, to) = (mesh.origin(edge).index(), mesh.origin(edge.next()).index());
-        // Every vertex on a border starts a half-edge with no twin.
-        let pull = if mesh.twin(edge).is_none() {
-            PIN
-        } else {
-            weigh(positions.get(from), positions.get(to))
-        };
-        add(&mut pulls[from], pull);
+        add(
+            &mut pulls[from],
+            weigh(positions.get(from), positions.get(to)),
+        );
     }
 }
 
-/// Sums the pulls on the vertices from `first_vertex` on. Returns the half-edges that it leaves:
-/// those that start elsewhere or lie on a border.
+/// Sums what the triangles from `start` on do to the vertices from `first_vertex` on. Returns the
+/// half-edges that start at other vertices.
+#[inline(always)]
 fn sum_part(
-    mesh: &Mesh,
+    triangles: &[[VertexId; 3]],
+    start: usize,
     positions: Planes,
-    range: std::ops::Range<usize>,
     first_vertex: usize,
     pulls: &mut [Pull],
 ) -> Vec<EdgeId> {
     pulls.fill([0.0; 4]);
     let mut left_over = Vec::new();
-    let (mut corners, mut block_pulls) = ([Lanes::ZERO; 3], [[[0.0; 4]; LANES]; 3]);
-    let blocks = mesh.triangles[range.clone()]
+    let (mut corners, mut block_pulls) = ([Lanes::ZERO; 3], [[0.0; 4]; LANES]);
+    for (block, first) in triangles[start..]
         .chunks(LANES)
-        .zip(mesh.twins[range.clone()].chunks(LANES));
-    for ((triangles, twins), first) in blocks.zip(range.step_by(LANES)) {
-        positions.gather_corners(triangles, &mut corners);
+        .zip((start..).step_by(LANES))
+    {
+        positions.gather_corners(block, &mut corners);
         for edge in 0..3 {
-            for (lane, pull) in block_pulls[edge].iter_mut().enumerate() {
+            for (lane, pull) in block_pulls.iter_mut().enumerate() {
                 *pull = weigh(corners[edge].get(lane), corners[(edge + 1) % 3].get(lane));
             }
-        }
-        for (lane, (triangle, twins)) in triangles.iter().zip(twins).take(LANES).enumerate() {
-            for edge in 0..3 {
+            // Noted as bits: a call to `push` would drive this loop's values out of the registers.
+            let mut foreign = 0_u64;
+            for (lane, (triangle, &pull)) in block.iter().zip(&block_pulls).enumerate() {
                 match pulls.get_mut(triangle[edge].index().wrapping_sub(first_vertex)) {
-                    Some(sum) if twins[edge] != NO_LINK => add(sum, block_pulls[edge][lane]),
-                    _ => left_over.push(EdgeId::new((3 * (first + lane) + edge) as u32)),
+                    Some(sum) => add(sum, pull),
+                    None => foreign |= 1 << lane,
                 }
+            }
+            while foreign != 0 {
+                left_over.push(EdgeId::new(
+                    3 * (first as u32 + foreign.trailing_zeros()) + edge as u32,
+                ));
+                foreign &= foreign - 1;
             }
         }
     }
     left_over
 }
 
-/// The pull of one neighbour. None if it lies at the same place or either end is not finite.
+#[inline(always)]
+fn follow_pulls([x, y, z]: PlanesMut, pulls: &[Pull], lambda: f32) {
+    for (((x, y), z), pull) in x.iter_mut().zip(y).zip(z).zip(pulls) {
+        let scale = if pull[3] > 0.0 { lambda / pull[3] } else { 0.0 };
+        *x += scale * pull[0];
+        *y += scale * pull[1];
+        *z += scale * pull[2];
+    }
+}
+
+/// The pull of one neighbour: none if it lies at the same place or either end is not finite.
 #[inline(always)]
 fn weigh(from: [f32; 3], to: [f32; 3]) -> Pull {
     let step = sub(to, from);
-    let square = dot(step, step);
-    let counts = (square >= f32::MIN_POSITIVE) & (square <= f32::MAX);
-    let weight = 1.0 / square.sqrt();
-    let masked = |part: f32| if counts { part } else { 0.0 };
+    let weight = inverse_length(step);
+    let masked = |part: f32| if weight.is_nan() { 0.0 } else { part };
     [
         masked(step[0] * weight),
         masked(step[1] * weight),

@@ -7,8 +7,9 @@ mod normals;
 
 pub use normals::triangle_normals;
 
-use crate::buffer::make_room;
-use crate::{Error, Mesh, Points, Vectors};
+use crate::{Error, Mesh, Points, Vectors, simd};
+use bilateral::Bilateral;
+use laplacian::Laplacian;
 
 /// Smooths the vertices and the normals of any [`Mesh`]. It owns its working memory.
 #[derive(Clone, Debug, Default)]
@@ -40,19 +41,14 @@ impl Smoother {
             (0.0..=1.0).contains(&lambda),
             "between 0 and 1",
         )?;
-        for _ in 0..iterations {
-            make_room(&mut self.scratch, 4 * mesh.vertex_count);
-            laplacian::pass(
-                mesh,
-                &mut points.offsets,
-                lambda,
-                self.scratch.as_chunks_mut().0,
-            );
+        if iterations > 0 {
+            let filter = Laplacian { lambda, iterations };
+            filter.run(simd::arch(), mesh, &mut points.offsets, &mut self.scratch);
         }
         Ok(())
     }
 
-    /// Replaces each triangle's normal, `iterations` times, by a weighted mean of the normals of
+    /// Replaces each triangle's unit normal, `iterations` times, by a weighted mean of the normals of
     /// the three triangles next to it, rescaled to unit length. Creases stay sharp.
     ///
     /// A neighbour weighs exp(−c²/2σₗ² − n²/2σₐ²), with c the distance between the centroids and
@@ -76,14 +72,20 @@ impl Smoother {
         check_length("normals", normals, count)?;
         check_parameter("sigma_length", sigma_length, sigma_length > 0.0, "positive")?;
         check_parameter("sigma_angle", sigma_angle, sigma_angle > 0.0, "positive")?;
-        if iterations == 0 {
-            return Ok(());
+        if iterations > 0 {
+            let filter = Bilateral {
+                sigma_length,
+                sigma_angle,
+                iterations,
+            };
+            filter.run(
+                simd::arch(),
+                mesh,
+                points.offsets.planes(),
+                normals,
+                &mut self.scratch,
+            );
         }
-        make_room(&mut self.scratch, 3 * count);
-        let (x, rest) = self.scratch.split_at_mut(count);
-        let (y, z) = rest.split_at_mut(count);
-        let filter = bilateral::Filter::new(mesh, points, sigma_length, sigma_angle);
-        filter.run(normals.planes_mut(), [x, y, z], iterations);
         Ok(())
     }
 
@@ -123,5 +125,44 @@ fn check_parameter(
             value: value.into(),
             rule,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Delaunay;
+
+    /// The integration tests compare the widest level with the plain formulas.
+    #[test]
+    fn every_instruction_level_gives_the_same_bits() {
+        let mut delaunay = Delaunay::default();
+        delaunay
+            .triangulate(1001, |index| {
+                [(index as f64).sin(), (1.7 * index as f64).sin()]
+            })
+            .unwrap();
+        let mesh = delaunay.mesh();
+        let lift = |&[x, y]: &[f64; 2]| [x, y, 0.1 * (x * y + 0.8).sqrt()].map(|part| part as f32);
+        let results = simd::levels().into_iter().map(|arch| {
+            let mut positions: Vectors = delaunay.coordinates().iter().map(lift).collect();
+            let (mut normals, mut scratch) = (Vectors::default(), Vec::new());
+            Laplacian {
+                lambda: 0.8,
+                iterations: 2,
+            }
+            .run(arch, mesh, &mut positions, &mut scratch);
+            normals::compute(arch, mesh, positions.planes(), &mut normals);
+            let bilateral = Bilateral {
+                sigma_length: 0.1,
+                sigma_angle: 0.2,
+                iterations: 2,
+            };
+            bilateral.run(arch, mesh, positions.planes(), &mut normals, &mut scratch);
+            assert!(normals.x.iter().any(|part| part.is_nan()));
+            // Printed floats are equal exactly when the values are, NaN included.
+            format!("{positions:?} {normals:?}")
+        });
+        assert_eq!(results.collect::<std::collections::BTreeSet<_>>().len(), 1);
     }
 }

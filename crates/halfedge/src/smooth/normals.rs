@@ -1,9 +1,11 @@
 //! The normal of each triangle.
 
-use super::block::{LANES, Lanes, for_each_stretch};
+use pulp::Arch;
+
+use super::block::{LANES, Lanes, Planes, PlanesMut, for_each_stretch, vectorised};
 use super::check_length;
-use crate::vec3::{cross, dot, sub};
-use crate::{Error, Mesh, Points, Vectors};
+use crate::vec3::{cross, inverse_length, sub};
+use crate::{Error, Mesh, Points, Vectors, VertexId, simd};
 
 /// Writes each triangle's unit normal to `out`, by the right-hand rule.
 ///
@@ -14,31 +16,37 @@ use crate::{Error, Mesh, Points, Vectors};
 /// If `points` does not hold one point for each vertex.
 pub fn triangle_normals(mesh: &Mesh, points: &Points, out: &mut Vectors) -> Result<(), Error> {
     check_length("points", &points.offsets, mesh.vertex_count)?;
-    out.make_room(mesh.triangles.len());
-    for_each_stretch(out.planes_mut(), |first, mut out| {
-        let (mut corners, mut normals) = ([Lanes::ZERO; 3], Lanes::ZERO);
-        for (index, block) in mesh.triangles[first..][..out[0].len()]
-            .chunks(LANES)
-            .enumerate()
-        {
-            points.offsets.planes().gather_corners(block, &mut corners);
-            for lane in 0..LANES {
-                let origin = corners[0].get(lane);
-                let normal = cross(
-                    sub(corners[1].get(lane), origin),
-                    sub(corners[2].get(lane), origin),
-                );
-                let square = dot(normal, normal);
-                let is_measurable = (square >= f32::MIN_POSITIVE) & (square <= f32::MAX);
-                let scale = if is_measurable {
-                    1.0 / square.sqrt()
-                } else {
-                    f32::NAN
-                };
-                normals.set(lane, normal.map(|part| part * scale));
-            }
-            normals.store(&mut out, index * LANES, block.len());
-        }
-    });
+    compute(simd::arch(), mesh, points.offsets.planes(), out);
     Ok(())
+}
+
+pub(super) fn compute(arch: Arch, mesh: &Mesh, positions: Planes, out: &mut Vectors) {
+    out.make_room(mesh.triangles.len());
+    for_each_stretch(out.planes_mut(), |first, out| {
+        vectorised!(
+            arch,
+            compute_stretch(&mesh.triangles[first..][..out[0].len()], positions, out)
+        );
+    });
+}
+
+#[inline(always)]
+fn compute_stretch(triangles: &[[VertexId; 3]], positions: Planes, mut out: PlanesMut) {
+    let (mut corners, mut normals) = ([Lanes::ZERO; 3], Lanes::ZERO);
+    for (index, block) in triangles.chunks(LANES).enumerate() {
+        positions.gather_corners(block, &mut corners);
+        for lane in 0..LANES {
+            let origin = corners[0].get(lane);
+            let normal = cross(
+                sub(corners[1].get(lane), origin),
+                sub(corners[2].get(lane), origin),
+            );
+            let scale = inverse_length(normal);
+            normals.set(
+                lane,
+                [normal[0] * scale, normal[1] * scale, normal[2] * scale],
+            );
+        }
+        normals.store(&mut out, index * LANES, block.len());
+    }
 }

@@ -1,0 +1,40 @@
+//! The choice of vector instructions, made once at run time.
+
+use std::sync::OnceLock;
+
+use pulp::Arch;
+
+/// The widest instruction level that this machine has.
+///
+/// The environment variable `POLYLIDAR3D_SIMD`, read on the first call, caps it when it is
+/// `scalar` or `avx2`.
+pub fn arch() -> Arch {
+    static CHOSEN: OnceLock<Arch> = OnceLock::new();
+    *CHOSEN.get_or_init(|| {
+        let allowed = match std::env::var("POLYLIDAR3D_SIMD").as_deref() {
+            Ok("scalar") => 1,
+            Ok("avx2") => 2,
+            _ => usize::MAX,
+        };
+        levels()
+            .into_iter()
+            .take(allowed)
+            .next_back()
+            .unwrap_or(Arch::Scalar)
+    })
+}
+
+/// Every instruction level that this machine has, narrowest first.
+pub fn levels() -> Vec<Arch> {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let vector = [
+        pulp::x86::V3::try_new().map(Arch::V3),
+        pulp::x86::V4::try_new().map(Arch::V4),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let vector = [Some(Arch::new()).filter(|arch| !matches!(arch, Arch::Scalar))];
+    [Arch::Scalar]
+        .into_iter()
+        .chain(vector.into_iter().flatten())
+        .collect()
+}
