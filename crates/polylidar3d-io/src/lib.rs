@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+// The readers share helpers, of which a build with only some formats needs only some.
+#[cfg_attr(not(feature = "read"), allow(dead_code, unused))]
+mod read;
+
+pub use error::{Error, ErrorKind};
+pub use read::{
+    Crs, Format, KittiCalibration, Limits, Loaded, ReadOptions, is_readable, parse_intrinsics, read, read_bytes,
+    read_text,
+};

@@ -1,0 +1,152 @@
+//! A pinhole camera's intrinsics, from an argument or a calibration file.
+
+use std::path::Path;
+
+use polylidar3d::Intrinsics;
+
+use super::{Result, malformed, read_text, text};
+use crate::Error;
+
+/// What Open3D, ROS, OpenCV and the common data sets call the matrix.
+const MATRIX_KEYS: [&str; 8] =
+    ["intrinsic_matrix", "camera_matrix", "cameramatrix", "k", "cam_k", "depth_intrinsics", "intrinsics", "intrinsic"];
+const VALUE_KEYS: [&[&str]; 4] = [&["fx"], &["fy"], &["cx", "ppx"], &["cy", "ppy"]];
+
+/// Intrinsics from the text `FX,FY,CX,CY`, or from the file that the text names.
+///
+/// A file holds those four numbers, bare or by name; a 3x3 matrix (or the 3x4 or 4x4 one around it);
+/// Open3D's JSON; or ROS `camera_info` or OpenCV YAML. `fy` may be negative. Lens distortion is ignored.
+///
+/// ```
+/// let camera = polylidar3d_io::parse_intrinsics("481.2,-480,319.5,239.5")?;
+/// assert_eq!((camera.fy, camera.cx), (-480.0, 319.5));
+/// # Ok::<(), polylidar3d_io::Error>(())
+/// ```
+///
+/// # Errors
+/// If the text is neither, or the numbers describe no camera.
+pub fn parse_intrinsics(text_or_path: &str) -> Result<Intrinsics, Error> {
+    let path = Path::new(text_or_path);
+    let has_numbers = text_or_path.contains([',', ' ', ';', '\n']) && !text_or_path.contains(['/', '\\']);
+    if has_numbers && !path.exists() {
+        let explain =
+            |cause| malformed(format!("the intrinsics {} name no file, and {cause}", text::quote(text_or_path)));
+        return Ok(parse(text_or_path).map_err(explain)?);
+    }
+    parse(&read_text(path)?).map_err(|kind| Error::at(path, kind))
+}
+
+fn parse(contents: &str) -> Result<Intrinsics> {
+    let contents = text::plain(contents).to_lowercase();
+    let lines: Vec<_> = contents.lines().filter_map(|line| line.split('#').next()).collect();
+    let contents = lines.join("\n");
+    let [fx, fy, cx, cy] = if let Some(values) = keyed_matrix(&contents)? {
+        from_numbers(&values)?
+    } else if let Some(values) = keyed_values(&contents)? {
+        values
+    } else {
+        bare_numbers(&lines)?
+    };
+    Intrinsics::new(fx, fy, cx, cy).map_err(malformed)
+}
+
+/// The text after each `key:`, `"key":` or `key =`.
+fn after_key<'a>(contents: &'a str, key: &'a str) -> impl Iterator<Item = &'a str> {
+    contents.match_indices(key).filter_map(move |(at, _)| {
+        let inside_word = contents[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+        let rest = contents[at + key.len()..].trim_start_matches(['"', '\'', ' ', '\t']);
+        rest.strip_prefix([':', '=']).filter(|_| !inside_word)
+    })
+}
+
+/// The one thing that all of a key's occurrences say. Two cameras in a file must not be guessed between.
+fn only<T: PartialEq>(mut found: impl Iterator<Item = T>, key: &str) -> Result<Option<T>> {
+    let first = found.next();
+    if found.any(|other| Some(other) != first) {
+        fail!(Malformed, "it gives several values of {key}; keep only the depth camera's, or pass FX,FY,CX,CY");
+    }
+    Ok(first)
+}
+
+/// A list under one of the known keys. JSON and YAML, flow or block, differ only in punctuation here.
+fn keyed_matrix(contents: &str) -> Result<Option<Vec<f64>>> {
+    for key in MATRIX_KEYS {
+        let lists = after_key(contents, key).map(|rest| {
+            // ROS and OpenCV files put the list under `data`, beside its `rows` and `cols`.
+            let list = after_key(rest, "data").next().filter(|_| leading_numbers(rest).is_empty());
+            leading_numbers(list.unwrap_or(rest))
+        });
+        if let Some(values) = only(lists.filter(|values| values.len() > 1), key)? {
+            return Ok(Some(values));
+        }
+    }
+    Ok(None)
+}
+
+fn leading_numbers(rest: &str) -> Vec<f64> {
+    let words = rest.split(|c: char| c.is_whitespace() || ",;[](){}".contains(c));
+    let words = words.filter(|word| !matches!(*word, "" | "-" | "array"));
+    words.map_while(|word| text::float(word.as_bytes())).take(17).collect()
+}
+
+/// `fx: 525` and the like.
+fn keyed_values(contents: &str) -> Result<Option<[f64; 4]>> {
+    let mut values = [0.0; 4];
+    for (value, keys) in values.iter_mut().zip(VALUE_KEYS) {
+        let found = keys.iter().flat_map(|key| after_key(contents, key)).filter_map(|rest| {
+            let word = rest.split(|c: char| c.is_whitespace() || ";}\"".contains(c)).find(|w| !w.is_empty())?;
+            // A comma ends the value, unless a digit follows it.
+            let end = word.rfind(|c: char| c.is_ascii_digit())? + 1;
+            let whole = text::number(Some(&word.as_bytes()[..end]), 0);
+            whole.ok().or_else(|| text::float(word.split(',').next()?.as_bytes()))
+        });
+        match only(found, keys[0])? {
+            Some(found) => *value = found,
+            None => return Ok(None),
+        }
+    }
+    Ok(Some(values))
+}
+
+/// Numbers with no keys, among lines of words that are titles or a header.
+fn bare_numbers(lines: &[&str]) -> Result<[f64; 4]> {
+    let attempt = |separators: &str| {
+        let (mut values, mut order) = (Vec::new(), None);
+        for line in lines {
+            let words = line.split(|c: char| c.is_whitespace() || separators.contains(c));
+            let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+            let numbers = words.iter().map(|word| text::number(Some(word.as_bytes()), 0));
+            match numbers.collect::<Result<Vec<_>>>() {
+                Ok(numbers) => values.extend(numbers),
+                Err(_) => {
+                    let columns = VALUE_KEYS.map(|keys| words.iter().position(|word| keys.contains(word)));
+                    if let [Some(a), Some(b), Some(c), Some(d)] = columns {
+                        order = Some(([a, b, c, d], words.len()));
+                    }
+                }
+            }
+        }
+        match order {
+            Some((columns, count)) if values.len() == count => Ok(columns.map(|at| values[at])),
+            _ => from_numbers(&values),
+        }
+    };
+    // Commas are decimal marks if the numbers make a camera without splitting at them.
+    attempt(";|[]()\"").or_else(|_| attempt(",;|[]()\""))
+}
+
+fn from_numbers(values: &[f64]) -> Result<[f64; 4]> {
+    let matrix: [f64; 9] = match *values {
+        [fx, fy, cx, cy] => return Ok([fx, fy, cx, cy]),
+        _ if matches!(values.len(), 9 | 12 | 16) => {
+            let width = if values.len() == 9 { 3 } else { 4 };
+            std::array::from_fn(|at| values[at / 3 * width + at % 3])
+        }
+        _ => fail!(Malformed, "{} numbers were found where FX,FY,CX,CY or a 3x3 matrix was expected", values.len()),
+    };
+    match matrix {
+        // By rows, or by columns as Open3D and MATLAB write it.
+        [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] | [fx, 0.0, 0.0, 0.0, fy, 0.0, cx, cy, 1.0] => Ok([fx, fy, cx, cy]),
+        _ => fail!(Malformed, "the matrix is not of the form [fx 0 cx; 0 fy cy; 0 0 1]"),
+    }
+}

@@ -1,0 +1,165 @@
+//! LASzip's chunks, which COPC uses too: checked against the file, then unpacked in parallel.
+
+use std::io::Cursor;
+
+use laz::laszip::ChunkTable;
+use laz::record::{LayeredPointRecordDecompressor, RecordDecompressor, SequentialPointRecordDecompressor};
+use laz::{DecompressionSelection, LazItemType, LazVlr};
+use rayon::prelude::*;
+
+use super::header::Header;
+use super::{Batch, Decoder};
+use crate::read::scalar::array;
+use crate::read::{Result, Source, guarded, malformed};
+
+/// Compressed bytes held in memory at a time: enough chunks to keep every core busy.
+const ROUND: u64 = 1 << 25;
+/// Records unpacked at a time, few enough to stay in the cache.
+const STEP: usize = 1024;
+
+#[derive(Clone, Copy)]
+struct Chunk {
+    points: u64,
+    bytes: u64,
+}
+
+pub fn read(source: &mut Source<'_>, header: &Header, decoder: &Decoder) -> Result<Batch> {
+    let description = describe(header)?;
+    let chunks = chunks(source, header, &description)?;
+    let mut all = Batch::default();
+    let mut rest = &chunks[..];
+    while !rest.is_empty() {
+        let (mut round, start) = (Vec::new(), source.position());
+        while source.position() - start < ROUND
+            && let Some(chunk) = rest.split_off_first()
+        {
+            round.push((source.bytes(chunk.bytes, "the points")?, chunk.points as usize));
+        }
+        let unpack = |(bytes, count): &(Vec<u8>, usize)| {
+            guarded("its compressed data", || unpack(bytes, *count, &description, decoder))
+        };
+        // Collected whole, so that the error is the first chunk's at any thread count.
+        for batch in round.par_iter().map(unpack).collect::<Vec<_>>() {
+            all.append(batch?)?;
+        }
+    }
+    Ok(all)
+}
+
+fn describe(header: &Header) -> Result<LazVlr> {
+    let description = LazVlr::from_buffer(&header.records.laszip)
+        .map_err(|_| malformed("it is marked as compressed, but has no sound LASzip record"))?;
+    let size = |item: &laz::LazItem| match item.item_type() {
+        LazItemType::Byte(size) | LazItemType::Byte14(size) => size.max(1),
+        LazItemType::Point10 => 20,
+        LazItemType::Point14 => 30,
+        LazItemType::RGB12 | LazItemType::RGB14 => 6,
+        LazItemType::GpsTime | LazItemType::RGBNIR14 => 8,
+        LazItemType::WavePacket13 | LazItemType::WavePacket14 => 29,
+    };
+    let items = description.items();
+    let first = if header.format < 6 { LazItemType::Point10 } else { LazItemType::Point14 };
+    if items.first().map(laz::LazItem::item_type) != Some(first)
+        || items.iter().any(|item| item.size() != size(item))
+        || items.iter().map(|item| usize::from(item.size())).sum::<usize>() != header.record_size
+    {
+        fail!(Malformed, "its LASzip record does not describe points of format {}", header.format);
+    }
+    Ok(description)
+}
+
+/// The chunks that hold the header's count of points. Leaves the source at the first of them.
+fn chunks(source: &mut Source<'_>, header: &Header, description: &LazVlr) -> Result<Vec<Chunk>> {
+    // The first LASzip wrote one stream with no table.
+    if header.records.laszip[0] == 1 {
+        return Ok(vec![Chunk { points: header.count, bytes: source.remaining() }]);
+    }
+    let mut table_start = u64::from_le_bytes(source.array("the points")?);
+    let first = source.position();
+    if table_start == u64::MAX {
+        // A writer that could not seek back leaves the position in the last bytes.
+        source.seek(source.len() - 8)?;
+        table_start = u64::from_le_bytes(source.array("the points")?);
+    }
+    if table_start < first || table_start > source.len() - 8 {
+        fail!(Truncated, "the table that follows its compressed points is missing");
+    }
+    source.seek(table_start)?;
+    let listed = u32::from_le_bytes(array(&source.array::<8>("its table of chunks")?, 4));
+    let mut bytes_left = table_start - first;
+    // A chunk starts with one plain record; the last may be empty.
+    if u64::from(listed) > (bytes_left / header.record_size as u64).min(header.count) + 1 {
+        fail!(Malformed, "its table lists {listed} chunks, more than the file can hold");
+    }
+    source.seek(table_start)?;
+    let variable = description.uses_variable_size_chunks();
+    let table = guarded("its table of chunks", || {
+        ChunkTable::read(&mut source.stream(), variable)
+            .or_else(|_| fail!(Truncated, "it ends inside its table of chunks"))
+    })?;
+
+    let (mut chunks, mut points_left) = (Vec::new(), header.count);
+    for entry in &table {
+        let points = if variable { entry.point_count } else { description.chunk_size().into() }.min(points_left);
+        let Some(left) = bytes_left.checked_sub(entry.byte_count) else {
+            fail!(Malformed, "its table of chunks lists more bytes than the file holds");
+        };
+        (bytes_left, points_left) = (left, points_left - points);
+        chunks.push(Chunk { points, bytes: entry.byte_count });
+    }
+    if points_left > 0 {
+        let count = header.count;
+        fail!(Truncated, "it holds at most {} of the {count} points that it announces", count - points_left);
+    }
+    source.seek(first)?;
+    Ok(chunks)
+}
+
+fn unpack(bytes: &[u8], count: usize, description: &LazVlr, decoder: &Decoder) -> Result<Batch> {
+    let mut batch = Batch::default();
+    if count == 0 {
+        return Ok(batch);
+    }
+    let input = Cursor::new(bytes);
+    let mut records: Box<dyn RecordDecompressor<_>> = if decoder.extended {
+        check_layers(bytes, count, description, decoder.record_size)?;
+        Box::new(LayeredPointRecordDecompressor::new(input))
+    } else {
+        Box::new(SequentialPointRecordDecompressor::new(input))
+    };
+    records.set_fields_from(description.items()).map_err(malformed)?;
+    // The newer formats compress each attribute apart, so those not needed cost nothing.
+    let mut layers = DecompressionSelection::Z;
+    if decoder.needs_attributes() {
+        layers |= DecompressionSelection::CLASSIFICATION | DecompressionSelection::INTENSITY;
+    }
+    records.set_selection(DecompressionSelection(layers));
+
+    // The batch grows only as records really come out, whatever the count claims.
+    let mut block = vec![0; STEP.min(count) * decoder.record_size];
+    for done in (0..count).step_by(STEP) {
+        block.truncate((count - done) * decoder.record_size);
+        if records.decompress_many(&mut block).is_err() {
+            fail!(Malformed, "its compressed data is damaged, or holds fewer points than it announces");
+        }
+        decoder.decode(&block, &mut batch)?;
+    }
+    Ok(batch)
+}
+
+/// Checks the sizes at the start of a layered chunk, which the decoder allocates unseen.
+fn check_layers(bytes: &[u8], count: usize, description: &LazVlr, record_size: usize) -> Result<()> {
+    let layers_of = |item: &laz::LazItem| match item.item_type() {
+        LazItemType::Point14 => 9,
+        LazItemType::RGBNIR14 => 2,
+        LazItemType::Byte14(size) => size.into(),
+        _ => 1,
+    };
+    let layers: usize = description.items().iter().map(layers_of).sum();
+    let words = bytes.get(record_size..record_size + 4 * (1 + layers)).unwrap_or_default();
+    let mut words = words.as_chunks().0.iter().map(|&word| u64::from(u32::from_le_bytes(word)));
+    if words.next().is_none_or(|held| held < count as u64) || words.sum::<u64>() > bytes.len() as u64 {
+        fail!(Malformed, "a chunk of its compressed data is damaged, or holds fewer points than it announces");
+    }
+    Ok(())
+}

@@ -1,0 +1,137 @@
+//! LAS 1.0 to 1.4, LAZ and COPC.
+//!
+//! Only a record's first 17 bytes matter here, so they are decoded in place and no full point is built.
+
+mod crs;
+mod header;
+mod laz;
+
+use header::Header;
+use polylidar3d::Cloud;
+
+use super::points::reserve;
+use super::scalar::array;
+use super::{Crs, Format, Loaded, ReadOptions, Result, Source};
+
+pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
+    let header = Header::read(source)?;
+    let system = crs::describe(&header.records);
+    let (mut decoder, mut warnings) = (Decoder::new(&header, options), Vec::new());
+    let unit = system.horizontal_unit.or(system.vertical_unit).unwrap_or(1.0);
+    if system.geographic {
+        warnings
+            .push("x and y are degrees, in which lengths and angles mean nothing; project the file first".to_owned());
+    } else if let Some(vertical) = system.vertical_unit.filter(|vertical| (vertical / unit - 1.0).abs() > 1e-4) {
+        // Planes and slopes need one unit on all axes.
+        decoder.scale[2] *= vertical / unit;
+        decoder.offset[2] *= vertical / unit;
+        warnings
+            .push(format!("heights were converted from their unit of {vertical:.4} m to that of x and y, {unit:.4} m"));
+    }
+
+    source.seek(header.data_start)?;
+    if !header.compressed {
+        source.expect(header.count, header.record_size, "points")?;
+    }
+    let count = options.limits.points(header.count)?;
+    let mut batch = Batch::default();
+    if header.compressed && count > 0 {
+        batch = laz::read(source, &header, &decoder)?;
+    } else {
+        reserve(&mut batch.points, count)?;
+        source.records(count, header.record_size, "points", |block| decoder.decode(block, &mut batch))?;
+    }
+    if !options.classes.is_empty() && batch.points.iter().all(|point| point[0].is_nan()) {
+        let present: Vec<_> = (0..=255).filter(|&class| batch.classes[class]).collect();
+        warnings.push(format!("no point is of the classes {:?}; it has {present:?}", options.classes));
+    }
+    Ok(Loaded {
+        crs: Some(system.crs).filter(|crs| *crs != Crs::default()),
+        field: decoder.field.map(|_| batch.field),
+        warnings,
+        ..Loaded::new(Cloud::points(batch.points).with_unit(unit), Format::Las)
+    })
+}
+
+#[derive(Clone, Copy)]
+enum Field {
+    Classification,
+    Intensity,
+}
+
+/// Turns point records into coordinates.
+struct Decoder {
+    record_size: usize,
+    /// Whether the point format is one of LAS 1.4's, 6 to 10.
+    extended: bool,
+    scale: [f64; 3],
+    offset: [f64; 3],
+    kept: [bool; 256],
+    field: Option<Field>,
+}
+
+struct Batch {
+    points: Vec<[f64; 3]>,
+    field: Vec<f64>,
+    /// The classes that occur.
+    classes: [bool; 256],
+}
+
+impl Decoder {
+    fn new(header: &Header, options: &ReadOptions) -> Self {
+        let fields = [("classification", Field::Classification), ("intensity", Field::Intensity)];
+        Self {
+            record_size: header.record_size,
+            extended: header.format >= 6,
+            scale: header.scale,
+            offset: header.offset,
+            kept: std::array::from_fn(|class| options.classes.is_empty() || options.classes.contains(&(class as u8))),
+            field: fields.into_iter().find(|(name, _)| options.wants_field(name)).map(|(_, field)| field),
+        }
+    }
+
+    fn needs_attributes(&self) -> bool {
+        self.field.is_some() || self.kept.contains(&false)
+    }
+
+    fn decode(&self, block: &[u8], batch: &mut Batch) -> Result<()> {
+        let records = block.chunks_exact(self.record_size);
+        reserve(&mut batch.points, records.len())?;
+        reserve(&mut batch.field, self.field.map_or(0, |_| records.len()))?;
+        for record in records {
+            // The older formats keep three flags in the class's byte.
+            let class = if self.extended { record[16] } else { record[15] & 31 };
+            let coordinate = |axis: usize| {
+                f64::from(i32::from_le_bytes(array(record, 4 * axis))) * self.scale[axis] + self.offset[axis]
+            };
+            batch.classes[usize::from(class)] = true;
+            batch.points.push(match self.kept[usize::from(class)] {
+                true => [coordinate(0), coordinate(1), coordinate(2)],
+                false => [f64::NAN; 3],
+            });
+            match self.field {
+                Some(Field::Classification) => batch.field.push(class.into()),
+                Some(Field::Intensity) => batch.field.push(u16::from_le_bytes(array(record, 12)).into()),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self { points: Vec::new(), field: Vec::new(), classes: [false; 256] }
+    }
+}
+
+impl Batch {
+    fn append(&mut self, other: Self) -> Result<()> {
+        reserve(&mut self.points, other.points.len())?;
+        reserve(&mut self.field, other.field.len())?;
+        self.points.extend(other.points);
+        self.field.extend(other.field);
+        self.classes.iter_mut().zip(other.classes).for_each(|(known, found)| *known |= found);
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! Tables of coordinates as people save them: XYZ, CSV, TSV and TXT.
+
+mod names;
+mod number;
+mod plan;
+mod split;
+
+use std::ops::Range;
+
+use plan::Plan;
+
+use super::points::{Layout, Points, Shape};
+use super::{Format, Loaded, ReadOptions, Result, Source, text};
+use crate::ErrorKind;
+
+pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
+    source.start_text()?;
+    let start = source.position();
+    let mut plan = Plan::detect(source, options)?;
+    source.restart_lines(start)?;
+
+    let [unit, height_unit] = plan.units;
+    let height_scale = unit.zip(height_unit).map_or(1.0, |(unit, height_unit)| height_unit / unit);
+    if height_scale != 1.0 {
+        plan.warnings.push("heights were converted to the unit of x and y".to_owned());
+    }
+    let mut points = Points::new(&plan.layout, false, 0)?;
+    let (mut line, mut cells) = (Vec::new(), Vec::new());
+    // The first line of words after the points, and the error that it is if more points follow.
+    let mut footer: Option<(u64, ErrorKind)> = None;
+    while source.line(&mut line)? {
+        let number = source.line_number();
+        if number < plan.first_line || split::prepare(&mut line) || plan.header.as_ref() == Some(&line) {
+            continue;
+        }
+        split::split(&line, plan.separator, &mut cells);
+        let Some(first) = cells.iter().find(|cell| !cell.is_empty()) else { continue };
+        match point(&plan, &line, &cells, source) {
+            Ok(point) => {
+                if let Some((_, error)) = footer {
+                    return Err(error);
+                }
+                options.limits.points(points.len() as u64 + 1)?;
+                points.reserve(1)?;
+                points.push(Layout { z: point.z.map(|z| z * height_scale), ..point });
+            }
+            Err(error) if is_footer(&line[first.clone()], first == &cells[0], &plan) => {
+                drop(footer.get_or_insert((number, error)))
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    if let Some((number, _)) = footer {
+        plan.warnings.push(format!("the text from line {number} on is not points and was skipped"));
+    }
+    let mut loaded = Loaded { warnings: plan.warnings, ..points.finish(Shape::Loose, Format::Text)? };
+    if let Some(unit) = unit.or(height_unit) {
+        loaded.cloud = loaded.cloud.with_unit(unit);
+    }
+    Ok(loaded)
+}
+
+/// Whether a line that is no point starts as "Total" or "(12 rows)" does, where points start with a number.
+fn is_footer(first: &[u8], in_first_column: bool, plan: &Plan) -> bool {
+    let starts_like_number = matches!(first, [b'0'..=b'9', ..] | [b'-' | b'+' | b'.', b'0'..=b'9', ..]);
+    let could_be_name =
+        plan.layout.x.min(plan.layout.y) > 0 && !first.contains(&b' ') && first.last().is_some_and(u8::is_ascii_digit);
+    in_first_column && !starts_like_number && !could_be_name
+}
+
+fn point(plan: &Plan, line: &[u8], cells: &[Range<usize>], source: &Source<'_>) -> Result<Layout<f64>> {
+    let (number, width, count) = (source.line_number(), plan.width, cells.len());
+    if count < width && !source.line_ended() && !plan.ragged {
+        fail!(Truncated, "its last line, {number}, has {count} of {width} values");
+    }
+    // With a value too many, or too few and no separator to mark the gap, the others may have shifted.
+    let shifted = match plan.separator {
+        b' ' => count != width,
+        _ => cells.iter().skip(width).any(|cell| !cell.is_empty()),
+    };
+    let wrong_count = || super::malformed(format!("line {number} has {count} values, but the other rows have {width}"));
+    if shifted && !plan.ragged {
+        return Err(wrong_count());
+    }
+    let value = |column: usize| {
+        let cell = &line[cells.get(column).ok_or_else(wrong_count)?.clone()];
+        let explain =
+            |fault| super::malformed(format!("line {number}, column {}: {} {fault}", column + 1, text::quote(cell)));
+        plan.notation.value(cell).map_err(explain)
+    };
+    let Layout { x, y, z, field } = plan.layout;
+    Ok(Layout { x: value(x)?, y: value(y)?, z: z.map(value).transpose()?, field: field.map(value).transpose()? })
+}

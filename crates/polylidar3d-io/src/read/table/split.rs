@@ -1,0 +1,92 @@
+//! Cuts lines into cells, and finds out at what.
+
+use std::ops::Range;
+
+use super::number::Cell;
+use crate::read::text;
+
+/// In order of preference. A space stands for any run of white space.
+const SEPARATORS: [u8; 5] = *b";\t|, ";
+
+/// Makes a line plain ASCII where that can be done, and tells whether it is a comment.
+pub fn prepare(line: &mut Vec<u8>) -> bool {
+    if !line.is_ascii() {
+        *line = text::plain(&text::decode_narrow(line)).into_bytes();
+    }
+    let content = line.trim_ascii_start();
+    matches!(content, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..]) && !content.starts_with(b"#N/A")
+}
+
+/// Finds the cells of a line, without their padding and quotes, up to a trailing `# comment`.
+pub fn split(line: &[u8], separator: u8, cells: &mut Vec<Range<usize>>) {
+    let separates = |c: &u8| if separator == b' ' { c.is_ascii_whitespace() } else { *c == separator };
+    let pads = |c: &u8| c.is_ascii_whitespace() && (separator == b' ' || *c != separator);
+    let comment = memchr::memchr_iter(b'#', line)
+        .find(|&at| line[..at].ends_with(b" ") && line.get(at + 1) == Some(&b' ') && !line[at..].contains(&b'"'));
+    let line = &line[..comment.unwrap_or(line.len())];
+    let find =
+        |from: usize, test: &dyn Fn(&u8) -> bool| line[from..].iter().position(test).map_or(line.len(), |at| from + at);
+    cells.clear();
+    let mut next = 0;
+    while next <= line.len() {
+        let start = find(next, &|c| !pads(c));
+        if separator == b' ' && start == line.len() {
+            break;
+        }
+        let quoted = closing_quote(line, start);
+        let from = quoted.unwrap_or(start);
+        let end = line[from..].iter().position(separates).map_or(line.len(), |at| from + at);
+        let content = match quoted {
+            Some(close) if line[close + 1..end].trim_ascii().is_empty() => start + 1..close,
+            _ => start..end,
+        };
+        let text = &line[content.clone()];
+        let first = content.end - text.trim_ascii_start().len();
+        cells.push(first..first + text.trim_ascii().len());
+        next = end + 1;
+    }
+}
+
+/// The end of the quotation that opens at `start`, past any doubled quotes inside it.
+fn closing_quote(line: &[u8], start: usize) -> Option<usize> {
+    let quote = *line.get(start).filter(|c| matches!(c, b'"' | b'\''))?;
+    let mut at = start + 1;
+    loop {
+        at += memchr::memchr(quote, &line[at..])?;
+        if line.get(at + 1) != Some(&quote) {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+pub fn cells(line: &[u8], separator: u8) -> Vec<&[u8]> {
+    let mut ranges = Vec::new();
+    split(line, separator, &mut ranges);
+    ranges.into_iter().map(|range| &line[range]).collect()
+}
+
+/// The separator that makes most lines rows of numbers and leaves the fewest other cells in them.
+///
+/// `1,5;2,5;3,5` holds numbers when cut at commas too, but then `5;2` and `5;3` are left over.
+pub fn detect<'a>(lines: impl Iterator<Item = &'a [u8]> + Clone) -> Option<u8> {
+    let leftovers = SEPARATORS.map(|separator| {
+        let mut counts: Vec<usize> = Vec::new();
+        for line in lines.clone().filter(|line| separator == b' ' || line.contains(&separator)) {
+            let cells: Vec<_> = cells(line, separator).into_iter().map(|cell| (cell, Cell::parse(cell))).collect();
+            // Words cut from a description are not held against a separator; numbers run together are.
+            let is_leftover = |(text, cell): &&(&[u8], Cell)| {
+                *cell == Cell::Text && !text.iter().any(u8::is_ascii_alphabetic)
+                    || *cell == Cell::Text && text.iter().any(|c| SEPARATORS[..4].contains(c))
+            };
+            if cells.iter().filter(|(_, cell)| cell.is_number()).count() >= 2 {
+                counts.push(cells.iter().filter(is_leftover).count());
+            }
+        }
+        counts.sort_unstable();
+        counts
+    });
+    let most_rows = leftovers.iter().map(Vec::len).max()?;
+    let candidates = SEPARATORS.into_iter().zip(&leftovers).filter(|(_, counts)| 2 * counts.len() > most_rows);
+    candidates.min_by_key(|(_, counts)| counts[counts.len() / 2]).map(|(separator, _)| separator)
+}
