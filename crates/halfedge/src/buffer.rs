@@ -14,10 +14,7 @@ pub(crate) fn make_room<T: Clone + Default + Send>(buffer: &mut Vec<T>, len: usi
 }
 
 /// Cuts `slice` into consecutive parts of the given lengths, so that threads can fill one each.
-pub(crate) fn split_by_lengths<T>(
-    mut slice: &mut [T],
-    lengths: impl IntoIterator<Item = usize>,
-) -> Vec<&mut [T]> {
+pub(crate) fn split_by_lengths<T>(mut slice: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
     let take = |len| {
         let (part, rest) = std::mem::take(&mut slice).split_at_mut(len);
         slice = rest;

@@ -28,9 +28,7 @@ pub enum Error {
     #[error("the up axis {0:?} has no direction")]
     BadUpAxis([f64; 3]),
     /// A triangle names a vertex that does not exist.
-    #[error(
-        "triangle {triangle} names vertex {vertex}, but there are only {vertex_count} vertices"
-    )]
+    #[error("triangle {triangle} names vertex {vertex}, but there are only {vertex_count} vertices")]
     VertexOutOfRange {
         /// The first triangle at fault.
         triangle: usize,

@@ -68,20 +68,12 @@ impl EdgeId {
     /// The half-edge of the same triangle that starts where this one ends.
     #[inline]
     pub const fn next(self) -> Self {
-        Self(if self.corner() == 2 {
-            self.0 - 2
-        } else {
-            self.0 + 1
-        })
+        Self(if self.corner() == 2 { self.0 - 2 } else { self.0 + 1 })
     }
 
     /// The half-edge of the same triangle that ends where this one starts.
     #[inline]
     pub const fn prev(self) -> Self {
-        Self(if self.corner() == 0 {
-            self.0 + 2
-        } else {
-            self.0 - 1
-        })
+        Self(if self.corner() == 0 { self.0 + 2 } else { self.0 - 1 })
     }
 }

@@ -51,8 +51,7 @@ impl Mesh {
     /// The triangle across each of the three edges. Quicker than three calls of [`Topology::twin`].
     #[inline]
     pub fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
-        self.twins[triangle.index()]
-            .map(|twin| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2)))
+        self.twins[triangle.index()].map(|twin| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2)))
     }
 }
 

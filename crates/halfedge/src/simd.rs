@@ -16,25 +16,15 @@ pub fn arch() -> Arch {
             Ok("avx2") => 2,
             _ => usize::MAX,
         };
-        levels()
-            .into_iter()
-            .take(allowed)
-            .next_back()
-            .unwrap_or(Arch::Scalar)
+        levels().into_iter().take(allowed).next_back().unwrap_or(Arch::Scalar)
     })
 }
 
 /// Every instruction level that this machine has, narrowest first.
 pub fn levels() -> Vec<Arch> {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let vector = [
-        pulp::x86::V3::try_new().map(Arch::V3),
-        pulp::x86::V4::try_new().map(Arch::V4),
-    ];
+    let vector = [pulp::x86::V3::try_new().map(Arch::V3), pulp::x86::V4::try_new().map(Arch::V4)];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let vector = [Some(Arch::new()).filter(|arch| !matches!(arch, Arch::Scalar))];
-    [Arch::Scalar]
-        .into_iter()
-        .chain(vector.into_iter().flatten())
-        .collect()
+    [Arch::Scalar].into_iter().chain(vector.into_iter().flatten()).collect()
 }

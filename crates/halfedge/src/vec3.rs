@@ -14,19 +14,13 @@ pub(crate) fn dot<T: Copy + Add<Output = T> + Mul<Output = T>>(a: [T; 3], b: [T;
 
 #[inline(always)]
 pub(crate) fn cross<T: Copy + Sub<Output = T> + Mul<Output = T>>(a: [T; 3], b: [T; 3]) -> [T; 3] {
-    [
-        a[1] * b[2] - a[2] * b[1],
-        a[2] * b[0] - a[0] * b[2],
-        a[0] * b[1] - a[1] * b[0],
-    ]
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 /// The direction of `vector`, if it has one.
 pub(crate) fn unit(vector: [f64; 3]) -> Option<[f64; 3]> {
     // Scaled first, so that the squares neither overflow nor vanish.
-    let largest = vector
-        .iter()
-        .fold(0.0, |largest, part| part.abs().max(largest));
+    let largest = vector.iter().fold(0.0, |largest, part| part.abs().max(largest));
     let scaled = vector.map(|part| part / largest);
     let length = dot(scaled, scaled).sqrt();
     length.is_finite().then(|| scaled.map(|part| part / length))
@@ -36,9 +30,5 @@ pub(crate) fn unit(vector: [f64; 3]) -> Option<[f64; 3]> {
 #[inline(always)]
 pub(crate) fn inverse_length(vector: [f32; 3]) -> f32 {
     let square = dot(vector, vector);
-    if (f32::MIN_POSITIVE..=f32::MAX).contains(&square) {
-        1.0 / square.sqrt()
-    } else {
-        f32::NAN
-    }
+    if (f32::MIN_POSITIVE..=f32::MAX).contains(&square) { 1.0 / square.sqrt() } else { f32::NAN }
 }

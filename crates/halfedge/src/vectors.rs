@@ -8,7 +8,7 @@ use crate::vec3::sub;
 /// 3D vectors, one array a coordinate, which is the layout that vector instructions want.
 ///
 /// The three arrays must have the same length.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Vectors {
     /// The first coordinate of every vector.
     pub x: Vec<f32>,
@@ -58,6 +58,19 @@ impl Vectors {
     }
 }
 
+impl Clone for Vectors {
+    fn clone(&self) -> Self {
+        Self { x: self.x.clone(), y: self.y.clone(), z: self.z.clone() }
+    }
+
+    /// Reuses the memory, which the derived method would not.
+    fn clone_from(&mut self, source: &Self) {
+        self.x.clone_from(&source.x);
+        self.y.clone_from(&source.y);
+        self.z.clone_from(&source.z);
+    }
+}
+
 impl FromIterator<[f32; 3]> for Vectors {
     fn from_iter<I: IntoIterator<Item = [f32; 3]>>(vectors: I) -> Self {
         let (x, y, z) = vectors.into_iter().map(|[x, y, z]| (x, y, z)).collect();
@@ -66,7 +79,7 @@ impl FromIterator<[f32; 3]> for Vectors {
 }
 
 /// Positions as `f32` offsets from an `f64` origin, so that survey coordinates stay precise.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Points {
     /// A place near the points.
     pub origin: [f64; 3],
@@ -74,24 +87,27 @@ pub struct Points {
     pub offsets: Vectors,
 }
 
+impl Clone for Points {
+    fn clone(&self) -> Self {
+        Self { origin: self.origin, offsets: self.offsets.clone() }
+    }
+
+    /// Reuses the memory, which the derived method would not.
+    fn clone_from(&mut self, source: &Self) {
+        self.origin = source.origin;
+        self.offsets.clone_from(&source.offsets);
+    }
+}
+
 impl Points {
     /// Replaces the points by `position(0)` to `position(count - 1)`, measured from `origin`.
-    pub fn fill(
-        &mut self,
-        origin: [f64; 3],
-        count: usize,
-        position: impl Fn(usize) -> [f64; 3] + Sync,
-    ) {
+    pub fn fill(&mut self, origin: [f64; 3], count: usize, position: impl Fn(usize) -> [f64; 3] + Sync) {
         self.origin = origin;
         self.offsets.make_room(count);
         let Vectors { x, y, z } = &mut self.offsets;
-        (x, y, z)
-            .into_par_iter()
-            .enumerate()
-            .with_min_len(1 << 12)
-            .for_each(|(index, (x, y, z))| {
-                [*x, *y, *z] = sub(position(index), origin).map(|offset| offset as f32);
-            });
+        (x, y, z).into_par_iter().enumerate().with_min_len(1 << 12).for_each(|(index, (x, y, z))| {
+            [*x, *y, *z] = sub(position(index), origin).map(|offset| offset as f32);
+        });
     }
 
     /// The number of points.

@@ -47,8 +47,7 @@ pub fn estimate_max_edge(mesh: &Mesh, coordinates: &[[f64; 2]]) -> Option<f64> {
     let longest = |edge: EdgeId| Sides::of(mesh, coordinates, edge.triangle()).longest();
     // A vertex's spacing is the longest edge of its smallest triangle. A vertex on the outline has
     // such a triangle too, so the long triangles across bays and holes have no say.
-    let spacings =
-        sorted(sample(mesh).map(|edge| fan(mesh, edge).map(longest).fold(f64::INFINITY, f64::min)));
+    let spacings = sorted(sample(mesh).map(|edge| fan(mesh, edge).map(longest).fold(f64::INFINITY, f64::min)));
     let triangles = sorted(sample(mesh).map(longest));
     let points = mesh.vertex_count() as f64;
     let sparse_share = SPARSE_SHARE.max(STRAY_POINTS / points).min(0.5);
@@ -69,11 +68,7 @@ fn sample(mesh: &Mesh) -> impl Iterator<Item = EdgeId> {
     let triangles = mesh.triangle_count();
     let is_small = 3 * triangles <= SAMPLES;
     (0..SAMPLES.min(3 * triangles)).map(move |index| {
-        let triangle = if is_small {
-            index / 3
-        } else {
-            ((index as f64 * GOLDEN).fract() * triangles as f64) as usize
-        };
+        let triangle = if is_small { index / 3 } else { ((index as f64 * GOLDEN).fract() * triangles as f64) as usize };
         TriangleId::new(triangle as u32).edges()[index % 3]
     })
 }
@@ -81,27 +76,17 @@ fn sample(mesh: &Mesh) -> impl Iterator<Item = EdgeId> {
 /// The half-edges that leave the vertex at which `start` does.
 fn fan(mesh: &Mesh, start: EdgeId) -> impl Iterator<Item = EdgeId> {
     let turn = move |step: fn(&Mesh, EdgeId) -> Option<EdgeId>| {
-        std::iter::successors(Some(start), move |&edge| {
-            step(mesh, edge).filter(|&next| next != start)
-        })
-        .take(MAX_TURNS)
+        std::iter::successors(Some(start), move |&edge| step(mesh, edge).filter(|&next| next != start)).take(MAX_TURNS)
     };
-    turn(|mesh, edge| mesh.twin(edge.prev()))
-        .chain(turn(|mesh, edge| mesh.twin(edge).map(EdgeId::next)))
+    turn(|mesh, edge| mesh.twin(edge.prev())).chain(turn(|mesh, edge| mesh.twin(edge).map(EdgeId::next)))
 }
 
 /// The typical spacing in the sparsest part that holds `sparse_share` of the points.
 fn sparsest_spacing(spacings: &[f64], sparse_share: f64) -> f64 {
-    let (mut median, tail) = (
-        quantile(spacings, 0.5),
-        quantile(spacings, 1.0 - sparse_share),
-    );
+    let (mut median, tail) = (quantile(spacings, 0.5), quantile(spacings, 1.0 - sparse_share));
     // Too many points are too far apart to belong with the median: go on with those.
     while tail > OTHER_DENSITY * median {
-        median = quantile(
-            &spacings[spacings.partition_point(|&spacing| spacing <= OTHER_DENSITY * median)..],
-            0.5,
-        );
+        median = quantile(&spacings[spacings.partition_point(|&spacing| spacing <= OTHER_DENSITY * median)..], 0.5);
     }
     median.max(tail / RANDOM_TAIL)
 }
@@ -112,14 +97,9 @@ fn disorder(spacings: &[f64], triangles: &[f64], sparse_share: f64) -> f64 {
     let relative = |share| quantile(spacings, share) / quantile(spacings, 0.5);
     let by_quartiles = (relative(0.75) - relative(0.25)) / RANDOM_SPREAD;
     let by_tail = (relative(1.0 - sparse_share) - 1.0) / (RANDOM_TAIL - 1.0);
-    let below =
-        |factor: f64| triangles.partition_point(|&size| size < factor * quantile(spacings, 0.5));
+    let below = |factor: f64| triangles.partition_point(|&size| size < factor * quantile(spacings, 0.5));
     let bridging = (below(BRIDGE.end) - below(BRIDGE.start)) as f64 / triangles.len() as f64;
-    by_quartiles
-        .max(by_tail)
-        .max(bridging / RANDOM_BRIDGING)
-        .min(1.0)
-        .powi(2)
+    by_quartiles.max(by_tail).max(bridging / RANDOM_BRIDGING).min(1.0).powi(2)
 }
 
 fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {

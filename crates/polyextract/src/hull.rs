@@ -40,10 +40,7 @@ pub struct Hull {
 /// # Errors
 /// If a length is not positive, or the points [cannot be triangulated](Delaunay::triangulate).
 pub fn concave_hull(points: &[[f64; 2]], options: &HullOptions) -> Result<Hull, Error> {
-    for (name, length) in [
-        ("max_edge", options.max_edge),
-        ("max_circumradius", options.max_circumradius),
-    ] {
+    for (name, length) in [("max_edge", options.max_edge), ("max_circumradius", options.max_circumradius)] {
         if let Some(value) = length.filter(|&value| value.is_nan() || value <= 0.0) {
             return Err(Error::NotPositive { name, value });
         }
@@ -59,28 +56,14 @@ pub fn concave_hull(points: &[[f64; 2]], options: &HullOptions) -> Result<Hull, 
     let is_small = |&triangle: &TriangleId| {
         let sides = Sides::of(mesh, coordinates, triangle);
         max_edge.is_none_or(|limit| sides.longest() <= limit)
-            && options
-                .max_circumradius
-                .is_none_or(|limit| sides.circumradius() <= limit)
+            && options.max_circumradius.is_none_or(|limit| sides.circumradius() <= limit)
     };
-    let small = TriangleSet::new(
-        mesh,
-        (0..mesh.triangle_count() as u32)
-            .map(TriangleId::new)
-            .filter(is_small),
-    )?;
-    let mut polygons = small.polygons(
-        |vertex| coordinates[vertex.index()],
-        options.min_triangles,
-        options.min_hole_vertices,
-    );
+    let small = TriangleSet::new(mesh, (0..mesh.triangle_count() as u32).map(TriangleId::new).filter(is_small))?;
+    let mut polygons =
+        small.polygons(|vertex| coordinates[vertex.index()], options.min_triangles, options.min_hole_vertices);
 
     for polygon in &mut polygons {
-        for vertex in polygon
-            .shell
-            .iter_mut()
-            .chain(polygon.holes.iter_mut().flatten())
-        {
+        for vertex in polygon.shell.iter_mut().chain(polygon.holes.iter_mut().flatten()) {
             *vertex = VertexId::new(delaunay.sources()[vertex.index()]);
         }
     }

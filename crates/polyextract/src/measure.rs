@@ -8,9 +8,7 @@ pub(crate) struct Sides([[f64; 2]; 3]);
 impl Sides {
     #[inline]
     pub fn of(mesh: &Mesh, coordinates: &[[f64; 2]], triangle: TriangleId) -> Self {
-        let [a, b, c] = mesh
-            .corners(triangle)
-            .map(|vertex| coordinates[vertex.index()]);
+        let [a, b, c] = mesh.corners(triangle).map(|vertex| coordinates[vertex.index()]);
         let side = |from: [f64; 2], to: [f64; 2]| [to[0] - from[0], to[1] - from[1]];
         Self([side(a, b), side(b, c), side(c, a)])
     }

@@ -29,18 +29,12 @@ pub(crate) struct TriangleSet<'a, T> {
 }
 
 impl<'a, T: Topology> TriangleSet<'a, T> {
-    pub fn new(
-        topology: &'a T,
-        triangles: impl IntoIterator<Item = TriangleId>,
-    ) -> Result<Self, Error> {
+    pub fn new(topology: &'a T, triangles: impl IntoIterator<Item = TriangleId>) -> Result<Self, Error> {
         let (mut members, triangle_count) = (BitSet::default(), topology.triangle_count());
         members.reserve(triangle_count);
         for triangle in triangles.into_iter().map(TriangleId::index) {
             if triangle >= triangle_count {
-                return Err(Error::TriangleOutOfRange {
-                    triangle,
-                    triangle_count,
-                });
+                return Err(Error::TriangleOutOfRange { triangle, triangle_count });
             }
             members.insert(triangle);
         }
@@ -61,9 +55,7 @@ impl<'a, T: Topology> TriangleSet<'a, T> {
             }
             let (size, border) = self.flood(seed, &mut unreached);
             if size >= min_triangles {
-                let rings = tracer.rings(self.topology, border, |triangle| {
-                    self.members.contains(triangle.index())
-                });
+                let rings = tracer.rings(self.topology, border, |triangle| self.members.contains(triangle.index()));
                 let polygon = assemble(rings, &project, min_hole_vertices);
                 found.extend(polygon.map(|polygon| (polygon.area(&project), polygon)));
             }

@@ -14,11 +14,7 @@ pub struct IndexPolygon {
 impl IndexPolygon {
     /// The area of the shell less that of the holes, with `project` placing each vertex.
     pub fn area(&self, project: impl Fn(VertexId) -> [f64; 2]) -> f64 {
-        let holes: f64 = self
-            .holes
-            .iter()
-            .map(|hole| signed_area(hole, &project).abs())
-            .sum();
+        let holes: f64 = self.holes.iter().map(|hole| signed_area(hole, &project).abs()).sum();
         signed_area(&self.shell, &project).abs() - holes
     }
 }
@@ -35,19 +31,11 @@ pub fn assemble(
     project: impl Fn(VertexId) -> [f64; 2],
     min_hole_vertices: usize,
 ) -> Option<IndexPolygon> {
-    let areas = rings
-        .iter()
-        .map(|ring| signed_area(ring, &project))
-        .enumerate();
-    let (largest, _) = areas
-        .filter(|&(_, area)| area > 0.0)
-        .max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let areas = rings.iter().map(|ring| signed_area(ring, &project)).enumerate();
+    let (largest, _) = areas.filter(|&(_, area)| area > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
     let shell = rings.remove(largest);
     rings.retain(|ring| ring.len() >= min_hole_vertices);
-    Some(IndexPolygon {
-        shell,
-        holes: rings,
-    })
+    Some(IndexPolygon { shell, holes: rings })
 }
 
 /// Positive for a counter-clockwise ring. Measured from its first vertex, so that large

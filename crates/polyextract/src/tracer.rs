@@ -35,15 +35,10 @@ impl Tracer {
     ) -> Vec<Vec<VertexId>> {
         self.walked.reserve(3 * topology.triangle_count());
         self.on_path.reserve(topology.vertex_count());
-        let inner_twin = |edge| {
-            topology
-                .twin(edge)
-                .filter(|twin: &EdgeId| inside(twin.triangle()))
-        };
+        let inner_twin = |edge| topology.twin(edge).filter(|twin: &EdgeId| inside(twin.triangle()));
         let mut rings = Vec::new();
         for seed in seeds {
-            let is_new = seed.triangle().index() < topology.triangle_count()
-                && !self.walked.contains(seed.index());
+            let is_new = seed.triangle().index() < topology.triangle_count() && !self.walked.contains(seed.index());
             if !is_new || !inside(seed.triangle()) || inner_twin(seed).is_some() {
                 continue;
             }

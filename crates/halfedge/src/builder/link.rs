@@ -42,11 +42,7 @@ pub(super) fn find_twins(
 /// Lets each half-edge look up its reverse. Returns the edges where one found several.
 fn link_plain_edges(mesh: &mut Mesh, outgoing: Lists) -> Vec<[VertexId; 2]> {
     make_room(&mut mesh.twins, mesh.triangles.len());
-    let blocks = (
-        mesh.triangles.par_chunks(BLOCK),
-        mesh.twins.par_chunks_mut(BLOCK),
-    )
-        .into_par_iter();
+    let blocks = (mesh.triangles.par_chunks(BLOCK), mesh.twins.par_chunks_mut(BLOCK)).into_par_iter();
     let contested = blocks.flat_map_iter(move |(triangles, twins)| {
         let mut contested = Vec::new();
         for (&corners, twins) in triangles.iter().zip(twins) {
@@ -69,11 +65,7 @@ fn link_plain_edges(mesh: &mut Mesh, outgoing: Lists) -> Vec<[VertexId; 2]> {
 }
 
 #[inline(always)]
-fn twin(
-    outgoing: Lists,
-    (from, to, _): (VertexId, VertexId, Link),
-    contested: &mut Vec<[VertexId; 2]>,
-) -> Link {
+fn twin(outgoing: Lists, (from, to, _): (VertexId, VertexId, Link), contested: &mut Vec<[VertexId; 2]>) -> Link {
     match outgoing.find(to, from) {
         Found::One(link) => return link,
         Found::Many => contested.push([from.min(to), from.max(to)]),
@@ -83,23 +75,13 @@ fn twin(
 }
 
 /// Every pair of opposite half-edges, best first. A triangle with no normal comes last.
-fn by_similarity(
-    sides: &[Vec<Link>; 2],
-    normal: impl Fn(Link) -> Option<[f64; 3]>,
-) -> Vec<[Link; 2]> {
-    let rivals = |side: &[Link]| {
-        side.iter()
-            .take(MAX_RIVALS)
-            .map(|&link| (link, normal(link)))
-            .collect::<Vec<_>>()
-    };
+fn by_similarity(sides: &[Vec<Link>; 2], normal: impl Fn(Link) -> Option<[f64; 3]>) -> Vec<[Link; 2]> {
+    let rivals = |side: &[Link]| side.iter().take(MAX_RIVALS).map(|&link| (link, normal(link))).collect::<Vec<_>>();
     let (forward, backward) = (rivals(&sides[0]), rivals(&sides[1]));
     let mut pairs = Vec::new();
     for &(one, first) in &forward {
         for &(other, second) in &backward {
-            let cosine = first
-                .zip(second)
-                .map_or(f64::NEG_INFINITY, |(a, b)| dot(a, b));
+            let cosine = first.zip(second).map_or(f64::NEG_INFINITY, |(a, b)| dot(a, b));
             pairs.push((cosine, [one, other]));
         }
     }

@@ -70,28 +70,16 @@ impl MeshBuilder {
         triangles: &[[u32; 3]],
         options: &MeshOptions,
     ) -> Result<(), Error> {
-        self.load(vertex_count, &position, triangles, options.weld)
-            .inspect_err(|_| *self = Self::default())?;
+        self.load(vertex_count, &position, triangles, options.weld).inspect_err(|_| *self = Self::default())?;
         let area_vector = |corners: [VertexId; 3]| {
             let [a, b, c] = corners.map(|vertex| position(vertex.index()));
             cross(sub(b, a), sub(c, a))
         };
         self.outgoing.fill(&self.mesh);
-        if options.orient
-            && orient::make_consistent(
-                &mut self.mesh.triangles,
-                self.outgoing.lists(),
-                &area_vector,
-            )
-        {
+        if options.orient && orient::make_consistent(&mut self.mesh.triangles, self.outgoing.lists(), &area_vector) {
             self.outgoing.fill(&self.mesh);
         }
-        link::find_twins(
-            &mut self.mesh,
-            self.outgoing.lists(),
-            options.non_manifold,
-            &area_vector,
-        );
+        link::find_twins(&mut self.mesh, self.outgoing.lists(), options.non_manifold, &area_vector);
         Ok(())
     }
 
@@ -109,8 +97,7 @@ impl MeshBuilder {
         copy_checked(triangles, &mut self.mesh)?;
         self.welded_to.clear();
         if let Some(distance) = weld {
-            self.welder
-                .weld(vertex_count, position, distance, &mut self.welded_to)?;
+            self.welder.weld(vertex_count, position, distance, &mut self.welded_to)?;
             for corner in self.mesh.triangles.as_flattened_mut() {
                 *corner = VertexId::new(self.welded_to[corner.index()]);
             }
@@ -140,25 +127,15 @@ fn copy_checked(triangles: &[[u32; 3]], mesh: &mut Mesh) -> Result<(), Error> {
     make_room(&mut mesh.triangles, triangles.len());
     let (given, vertex_count) = (triangles.as_flattened(), mesh.vertex_count);
     let limit = vertex_count as u32;
-    let blocks = (
-        given.par_chunks(BLOCK),
-        mesh.triangles.as_flattened_mut().par_chunks_mut(BLOCK),
-    );
+    let blocks = (given.par_chunks(BLOCK), mesh.triangles.as_flattened_mut().par_chunks_mut(BLOCK));
     let any_bad = blocks.into_par_iter().any(|(given, copy)| {
-        given
-            .iter()
-            .zip(copy)
-            .fold(false, |any_bad, (&vertex, corner)| {
-                *corner = VertexId::new(vertex);
-                any_bad | (vertex >= limit)
-            })
+        given.iter().zip(copy).fold(false, |any_bad, (&vertex, corner)| {
+            *corner = VertexId::new(vertex);
+            any_bad | (vertex >= limit)
+        })
     });
     if any_bad && let Some(at) = given.iter().position(|&vertex| vertex >= limit) {
-        return Err(Error::VertexOutOfRange {
-            triangle: at / 3,
-            vertex: given[at],
-            vertex_count,
-        });
+        return Err(Error::VertexOutOfRange { triangle: at / 3, vertex: given[at], vertex_count });
     }
     Ok(())
 }

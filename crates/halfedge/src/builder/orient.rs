@@ -33,10 +33,7 @@ pub(super) fn make_consistent(
             }
         }
         let seed_is_right = areas[0] >= areas[1];
-        for (triangle, _) in surface
-            .drain(..)
-            .filter(|&(_, opposes)| opposes == seed_is_right)
-        {
+        for (triangle, _) in surface.drain(..).filter(|&(_, opposes)| opposes == seed_is_right) {
             triangles[triangle].swap(1, 2);
             any_turned = true;
         }
@@ -45,24 +42,11 @@ pub(super) fn make_consistent(
 }
 
 /// Each triangle that alone shares an edge with this one, and whether their windings disagree.
-fn neighbours(
-    triangle: usize,
-    corners: [VertexId; 3],
-    outgoing: Lists,
-) -> impl Iterator<Item = (usize, bool)> {
-    half_edges(triangle, corners)
-        .into_iter()
-        .flatten()
-        .filter_map(move |(from, to, own)| {
-            let parallel = outgoing
-                .all(from, to)
-                .filter(|&link| link != own)
-                .map(|link| (link, true));
-            let mut others = parallel.chain(outgoing.all(to, from).map(|link| (link, false)));
-            let (link, disagrees) = others.next()?;
-            others
-                .next()
-                .is_none()
-                .then_some((link as usize >> 2, disagrees))
-        })
+fn neighbours(triangle: usize, corners: [VertexId; 3], outgoing: Lists) -> impl Iterator<Item = (usize, bool)> {
+    half_edges(triangle, corners).into_iter().flatten().filter_map(move |(from, to, own)| {
+        let parallel = outgoing.all(from, to).filter(|&link| link != own).map(|link| (link, true));
+        let mut others = parallel.chain(outgoing.all(to, from).map(|link| (link, false)));
+        let (link, disagrees) = others.next()?;
+        others.next().is_none().then_some((link as usize >> 2, disagrees))
+    })
 }

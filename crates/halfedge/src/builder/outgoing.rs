@@ -24,10 +24,7 @@ pub(super) enum Found {
 
 /// A triangle's half-edges, as their two ends and their link. None if it names a vertex twice.
 #[inline(always)]
-pub(super) fn half_edges(
-    triangle: usize,
-    [a, b, c]: [VertexId; 3],
-) -> Option<[(VertexId, VertexId, Link); 3]> {
+pub(super) fn half_edges(triangle: usize, [a, b, c]: [VertexId; 3]) -> Option<[(VertexId, VertexId, Link); 3]> {
     let first = 4 * triangle as Link;
     (a != b && b != c && c != a).then_some([(a, b, first), (b, c, first + 1), (c, a, first + 2)])
 }
@@ -45,41 +42,22 @@ impl Outgoing {
     /// A counting sort, in which each thread takes a range of vertices. Every list comes out in the
     /// order of triangles, however the ranges fall.
     pub fn fill(&mut self, mesh: &Mesh) {
-        let spans: Vec<_> = mesh
-            .triangles
-            .par_chunks(BLOCK)
-            .with_min_len(8)
-            .map(span)
-            .collect();
-        let share = mesh
-            .vertex_count
-            .div_ceil(rayon::current_num_threads())
-            .max(BLOCK);
-        let part = |index: usize| Part {
-            triangles: &mesh.triangles,
-            spans: &spans,
-            first_vertex: index * share,
-        };
+        let spans: Vec<_> = mesh.triangles.par_chunks(BLOCK).with_min_len(8).map(span).collect();
+        let share = mesh.vertex_count.div_ceil(rayon::current_num_threads()).max(BLOCK);
+        let part = |index: usize| Part { triangles: &mesh.triangles, spans: &spans, first_vertex: index * share };
         make_room(&mut self.starts, mesh.vertex_count + 1);
         let starts = &mut self.starts[..mesh.vertex_count];
 
-        let counts = starts
-            .par_chunks_mut(share)
-            .enumerate()
-            .map(|(index, counts)| part(index).count(counts));
+        let counts = starts.par_chunks_mut(share).enumerate().map(|(index, counts)| part(index).count(counts));
         let sizes: Vec<usize> = counts.collect();
-        let offsets: Vec<usize> = (0..sizes.len())
-            .map(|index| sizes[..index].iter().sum())
-            .collect();
+        let offsets: Vec<usize> = (0..sizes.len()).map(|index| sizes[..index].iter().sum()).collect();
         let total: usize = sizes.iter().sum();
         make_room(&mut self.ends, total + WINDOW);
         make_room(&mut self.links, total);
 
         let ends = split_by_lengths(&mut self.ends, sizes.iter().copied());
         let links = split_by_lengths(&mut self.links, sizes.iter().copied());
-        let parts = (starts.par_chunks_mut(share), ends, links, offsets)
-            .into_par_iter()
-            .enumerate();
+        let parts = (starts.par_chunks_mut(share), ends, links, offsets).into_par_iter().enumerate();
         parts.for_each(|(index, (starts, ends, links, offset))| {
             part(index).place(starts, ends, links);
             starts.iter_mut().for_each(|start| *start += offset as u32);
@@ -89,19 +67,13 @@ impl Outgoing {
 
     /// The sorted half-edges, borrowed so that a loop keeps the slices in registers.
     pub fn lists(&self) -> Lists<'_> {
-        Lists {
-            starts: &self.starts,
-            ends: &self.ends,
-            links: &self.links,
-        }
+        Lists { starts: &self.starts, ends: &self.ends, links: &self.links }
     }
 }
 
 /// The vertices that some triangles name lie within this range.
 fn span(triangles: &[[VertexId; 3]]) -> Range<usize> {
-    let extend = |(low, high): (u32, u32), vertex: &VertexId| {
-        (low.min(vertex.get()), high.max(vertex.get()))
-    };
+    let extend = |(low, high): (u32, u32), vertex: &VertexId| (low.min(vertex.get()), high.max(vertex.get()));
     let (low, high) = triangles.as_flattened().iter().fold((u32::MAX, 0), extend);
     low as usize..high as usize + 1
 }
@@ -119,13 +91,7 @@ impl Part<'_> {
     #[inline(always)]
     fn for_each_edge(&self, counters: &mut [u32], mut visit: impl FnMut(&mut u32, VertexId, Link)) {
         let first = self.first_vertex;
-        for (block, (triangles, span)) in self
-            .triangles
-            .chunks(BLOCK)
-            .zip(self.spans)
-            .enumerate()
-            .rev()
-        {
+        for (block, (triangles, span)) in self.triangles.chunks(BLOCK).zip(self.spans).enumerate().rev() {
             if span.end <= first || span.start >= first + counters.len() {
                 continue;
             }
@@ -202,9 +168,7 @@ impl Lists<'_> {
 
     /// Every half-edge from `from` to `to`, in the order of triangles.
     pub fn all(&self, from: VertexId, to: VertexId) -> impl Iterator<Item = Link> {
-        self.narrowed(self.list(from), to)
-            .filter(move |&at| self.ends[at] == to.get())
-            .map(|at| self.links[at])
+        self.narrowed(self.list(from), to).filter(move |&at| self.ends[at] == to.get()).map(|at| self.links[at])
     }
 
     #[inline(always)]
@@ -215,16 +179,10 @@ impl Lists<'_> {
         }
         // A bit for each match. Unlike a search that stops early, this has no branch to mispredict.
         let window = self.ends[start..start + WINDOW].as_chunks().0;
-        let bits = |third: usize| {
-            u32x4::from(window[third])
-                .simd_eq(u32x4::splat(to.get()))
-                .to_bitmask()
-        };
+        let bits = |third: usize| u32x4::from(window[third]).simd_eq(u32x4::splat(to.get())).to_bitmask();
         match (bits(0) | bits(1) << 4 | bits(2) << 8) & ((1 << (end - start)) - 1) {
             0 => Found::None,
-            one if one & (one - 1) == 0 => {
-                Found::One(self.links[start + one.trailing_zeros() as usize])
-            }
+            one if one & (one - 1) == 0 => Found::One(self.links[start + one.trailing_zeros() as usize]),
             _ => Found::Many,
         }
     }

@@ -26,11 +26,7 @@ impl Welder {
         out: &mut Vec<u32>,
     ) -> Result<(), Error> {
         if !(distance >= 0.0 && distance.is_finite()) {
-            return Err(Error::BadParameter {
-                name: "weld",
-                value: distance,
-                rule: "finite and not negative",
-            });
+            return Err(Error::BadParameter { name: "weld", value: distance, rule: "finite and not negative" });
         }
         self.newest.clear();
         self.newest.resize((2 * count).next_power_of_two(), NOBODY);
@@ -38,9 +34,7 @@ impl Welder {
         for vertex in 0..count {
             let point = position(vertex);
             let is_finite = point.iter().all(|part| part.is_finite());
-            let earlier = is_finite
-                .then(|| self.first_near(point, distance, &position))
-                .flatten();
+            let earlier = is_finite.then(|| self.first_near(point, distance, &position)).flatten();
             if is_finite && earlier.is_none() {
                 let slot = self.slot(point.map(|part| cell(part, distance)));
                 self.older[vertex] = std::mem::replace(&mut self.newest[slot], vertex as u32);
@@ -50,19 +44,9 @@ impl Welder {
         Ok(())
     }
 
-    fn first_near(
-        &self,
-        point: [f64; 3],
-        distance: f64,
-        position: impl Fn(usize) -> [f64; 3],
-    ) -> Option<u32> {
+    fn first_near(&self, point: [f64; 3], distance: f64, position: impl Fn(usize) -> [f64; 3]) -> Option<u32> {
         // Along each axis the ball around the point reaches into one cell or two.
-        let reach = point.map(|part| {
-            [
-                cell(part - distance, distance),
-                cell(part + distance, distance),
-            ]
-        });
+        let reach = point.map(|part| [cell(part - distance, distance), cell(part + distance, distance)]);
         let cells = |axis: usize| &reach[axis][..1 + usize::from(reach[axis][0] != reach[axis][1])];
         let mut first = NOBODY;
         for &x in cells(0) {
@@ -95,9 +79,5 @@ impl Welder {
 fn cell(coordinate: f64, distance: f64) -> u64 {
     let steps = coordinate / (4.0 * distance);
     // Adding zero makes the two zeros one.
-    if steps.abs() < 1e18 {
-        steps as i64 as u64
-    } else {
-        (coordinate + 0.0).to_bits()
-    }
+    if steps.abs() < 1e18 { steps as i64 as u64 } else { (coordinate + 0.0).to_bits() }
 }

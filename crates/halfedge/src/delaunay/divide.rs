@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::Point;
-use super::merge::{NEXT, Piece};
+use super::merge::NEXT;
+use super::piece::{HullVertex, NO_GHOST, Piece};
 use super::slots::Slots;
 use super::zorder::Cut;
 use crate::Mesh;
@@ -16,16 +17,12 @@ const SERIAL_VERTICES: usize = 4096;
 /// Triangulates distinct points in Z-order. `cuts[v]` separates vertex `v` from the one before.
 pub(super) fn triangulate(points: &[Point], cuts: &[Cut], mesh: &mut Mesh) {
     mesh.vertex_count = points.len();
-    let slot_count = if points.len() < 3 {
-        0
-    } else {
-        2 * points.len() - 2
-    };
+    let slot_count = if points.len() < 3 { 0 } else { 2 * points.len() - 2 };
     make_room(&mut mesh.triangles, slot_count);
     make_room(&mut mesh.twins, slot_count);
     if slot_count > 0 {
         let whole = top_down(&mut Slots::new(points, mesh), cuts, 0..points.len());
-        remove_ghosts(mesh, whole.lowest[0].ghost);
+        remove_ghosts(mesh, whole.lowest(0).ghost);
     }
 }
 
@@ -46,16 +43,10 @@ fn top_down(slots: &mut Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
 /// The position of the shallowest cut. Minima of whole blocks vectorise; a running position would not.
 fn shallowest(cuts: &[Cut]) -> usize {
     const BLOCK: usize = 512;
-    let minima = cuts
-        .chunks(BLOCK)
-        .map(|block| block.iter().fold(Cut::NONE, |least, &cut| least.min(cut)));
+    let minima = cuts.chunks(BLOCK).map(|block| block.iter().fold(Cut::NONE, |least, &cut| least.min(cut)));
     let (least, block) = minima.zip(0..).min().unwrap_or_default();
     let start = block * BLOCK;
-    start
-        + cuts[start..]
-            .iter()
-            .take_while(|&&cut| cut != least)
-            .count()
+    start + cuts[start..].iter().take_while(|&&cut| cut != least).count()
 }
 
 /// Triangulates a range in one sweep, as one parses operators by precedence: a piece waits on a
@@ -67,12 +58,14 @@ fn bottom_up(mut slots: Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
     let mut waiting: Vec<(Piece, u32, Cut)> = Vec::with_capacity(32);
     let (mut next, mut preceding) = (range.start, Cut::OUTSIDE);
     loop {
-        let mut piece = Piece::single(next as u32);
-        next += 1;
-        if cut_before(next) > cut_before(next + 1).max(preceding) {
-            piece = slots.pair(next as u32 - 1, cut_before(next).axis());
+        let vertex = next as u32;
+        let mut piece = if cut_before(next + 1) > cut_before(next + 2).max(preceding) {
+            next += 2;
+            slots.pair(vertex)
+        } else {
             next += 1;
-        }
+            Piece::at(HullVertex { vertex, ghost: NO_GHOST }, slots.point(vertex))
+        };
         let following = cut_before(next);
         while let Some(&(ref left, middle, cut)) = waiting.last()
             && cut > following

@@ -11,48 +11,14 @@
 //! Names fit a vertical cut, with the seam growing upwards between a left and a right piece.
 //! A horizontal cut is the same picture turned by a quarter, which changes no test.
 
-use std::hint::select_unpredictable;
-
+use super::piece::{HullVertex, NO_GHOST, Piece};
 use super::predicates::{Base, Sight, Tolerance};
 use super::slots::Slots;
 use crate::mesh::{Link, end_corner, opposite_corner};
 
 const INFINITY: u32 = u32::MAX;
-/// The hull of a single vertex has no ghost.
-const NO_GHOST: u32 = u32::MAX;
 pub(super) const NEXT: usize = 1;
 const PREVIOUS: usize = 2;
-
-/// A vertex of a piece's hull, and the ghost whose edge starts there.
-#[derive(Clone, Copy, Default)]
-#[repr(align(8))]
-pub(super) struct HullVertex {
-    vertex: u32,
-    pub ghost: u32,
-}
-
-/// A finished triangulation, known by its extreme vertices along x and y.
-///
-/// A tie goes to the piece that came first, so an extreme is always a true corner of the hull.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Piece {
-    pub lowest: [HullVertex; 2],
-    highest: [HullVertex; 2],
-}
-
-impl Piece {
-    #[inline(always)]
-    pub fn single(vertex: u32) -> Self {
-        let only = [HullVertex {
-            vertex,
-            ghost: NO_GHOST,
-        }; 2];
-        Self {
-            lowest: only,
-            highest: only,
-        }
-    }
-}
 
 /// One end of the base edge, and the ghost whose edge leads up its piece from there.
 #[derive(Clone, Copy)]
@@ -77,21 +43,14 @@ impl<'a> Slots<'a> {
 
     /// Joins the vertices `left` and `left + 1`: the commonest merge, which needs no test.
     #[inline(always)]
-    pub fn pair(&mut self, left: u32, axis: usize) -> Piece {
-        let ends = [0, 1].map(|end| HullVertex {
-            vertex: left + end,
-            ghost: 2 * left + end,
-        });
-        for (this, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+    pub fn pair(&mut self, left: u32) -> Piece {
+        let end = |end: u32| HullVertex { vertex: left + end, ghost: 2 * left + end };
+        for (this, other) in [(end(0), end(1)), (end(1), end(0))] {
             self.make_ghost(this.ghost, this.vertex, other.vertex);
             self.set_link(this.ghost, 0, 4 * other.ghost);
             self.chain(this.ghost, other.ghost);
         }
-        let [first, second] = ends.map(|end| Piece {
-            lowest: [end; 2],
-            highest: [end; 2],
-        });
-        self.extremes(&first, &second, axis)
+        Piece::at(end(0), self.point(left)).union(&Piece::at(end(1), self.point(left + 1)))
     }
 
     /// Merges two pieces that a cut across `axis` separates strictly. `middle` is the right one's
@@ -99,15 +58,10 @@ impl<'a> Slots<'a> {
     #[inline(always)]
     pub fn merge(&mut self, left: &Piece, right: &Piece, middle: u32, axis: usize) -> Piece {
         let (bottom, top) = (2 * middle - 2, 2 * middle - 1);
-        let mut merged = self.extremes(left, right, axis);
-        let extent = |axis: usize| {
-            self.point(merged.highest[axis].vertex)[axis]
-                - self.point(merged.lowest[axis].vertex)[axis]
-        };
-        let tolerance = Tolerance::within([extent(0), extent(1)]);
+        let merged = left.union(right);
+        let tolerance = Tolerance::within(merged.extent());
 
-        let (low_left, low_right) =
-            self.lower_tangent(left.highest[axis], right.lowest[axis], tolerance);
+        let (low_left, low_right) = self.lower_tangent(left.highest(axis), right.lowest(axis), tolerance);
         let (mut on_left, mut on_right) = self.open_hulls(low_left, low_right, bottom);
         let last_base = self.raise_seam(&mut on_left, &mut on_right, 4 * bottom, tolerance);
         self.make_ghost(top, on_left.vertex, on_right.vertex);
@@ -117,30 +71,9 @@ impl<'a> Slots<'a> {
         self.chain(top, on_right.ghost);
 
         // The two new ghosts replace those that started at their first vertices.
-        for extreme in merged.lowest.iter_mut().chain(&mut merged.highest) {
-            let ghost =
-                select_unpredictable(extreme.vertex == low_right.vertex, bottom, extreme.ghost);
-            extreme.ghost = select_unpredictable(extreme.vertex == on_left.vertex, top, ghost);
-        }
         merged
-    }
-
-    #[inline(always)]
-    fn extremes(&self, left: &Piece, right: &Piece, axis: usize) -> Piece {
-        let along = 1 - axis;
-        let place = |extreme: HullVertex| self.point(extreme.vertex)[along];
-        let (low, high) = (
-            [left.lowest[along], right.lowest[along]],
-            [left.highest[along], right.highest[along]],
-        );
-        let lowest = select_unpredictable(place(low[1]) < place(low[0]), low[1], low[0]);
-        let highest = select_unpredictable(place(high[1]) > place(high[0]), high[1], high[0]);
-        let mut merged = Piece {
-            lowest: left.lowest,
-            highest: right.highest,
-        };
-        (merged.lowest[along], merged.highest[along]) = (lowest, highest);
-        merged
+            .with_ghost(HullVertex { vertex: low_right.vertex, ghost: bottom })
+            .with_ghost(HullVertex { vertex: on_left.vertex, ghost: top })
     }
 
     /// Walks down both hulls from two vertices that face each other, until nothing lies below
@@ -153,11 +86,7 @@ impl<'a> Slots<'a> {
         tolerance: Tolerance,
     ) -> (HullVertex, HullVertex) {
         let is_below = |left: HullVertex, right: HullVertex, vertex| {
-            let reversed = Base {
-                from: self.point(right.vertex),
-                to: self.point(left.vertex),
-                tolerance,
-            };
+            let reversed = Base { from: self.point(right.vertex), to: self.point(left.vertex), tolerance };
             reversed.is_under(reversed.sight(self.point(vertex)))
         };
         loop {
@@ -166,10 +95,7 @@ impl<'a> Slots<'a> {
                 if !is_below(left, right, vertex) {
                     break;
                 }
-                left = HullVertex {
-                    vertex,
-                    ghost: self.link(left.ghost, NEXT),
-                };
+                left = HullVertex { vertex, ghost: self.link(left.ghost, NEXT) };
             }
             if right.ghost == NO_GHOST {
                 return (left, right);
@@ -188,14 +114,8 @@ impl<'a> Slots<'a> {
     #[inline(always)]
     fn open_hulls(&mut self, left: HullVertex, right: HullVertex, bottom: u32) -> (Front, Front) {
         self.make_ghost(bottom, right.vertex, left.vertex);
-        let mut on_left = Front {
-            vertex: left.vertex,
-            ghost: bottom,
-        };
-        let mut on_right = Front {
-            vertex: right.vertex,
-            ghost: bottom,
-        };
+        let mut on_left = Front { vertex: left.vertex, ghost: bottom };
+        let mut on_right = Front { vertex: right.vertex, ghost: bottom };
         if left.ghost != NO_GHOST {
             on_left.ghost = self.link(left.ghost, PREVIOUS);
             self.chain(bottom, left.ghost);
@@ -210,23 +130,13 @@ impl<'a> Slots<'a> {
     /// Adds triangles on top of the half-edge `open` until the fronts reach the upper tangent.
     /// Returns the half-edge that is left open there.
     #[inline(always)]
-    fn raise_seam(
-        &mut self,
-        left: &mut Front,
-        right: &mut Front,
-        mut open: Link,
-        tolerance: Tolerance,
-    ) -> Link {
+    fn raise_seam(&mut self, left: &mut Front, right: &mut Front, mut open: Link, tolerance: Tolerance) -> Link {
         loop {
-            let base = Base {
-                from: self.point(left.vertex),
-                to: self.point(right.vertex),
-                tolerance,
-            };
+            let base = Base { from: self.point(left.vertex), to: self.point(right.vertex), tolerance };
             let right_wins = match self.candidate::<0>(base, left) {
-                Some(on_left) => self
-                    .candidate::<1>(base, right)
-                    .is_some_and(|on_right| base.encircles(on_left, on_right)),
+                Some(on_left) => {
+                    self.candidate::<1>(base, right).is_some_and(|on_right| base.encircles(on_left, on_right))
+                }
                 None if self.candidate::<1>(base, right).is_some() => true,
                 None => return open,
             };
@@ -244,11 +154,7 @@ impl<'a> Slots<'a> {
     /// `SIDE` is 0 on the left and 1 on the right. It is also the corner of the front's ghost at
     /// which the candidate stands.
     #[inline(always)]
-    fn candidate<const SIDE: usize>(
-        &mut self,
-        base: Base<'a>,
-        front: &mut Front,
-    ) -> Option<Sight<'a>> {
+    fn candidate<const SIDE: usize>(&mut self, base: Base<'a>, front: &mut Front) -> Option<Sight<'a>> {
         let mut candidate = base.sight(self.point(self.corner(front.ghost, SIDE)));
         if !base.is_under(candidate) {
             return None;
@@ -273,10 +179,7 @@ impl<'a> Slots<'a> {
     #[inline(always)]
     fn remove_edge<const SIDE: usize>(&mut self, front: &mut Front, behind: Link, apex: u32) {
         let (far, near) = (front.ghost, behind >> 2);
-        let exposed = [
-            self.link(near, end_corner(behind)),
-            self.link(near, opposite_corner(behind)),
-        ];
+        let exposed = [self.link(near, end_corner(behind)), self.link(near, opposite_corner(behind))];
         self.set_corner(far, 1 - SIDE, apex);
         self.bond(far, 0, exposed[SIDE]);
         self.bond(near, 0, exposed[1 - SIDE]);
@@ -297,10 +200,7 @@ impl<'a> Slots<'a> {
         let triangle = front.ghost;
         let (base_edge, upper_edge) = (1 + SIDE, 2 - SIDE);
         // The upper edge's entry still holds the ghost further up: previous on the left, next on the right.
-        *front = Front {
-            vertex: self.corner(triangle, SIDE),
-            ghost: self.link(triangle, upper_edge),
-        };
+        *front = Front { vertex: self.corner(triangle, SIDE), ghost: self.link(triangle, upper_edge) };
         self.set_corner(triangle, 2, opposite);
         self.bond(triangle, base_edge, open);
         4 * triangle + upper_edge as u32

@@ -6,6 +6,7 @@
 
 mod divide;
 mod merge;
+mod piece;
 mod predicates;
 mod slots;
 mod sort;
@@ -39,19 +40,11 @@ impl Delaunay {
     /// # Errors
     /// If there are over 500 million points, or the largest finite coordinate is neither zero nor
     /// between 1e-40 and 1e60. The result is then empty.
-    pub fn triangulate(
-        &mut self,
-        count: usize,
-        point: impl Fn(usize) -> [f64; 2] + Sync,
-    ) -> Result<(), Error> {
+    pub fn triangulate(&mut self, count: usize, point: impl Fn(usize) -> [f64; 2] + Sync) -> Result<(), Error> {
         Error::check_count("points", count, MAX_TRIANGLES / 2)
             .and_then(|()| self.sorter.sort(count, point, &mut self.vertices))
             .inspect_err(|_| *self = Self::default())?;
-        divide::triangulate(
-            &self.vertices.coordinates,
-            &self.vertices.cuts,
-            &mut self.mesh,
-        );
+        divide::triangulate(&self.vertices.coordinates, &self.vertices.cuts, &mut self.mesh);
         Ok(())
     }
 
@@ -110,11 +103,7 @@ impl Delaunay {
 /// Two unit vectors that form a right-handed frame with `up`.
 fn plane_axes(up: [f64; 3]) -> Option<[[f64; 3]; 2]> {
     let up = unit(up)?;
-    let other = if up[1].abs() < 0.9 {
-        [0.0, 1.0, 0.0]
-    } else {
-        [1.0, 0.0, 0.0]
-    };
+    let other = if up[1].abs() < 0.9 { [0.0, 1.0, 0.0] } else { [1.0, 0.0, 0.0] };
     let first = unit(cross(other, up))?;
     Some([first, cross(up, first)])
 }

@@ -20,10 +20,7 @@ impl Tolerance {
         // No product of two distances exceeds this. A sine or cosine is off by at most 4 roundoffs
         // of it. The in-circle determinant inherits at most 12 roundoffs of its square, and adds 2.
         let square = width * width + height * height;
-        Self {
-            side: 8.0 * ROUNDOFF * square,
-            circle: 16.0 * ROUNDOFF * square * square,
-        }
+        Self { side: 8.0 * ROUNDOFF * square, circle: 16.0 * ROUNDOFF * square * square }
     }
 }
 
@@ -53,19 +50,14 @@ impl<'a> Base<'a> {
     pub fn sight(self, point: &'a Point) -> Sight<'a> {
         let u = [self.from[0] - point[0], self.from[1] - point[1]];
         let v = [self.to[0] - point[0], self.to[1] - point[1]];
-        Sight {
-            point,
-            sine: u[0] * v[1] - u[1] * v[0],
-            cosine: u[0] * v[0] + u[1] * v[1],
-        }
+        Sight { point, sine: u[0] * v[1] - u[1] * v[0], cosine: u[0] * v[0] + u[1] * v[1] }
     }
 
     /// Whether a point lies strictly above the base, that is, to its left.
     #[inline(always)]
     pub fn is_under(self, sight: Sight) -> bool {
         let bound = self.tolerance.side;
-        sight.sine > bound
-            || (sight.sine >= -bound && exactly_left(self.from, self.to, sight.point))
+        sight.sine > bound || (sight.sine >= -bound && exactly_left(self.from, self.to, sight.point))
     }
 
     /// Whether `other` lies strictly inside the circle through the base and `apex`, which is above it.
@@ -74,8 +66,7 @@ impl<'a> Base<'a> {
         // The sine of the difference of the two angles.
         let difference = other.sine * apex.cosine - other.cosine * apex.sine;
         let bound = self.tolerance.circle;
-        difference > bound
-            || (difference >= -bound && exactly_inside(self.from, self.to, apex.point, other.point))
+        difference > bound || (difference >= -bound && exactly_inside(self.from, self.to, apex.point, other.point))
     }
 }
 
@@ -98,10 +89,7 @@ fn exactly_inside(a: &Point, b: &Point, c: &Point, point: &Point) -> bool {
         let others = [&[p[0], q[1]], &[q[0], p[1]]];
         diagonal == others || diagonal == [others[1], others[0]]
     };
-    if is_rectangle([a, c], [b, point])
-        || is_rectangle([b, c], [a, point])
-        || is_rectangle([a, b], [c, point])
-    {
+    if is_rectangle([a, c], [b, point]) || is_rectangle([b, c], [a, point]) || is_rectangle([a, b], [c, point]) {
         return false;
     }
     robust::incircle(coord(a), coord(b), coord(c), coord(point)) > 0.0

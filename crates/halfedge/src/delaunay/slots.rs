@@ -1,6 +1,6 @@
 //! Access to the triangles under construction.
 //!
-//! A merge does little but follow indices, and checking each one took a quarter of its time. So
+//! A merge does little but follow indices, and checking each one costs much of its time. So
 //! release builds do not check, and this module is the crate's only unsafe code. It rests on one
 //! invariant of `merge`: **a piece's triangles name only that piece's slots and vertices.** The
 //! merge keeps it for any distinct points that the cuts separate, because its tests are exact;
@@ -49,10 +49,7 @@ impl<'a> Slots<'a> {
     /// A local copy, whose pointers can stay in registers while the slots are written.
     #[inline(always)]
     pub fn reborrow(&mut self) -> Slots<'_> {
-        Slots {
-            owned: self.owned.clone(),
-            ..*self
-        }
+        Slots { owned: self.owned.clone(), ..*self }
     }
 
     #[inline(always)]

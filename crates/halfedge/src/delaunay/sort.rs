@@ -61,12 +61,7 @@ pub(super) struct Sorter {
 }
 
 impl Sorter {
-    pub fn sort(
-        &mut self,
-        count: usize,
-        point: impl Fn(usize) -> Point + Sync,
-        out: &mut Sorted,
-    ) -> Result<(), Error> {
+    pub fn sort(&mut self, count: usize, point: impl Fn(usize) -> Point + Sync, out: &mut Sorted) -> Result<(), Error> {
         let bounds = read_points(count, point, &mut out.coordinates)?;
         let bucket_bits = (count / 128).max(2).ilog2().min(MAX_BUCKET_BITS);
         self.group_blocks(&out.coordinates, bounds, bucket_bits);
@@ -82,57 +77,34 @@ impl Sorter {
         make_room(&mut self.starts, points.len().div_ceil(BLOCK) * row);
         let curve = bounds.curve();
         let bucket = |key: u32| (key >> (u32::BITS - bucket_bits)) as usize;
-        let blocks = (
-            points.par_chunks(BLOCK),
-            self.sites.par_chunks_mut(BLOCK),
-            self.starts.par_chunks_mut(row),
-        );
-        blocks
-            .into_par_iter()
-            .enumerate()
-            .for_each(|(block, (points, sites, starts))| {
-                let valid = || {
-                    points
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, point)| !point[0].is_nan())
-                };
-                let mut keys = [0; BLOCK];
-                starts.fill(0);
-                for (index, &point) in valid() {
-                    keys[index] = curve(flushed(point));
-                    starts[bucket(keys[index])] += 1;
-                }
-                for bucket in 1..row {
-                    starts[bucket] += starts[bucket - 1];
-                }
-                // Filling each bucket from its end keeps the order and leaves its start behind.
-                for (index, &point) in valid().rev() {
-                    let key = keys[index];
-                    let start = &mut starts[bucket(key)];
-                    *start -= 1;
-                    sites[*start as usize] = Site {
-                        point: flushed(point),
-                        source: (block * BLOCK + index) as u32,
-                        key,
-                    };
-                }
-            });
+        let blocks = (points.par_chunks(BLOCK), self.sites.par_chunks_mut(BLOCK), self.starts.par_chunks_mut(row));
+        blocks.into_par_iter().enumerate().for_each(|(block, (points, sites, starts))| {
+            let valid = || points.iter().enumerate().filter(|(_, point)| !point[0].is_nan());
+            let mut keys = [0; BLOCK];
+            starts.fill(0);
+            for (index, &point) in valid() {
+                keys[index] = curve(flushed(point));
+                starts[bucket(keys[index])] += 1;
+            }
+            for bucket in 1..row {
+                starts[bucket] += starts[bucket - 1];
+            }
+            // Filling each bucket from its end keeps the order and leaves its start behind.
+            for (index, &point) in valid().rev() {
+                let key = keys[index];
+                let start = &mut starts[bucket(key)];
+                *start -= 1;
+                sites[*start as usize] = Site { point: flushed(point), source: (block * BLOCK + index) as u32, key };
+            }
+        });
     }
 
     fn sort_buckets(&self, bucket_count: usize, out: &mut Sorted) {
         let shares = |bucket: usize| {
-            let rows = self
-                .starts
-                .chunks(bucket_count + 1)
-                .zip((0..).step_by(BLOCK));
-            rows.map(move |(row, first)| {
-                first + row[bucket] as usize..first + row[bucket + 1] as usize
-            })
+            let rows = self.starts.chunks(bucket_count + 1).zip((0..).step_by(BLOCK));
+            rows.map(move |(row, first)| first + row[bucket] as usize..first + row[bucket + 1] as usize)
         };
-        let sizes: Vec<usize> = (0..bucket_count)
-            .map(|bucket| shares(bucket).map(|share| share.len()).sum())
-            .collect();
+        let sizes: Vec<usize> = (0..bucket_count).map(|bucket| shares(bucket).map(|share| share.len()).sum()).collect();
         let total = sizes.iter().sum();
         out.coordinates.truncate(total);
         make_room(&mut out.sources, total);
@@ -143,32 +115,21 @@ impl Sorter {
             split_by_lengths(&mut out.sources, sizes.iter().copied()),
             split_by_lengths(&mut out.cuts, sizes.iter().copied()),
         );
-        let sort_bucket = |entries: &mut Vec<Entry>,
-                           (bucket, (points, sources, cuts)): (
-            usize,
-            (&mut [Point], &mut [u32], &mut [Cut]),
-        )| {
-            entries.clear();
-            for share in shares(bucket) {
-                entries.extend(
-                    self.sites[share.clone()]
-                        .iter()
-                        .zip(share)
-                        .map(|(site, at)| entry(site.key, at)),
-                );
-            }
-            self.sort_square(entries, cuts, Cut::ROOT);
-            for ((&entry, point), source) in entries.iter().zip(points).zip(sources) {
-                let site = self.sites[site_of(entry)];
-                (*point, *source) = (site.point, site.source);
-            }
-        };
+        let sort_bucket =
+            |entries: &mut Vec<Entry>,
+             (bucket, (points, sources, cuts)): (usize, (&mut [Point], &mut [u32], &mut [Cut]))| {
+                entries.clear();
+                for share in shares(bucket) {
+                    entries.extend(self.sites[share.clone()].iter().zip(share).map(|(site, at)| entry(site.key, at)));
+                }
+                self.sort_square(entries, cuts, Cut::ROOT);
+                for ((&entry, point), source) in entries.iter().zip(points).zip(sources) {
+                    let site = self.sites[site_of(entry)];
+                    (*point, *source) = (site.point, site.source);
+                }
+            };
         // Uneven points fill few buckets, so any run of them must be open to stealing.
-        buckets
-            .into_par_iter()
-            .enumerate()
-            .with_max_len(16)
-            .for_each_init(Vec::new, sort_bucket);
+        buckets.into_par_iter().enumerate().with_max_len(16).for_each_init(Vec::new, sort_bucket);
 
         let first_key = |bucket: usize| (bucket as u32) << (u32::BITS - bucket_count.ilog2());
         let (mut start, mut previous) = (0, 0);
@@ -205,9 +166,7 @@ impl Sorter {
     /// times, so the limits on coordinates allow about 30.
     fn sort_cluster(&self, entries: &mut [Entry], cuts: &mut [Cut], root: Cut) {
         let point = |entry: Entry| self.sites[site_of(entry)].point;
-        let bounds = entries
-            .iter()
-            .fold(Bounds::EMPTY, |bounds, &entry| bounds.with(point(entry)));
+        let bounds = entries.iter().fold(Bounds::EMPTY, |bounds, &entry| bounds.with(point(entry)));
         if bounds.side() == 0.0 {
             return cuts[1..].fill(Cut::NONE);
         }
@@ -220,36 +179,21 @@ impl Sorter {
 }
 
 /// Stores the input, with NaN for each point that is not finite, and checks its scale.
-fn read_points(
-    count: usize,
-    point: impl Fn(usize) -> Point + Sync,
-    out: &mut Vec<Point>,
-) -> Result<Bounds, Error> {
+fn read_points(count: usize, point: impl Fn(usize) -> Point + Sync, out: &mut Vec<Point>) -> Result<Bounds, Error> {
     make_room(out, count);
     let read_block = |(block, points): (usize, &mut [Point])| {
         let mut bounds = Bounds::EMPTY;
         for (slot, index) in points.iter_mut().zip(block * BLOCK..) {
             let [x, y] = point(index);
-            *slot = if x.is_finite() && y.is_finite() {
-                [x, y]
-            } else {
-                [f64::NAN; 2]
-            };
+            *slot = if x.is_finite() && y.is_finite() { [x, y] } else { [f64::NAN; 2] };
             bounds = bounds.with(*slot);
         }
         bounds
     };
-    let bounds = out
-        .par_chunks_mut(BLOCK)
-        .enumerate()
-        .map(read_block)
-        .reduce(|| Bounds::EMPTY, Bounds::union);
+    let bounds = out.par_chunks_mut(BLOCK).enumerate().map(read_block).reduce(|| Bounds::EMPTY, Bounds::union);
     let magnitude = bounds.magnitude();
     if magnitude > 0.0 && !MAGNITUDES.contains(&magnitude) {
-        let point = out
-            .iter()
-            .take_while(|point| point.iter().all(|part| part.abs() != magnitude))
-            .count();
+        let point = out.iter().take_while(|point| point.iter().all(|part| part.abs() != magnitude)).count();
         return Err(Error::ExtremeScale { point, magnitude });
     }
     Ok(bounds)
@@ -267,10 +211,7 @@ impl Sorted {
         self.duplicates.clear();
         let (mut kept, mut start) = (0, 0);
         while start < self.cuts.len() {
-            let distinct = 1 + self.cuts[start + 1..]
-                .iter()
-                .take_while(|&&cut| cut != Cut::NONE)
-                .count();
+            let distinct = 1 + self.cuts[start + 1..].iter().take_while(|&&cut| cut != Cut::NONE).count();
             let end = start + distinct;
             if kept < start {
                 self.coordinates.copy_within(start..end, kept);
@@ -280,8 +221,7 @@ impl Sorted {
             kept += distinct;
             start = end;
             while self.cuts.get(start) == Some(&Cut::NONE) {
-                self.duplicates
-                    .push((self.sources[start], VertexId::new(kept as u32 - 1)));
+                self.duplicates.push((self.sources[start], VertexId::new(kept as u32 - 1)));
                 start += 1;
             }
         }

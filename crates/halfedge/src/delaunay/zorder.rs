@@ -40,38 +40,20 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self {
-        min: [f64::INFINITY; 2],
-        max: [f64::NEG_INFINITY; 2],
-    };
+    pub const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
 
     /// These bounds grown to hold `point`. NaN changes nothing.
     #[inline]
     pub fn with(self, point: Point) -> Self {
-        self.union(Self {
-            min: point,
-            max: point,
-        })
+        self.union(Self { min: point, max: point })
     }
 
     #[inline]
     pub fn union(self, other: Self) -> Self {
         // One instruction each, which `f64::min` and `max` are not.
         Self {
-            min: [0, 1].map(|i| {
-                if other.min[i] < self.min[i] {
-                    other.min[i]
-                } else {
-                    self.min[i]
-                }
-            }),
-            max: [0, 1].map(|i| {
-                if other.max[i] > self.max[i] {
-                    other.max[i]
-                } else {
-                    self.max[i]
-                }
-            }),
+            min: [0, 1].map(|i| if other.min[i] < self.min[i] { other.min[i] } else { self.min[i] }),
+            max: [0, 1].map(|i| if other.max[i] > self.max[i] { other.max[i] } else { self.max[i] }),
         }
     }
 
@@ -82,9 +64,7 @@ impl Bounds {
 
     /// The largest coordinate without its sign, or zero if there is none.
     pub fn magnitude(self) -> f64 {
-        [-self.min[0], -self.min[1], self.max[0], self.max[1]]
-            .into_iter()
-            .fold(0.0, f64::max)
+        [-self.min[0], -self.min[1], self.max[0], self.max[1]].into_iter().fold(0.0, f64::max)
     }
 
     /// The function from a point to its place on the curve through the bounding square.
@@ -111,8 +91,6 @@ fn spread(bits: u16) -> u32 {
         }
         table
     };
-    let [low, high] = bits
-        .to_le_bytes()
-        .map(|byte| u32::from(BYTES[usize::from(byte)]));
+    let [low, high] = bits.to_le_bytes().map(|byte| u32::from(BYTES[usize::from(byte)]));
     high << 16 | low
 }

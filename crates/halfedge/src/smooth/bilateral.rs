@@ -43,71 +43,35 @@ pub(super) struct Bilateral {
 }
 
 impl Bilateral {
-    pub fn run(
-        &self,
-        arch: Arch,
-        mesh: &Mesh,
-        positions: Planes,
-        normals: &mut Vectors,
-        scratch: &mut Vec<f32>,
-    ) {
+    pub fn run(&self, arch: Arch, mesh: &Mesh, positions: Planes, normals: &mut Vectors, scratch: &mut Vec<f32>) {
         let padded = normals.len().next_multiple_of(LANES);
         make_room(scratch, 3 * padded);
         let (xy, rest) = scratch.split_at_mut(padded);
         let (z, distances) = cast_slice_mut(rest).split_at_mut(padded);
-        let mut snapshot = Snapshot {
-            xy: cast_slice_mut(xy),
-            z,
-        };
+        let mut snapshot = Snapshot { xy: cast_slice_mut(xy), z };
         let distances: &mut [Distances] = distances.as_chunks_mut().0.as_chunks_mut().0;
 
         let per_square = |sigma: f32| (LOG2_E / (2.0 * sigma * sigma)).min(f32::MAX);
         // Neighbours share two corners, so their centroids are a third as far apart as their apexes.
-        let (per_apex_gap, per_normal_gap) = (
-            per_square(3.0 * self.sigma_length),
-            per_square(self.sigma_angle),
-        );
-        distances
-            .par_chunks_mut(TASK / LANES)
-            .enumerate()
-            .for_each(|(task, distances)| {
-                vectorised!(
-                    arch,
-                    measure_distances(mesh, positions, task * TASK, per_apex_gap, distances)
-                );
-            });
+        let (per_apex_gap, per_normal_gap) = (per_square(3.0 * self.sigma_length), per_square(self.sigma_angle));
+        distances.par_chunks_mut(TASK / LANES).enumerate().for_each(|(task, distances)| {
+            vectorised!(arch, measure_distances(mesh, positions, task * TASK, per_apex_gap, distances));
+        });
         for _ in 0..self.iterations {
             snapshot.take(arch, normals.planes());
             for_each_stretch(normals.planes_mut(), |first, normals| {
-                let (twins, distances) = (
-                    &mesh.twins[first..][..normals[0].len()],
-                    &distances[first / LANES..],
-                );
-                vectorised!(
-                    arch,
-                    filter_stretch(twins, distances, &snapshot, per_normal_gap, normals)
-                );
+                let (twins, distances) = (&mesh.twins[first..][..normals[0].len()], &distances[first / LANES..]);
+                vectorised!(arch, filter_stretch(twins, distances, &snapshot, per_normal_gap, normals));
             });
         }
     }
 }
 
 #[inline(always)]
-fn measure_distances(
-    mesh: &Mesh,
-    positions: Planes,
-    first: usize,
-    per_apex_gap: f32,
-    out: &mut [Distances],
-) {
-    let (triangles, positions) = (
-        mesh.triangles.as_slice(),
-        positions.first(mesh.vertex_count),
-    );
+fn measure_distances(mesh: &Mesh, positions: Planes, first: usize, per_apex_gap: f32, out: &mut [Distances]) {
+    let (triangles, positions) = (mesh.triangles.as_slice(), positions.first(mesh.vertex_count));
     let (mut corners, mut apexes) = ([Lanes::ZERO; 3], Lanes::ZERO);
-    let blocks = triangles[first..]
-        .chunks(LANES)
-        .zip(mesh.twins[first..].chunks(LANES));
+    let blocks = triangles[first..].chunks(LANES).zip(mesh.twins[first..].chunks(LANES));
     for (distances, (block, twins)) in out.iter_mut().zip(blocks) {
         positions.gather_corners(block, &mut corners);
         for (edge, distances) in distances.iter_mut().enumerate() {
@@ -119,14 +83,7 @@ fn measure_distances(
                 }
             }
             for (lane, &vertex) in vertices.iter().enumerate() {
-                apexes.set(
-                    lane,
-                    if vertex < positions.0[0].len() {
-                        positions.get(vertex)
-                    } else {
-                        [f32::NAN; 3]
-                    },
-                );
+                apexes.set(lane, if vertex < positions.0[0].len() { positions.get(vertex) } else { [f32::NAN; 3] });
             }
             let own_apexes = &corners[(edge + 2) % 3];
             for (lane, distance) in distances.iter_mut().enumerate() {
@@ -140,9 +97,7 @@ fn measure_distances(
 impl Snapshot<'_> {
     fn take(&mut self, arch: Arch, normals: Planes) {
         let tasks = (self.xy.par_chunks_mut(TASK), self.z.par_chunks_mut(TASK)).into_par_iter();
-        tasks
-            .enumerate()
-            .for_each(|(task, (xy, z))| vectorised!(arch, pack(normals, task * TASK, xy, z)));
+        tasks.enumerate().for_each(|(task, (xy, z))| vectorised!(arch, pack(normals, task * TASK, xy, z)));
     }
 }
 
@@ -151,13 +106,7 @@ fn pack(Planes([xs, ys, zs]): Planes, first: usize, packed_xy: &mut [u32], packe
     let normals = xs[first..].iter().zip(&ys[first..]).zip(&zs[first..]);
     for (((&x, &y), &z), (packed_xy, packed_z)) in normals.zip(packed_xy.iter_mut().zip(packed_z)) {
         let is_valid = dot([x, y, z], [x, y, z]) < 1.01;
-        let steps = |part: f32| {
-            rounded(if is_valid {
-                part.clamp(-1.0, 1.0) * NORMAL_STEPS
-            } else {
-                0.0
-            })
-        };
+        let steps = |part: f32| rounded(if is_valid { part.clamp(-1.0, 1.0) * NORMAL_STEPS } else { 0.0 });
         (*packed_xy, *packed_z) = (u32::from(steps(x)) << 16 | u32::from(steps(y)), steps(z));
     }
 }
@@ -198,20 +147,12 @@ fn filter_stretch(
                 // The product of the two weights is one power.
                 let by_distance = f32::from(distances[edge][lane]) * (1.0 / EXPONENT_STEPS);
                 let weight = half_to_the(capped(by_distance + per_normal_gap * dot(gap, gap)));
-                sum = [
-                    sum[0] + weight * theirs[0],
-                    sum[1] + weight * theirs[1],
-                    sum[2] + weight * theirs[2],
-                ];
+                sum = [sum[0] + weight * theirs[0], sum[1] + weight * theirs[1], sum[2] + weight * theirs[2]];
             }
             let length = dot(sum, sum).sqrt();
             let (is_supported, scale) = (length >= LEAST_WEIGHT, 1.0 / length);
             let new = |axis: usize| {
-                if is_supported {
-                    sum[axis] * scale
-                } else {
-                    own[axis]
-                }
+                if is_supported { sum[axis] * scale } else { own[axis] }
             };
             normals.set(lane, [new(0), new(1), new(2)]);
         }
@@ -222,11 +163,7 @@ fn filter_stretch(
 /// NaN becomes the largest exponent, which takes all weight from borders and invalid triangles.
 #[inline(always)]
 fn capped(exponent: f32) -> f32 {
-    if exponent < LARGEST_EXPONENT {
-        exponent
-    } else {
-        LARGEST_EXPONENT
-    }
+    if exponent < LARGEST_EXPONENT { exponent } else { LARGEST_EXPONENT }
 }
 
 /// The low 16 bits of the nearest integer. Unlike a saturating `as`, this vectorises.

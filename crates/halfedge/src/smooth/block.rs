@@ -16,13 +16,20 @@ pub(super) const TASK: usize = 128 * LANES;
 /// no operations and reorder no sums, so every level gives the same bits.
 macro_rules! vectorised {
     ($arch:expr, $call:expr) => {
-        $arch.dispatch(
+        $arch.dispatch($crate::smooth::block::once(
             #[inline(always)]
             || $call,
-        )
+        ))
     };
 }
 pub(super) use vectorised;
+
+/// Makes a closure `FnOnce` alone. Any other kind is dispatched through a shim that is not inlined,
+/// and so is compiled without the vector instructions.
+#[inline(always)]
+pub(super) fn once<T, F: FnOnce() -> T>(closure: F) -> F {
+    closure
+}
 
 /// One vector for each triangle of a block.
 #[derive(Clone, Copy)]
@@ -102,13 +109,6 @@ impl Vectors {
 
 /// Calls `task` in parallel on each stretch of `planes`, with the index at which that starts.
 pub(super) fn for_each_stretch([x, y, z]: PlanesMut, task: impl Fn(usize, PlanesMut) + Sync) {
-    let stretches = (
-        x.par_chunks_mut(TASK),
-        y.par_chunks_mut(TASK),
-        z.par_chunks_mut(TASK),
-    );
-    stretches
-        .into_par_iter()
-        .enumerate()
-        .for_each(|(index, (x, y, z))| task(index * TASK, [x, y, z]));
+    let stretches = (x.par_chunks_mut(TASK), y.par_chunks_mut(TASK), z.par_chunks_mut(TASK));
+    stretches.into_par_iter().enumerate().for_each(|(index, (x, y, z))| task(index * TASK, [x, y, z]));
 }

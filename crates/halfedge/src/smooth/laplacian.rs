@@ -46,25 +46,12 @@ impl Laplacian {
 /// Every vertex on a border starts a half-edge with no twin.
 fn border_vertices(mesh: &Mesh) -> Vec<VertexId> {
     const RUN: usize = 32;
-    let tasks = (
-        mesh.twins.as_flattened().par_chunks(TASK),
-        mesh.triangles.as_flattened().par_chunks(TASK),
-    );
+    let tasks = (mesh.twins.as_flattened().par_chunks(TASK), mesh.triangles.as_flattened().par_chunks(TASK));
     let in_task = |(twins, origins): (&[u32], &[VertexId])| {
         let mut found = Vec::new();
         // Few runs hold any, and `contains` tests a whole run at once.
-        for (twins, origins) in twins
-            .chunks(RUN)
-            .zip(origins.chunks(RUN))
-            .filter(|run| run.0.contains(&NO_LINK))
-        {
-            found.extend(
-                twins
-                    .iter()
-                    .zip(origins)
-                    .filter(|edge| *edge.0 == NO_LINK)
-                    .map(|edge| *edge.1),
-            );
+        for (twins, origins) in twins.chunks(RUN).zip(origins.chunks(RUN)).filter(|run| run.0.contains(&NO_LINK)) {
+            found.extend(twins.iter().zip(origins).filter(|edge| *edge.0 == NO_LINK).map(|edge| *edge.1));
         }
         found
     };
@@ -72,29 +59,16 @@ fn border_vertices(mesh: &Mesh) -> Vec<VertexId> {
 }
 
 fn sum_pulls(arch: Arch, mesh: &Mesh, positions: Planes, pulls: &mut [Pull]) {
-    let matching_triangle = |vertex: usize| {
-        (vertex as u64 * mesh.triangles.len() as u64 / mesh.vertex_count as u64) as usize
-    };
-    let parts = pulls
-        .par_chunks_mut(PART_VERTICES)
-        .enumerate()
-        .map(|(part, pulls)| {
-            let first = part * PART_VERTICES;
-            let (start, end) = (
-                matching_triangle(first),
-                matching_triangle(first + pulls.len()),
-            );
-            vectorised!(
-                arch,
-                sum_part(&mesh.triangles[..end], start, positions, first, pulls)
-            )
-        });
+    let matching_triangle =
+        |vertex: usize| (vertex as u64 * mesh.triangles.len() as u64 / mesh.vertex_count as u64) as usize;
+    let parts = pulls.par_chunks_mut(PART_VERTICES).enumerate().map(|(part, pulls)| {
+        let first = part * PART_VERTICES;
+        let (start, end) = (matching_triangle(first), matching_triangle(first + pulls.len()));
+        vectorised!(arch, sum_part(&mesh.triangles[..end], start, positions, first, pulls))
+    });
     for edge in parts.collect::<Vec<_>>().into_iter().flatten() {
         let (from, to) = (mesh.origin(edge).index(), mesh.origin(edge.next()).index());
-        add(
-            &mut pulls[from],
-            weigh(positions.get(from), positions.get(to)),
-        );
+        add(&mut pulls[from], weigh(positions.get(from), positions.get(to)));
     }
 }
 
@@ -111,10 +85,7 @@ fn sum_part(
     pulls.fill([0.0; 4]);
     let mut left_over = Vec::new();
     let (mut corners, mut block_pulls) = ([Lanes::ZERO; 3], [[0.0; 4]; LANES]);
-    for (block, first) in triangles[start..]
-        .chunks(LANES)
-        .zip((start..).step_by(LANES))
-    {
+    for (block, first) in triangles[start..].chunks(LANES).zip((start..).step_by(LANES)) {
         positions.gather_corners(block, &mut corners);
         for edge in 0..3 {
             for (lane, pull) in block_pulls.iter_mut().enumerate() {
@@ -129,9 +100,7 @@ fn sum_part(
                 }
             }
             while foreign != 0 {
-                left_over.push(EdgeId::new(
-                    3 * (first as u32 + foreign.trailing_zeros()) + edge as u32,
-                ));
+                left_over.push(EdgeId::new(3 * (first as u32 + foreign.trailing_zeros()) + edge as u32));
                 foreign &= foreign - 1;
             }
         }
@@ -155,20 +124,10 @@ fn weigh(from: [f32; 3], to: [f32; 3]) -> Pull {
     let step = sub(to, from);
     let weight = inverse_length(step);
     let masked = |part: f32| if weight.is_nan() { 0.0 } else { part };
-    [
-        masked(step[0] * weight),
-        masked(step[1] * weight),
-        masked(step[2] * weight),
-        masked(weight),
-    ]
+    [masked(step[0] * weight), masked(step[1] * weight), masked(step[2] * weight), masked(weight)]
 }
 
 #[inline(always)]
 fn add(sum: &mut Pull, pull: Pull) {
-    *sum = [
-        sum[0] + pull[0],
-        sum[1] + pull[1],
-        sum[2] + pull[2],
-        sum[3] + pull[3],
-    ];
+    *sum = [sum[0] + pull[0], sum[1] + pull[1], sum[2] + pull[2], sum[3] + pull[3]];
 }

@@ -27,20 +27,9 @@ impl Smoother {
     ///
     /// # Errors
     /// If `lambda` is out of range, or `points` does not hold one point for each vertex.
-    pub fn laplacian(
-        &mut self,
-        mesh: &Mesh,
-        points: &mut Points,
-        lambda: f32,
-        iterations: u32,
-    ) -> Result<(), Error> {
+    pub fn laplacian(&mut self, mesh: &Mesh, points: &mut Points, lambda: f32, iterations: u32) -> Result<(), Error> {
         check_length("points", &points.offsets, mesh.vertex_count)?;
-        check_parameter(
-            "lambda",
-            lambda,
-            (0.0..=1.0).contains(&lambda),
-            "between 0 and 1",
-        )?;
+        check_parameter("lambda", lambda, (0.0..=1.0).contains(&lambda), "between 0 and 1")?;
         if iterations > 0 {
             let filter = Laplacian { lambda, iterations };
             filter.run(simd::arch(), mesh, &mut points.offsets, &mut self.scratch);
@@ -73,18 +62,8 @@ impl Smoother {
         check_parameter("sigma_length", sigma_length, sigma_length > 0.0, "positive")?;
         check_parameter("sigma_angle", sigma_angle, sigma_angle > 0.0, "positive")?;
         if iterations > 0 {
-            let filter = Bilateral {
-                sigma_length,
-                sigma_angle,
-                iterations,
-            };
-            filter.run(
-                simd::arch(),
-                mesh,
-                points.offsets.planes(),
-                normals,
-                &mut self.scratch,
-            );
+            let filter = Bilateral { sigma_length, sigma_angle, iterations };
+            filter.run(simd::arch(), mesh, points.offsets.planes(), normals, &mut self.scratch);
         }
         Ok(())
     }
@@ -96,36 +75,12 @@ impl Smoother {
 }
 
 fn check_length(what: &'static str, vectors: &Vectors, expected: usize) -> Result<(), Error> {
-    let wrong = vectors
-        .planes()
-        .0
-        .map(<[f32]>::len)
-        .into_iter()
-        .find(|&len| len != expected);
-    wrong.map_or(Ok(()), |found| {
-        Err(Error::WrongLength {
-            what,
-            found,
-            expected,
-        })
-    })
+    let wrong = vectors.planes().0.map(<[f32]>::len).into_iter().find(|&len| len != expected);
+    wrong.map_or(Ok(()), |found| Err(Error::WrongLength { what, found, expected }))
 }
 
-fn check_parameter(
-    name: &'static str,
-    value: f32,
-    is_valid: bool,
-    rule: &'static str,
-) -> Result<(), Error> {
-    if is_valid {
-        Ok(())
-    } else {
-        Err(Error::BadParameter {
-            name,
-            value: value.into(),
-            rule,
-        })
-    }
+fn check_parameter(name: &'static str, value: f32, is_valid: bool, rule: &'static str) -> Result<(), Error> {
+    if is_valid { Ok(()) } else { Err(Error::BadParameter { name, value: value.into(), rule }) }
 }
 
 #[cfg(test)]
@@ -137,27 +92,15 @@ mod tests {
     #[test]
     fn every_instruction_level_gives_the_same_bits() {
         let mut delaunay = Delaunay::default();
-        delaunay
-            .triangulate(1001, |index| {
-                [(index as f64).sin(), (1.7 * index as f64).sin()]
-            })
-            .unwrap();
+        delaunay.triangulate(1001, |index| [(index as f64).sin(), (1.7 * index as f64).sin()]).unwrap();
         let mesh = delaunay.mesh();
         let lift = |&[x, y]: &[f64; 2]| [x, y, 0.1 * (x * y + 0.8).sqrt()].map(|part| part as f32);
         let results = simd::levels().into_iter().map(|arch| {
             let mut positions: Vectors = delaunay.coordinates().iter().map(lift).collect();
             let (mut normals, mut scratch) = (Vectors::default(), Vec::new());
-            Laplacian {
-                lambda: 0.8,
-                iterations: 2,
-            }
-            .run(arch, mesh, &mut positions, &mut scratch);
+            Laplacian { lambda: 0.8, iterations: 2 }.run(arch, mesh, &mut positions, &mut scratch);
             normals::compute(arch, mesh, positions.planes(), &mut normals);
-            let bilateral = Bilateral {
-                sigma_length: 0.1,
-                sigma_angle: 0.2,
-                iterations: 2,
-            };
+            let bilateral = Bilateral { sigma_length: 0.1, sigma_angle: 0.2, iterations: 2 };
             bilateral.run(arch, mesh, positions.planes(), &mut normals, &mut scratch);
             assert!(normals.x.iter().any(|part| part.is_nan()));
             // Printed floats are equal exactly when the values are, NaN included.

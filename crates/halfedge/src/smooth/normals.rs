@@ -23,10 +23,7 @@ pub fn triangle_normals(mesh: &Mesh, points: &Points, out: &mut Vectors) -> Resu
 pub(super) fn compute(arch: Arch, mesh: &Mesh, positions: Planes, out: &mut Vectors) {
     out.make_room(mesh.triangles.len());
     for_each_stretch(out.planes_mut(), |first, out| {
-        vectorised!(
-            arch,
-            compute_stretch(&mesh.triangles[first..][..out[0].len()], positions, out)
-        );
+        vectorised!(arch, compute_stretch(&mesh.triangles[first..][..out[0].len()], positions, out));
     });
 }
 
@@ -37,15 +34,9 @@ fn compute_stretch(triangles: &[[VertexId; 3]], positions: Planes, mut out: Plan
         positions.gather_corners(block, &mut corners);
         for lane in 0..LANES {
             let origin = corners[0].get(lane);
-            let normal = cross(
-                sub(corners[1].get(lane), origin),
-                sub(corners[2].get(lane), origin),
-            );
+            let normal = cross(sub(corners[1].get(lane), origin), sub(corners[2].get(lane), origin));
             let scale = inverse_length(normal);
-            normals.set(
-                lane,
-                [normal[0] * scale, normal[1] * scale, normal[2] * scale],
-            );
+            normals.set(lane, [normal[0] * scale, normal[1] * scale, normal[2] * scale]);
         }
         normals.store(&mut out, index * LANES, block.len());
     }

@@ -6,24 +6,16 @@ use proptest::prelude::*;
 
 use crate::{build, check_any_thread_count, edges, seeded};
 
-const TETRAHEDRON: [[f64; 3]; 4] = [
-    [0.0, 0.0, 0.0],
-    [1.0, 0.0, 0.0],
-    [0.0, 1.0, 0.0],
-    [0.0, 0.0, 1.0],
-];
+const TETRAHEDRON: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 const FACES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]];
 
 fn border_count(mesh: &Mesh) -> usize {
-    edges(mesh)
-        .filter(|&edge| mesh.twin(edge).is_none())
-        .count()
+    edges(mesh).filter(|&edge| mesh.twin(edge).is_none()).count()
 }
 
 /// The pairs of triangles that are linked.
 fn pairs(mesh: &Mesh) -> Vec<[u32; 2]> {
-    let linked = edges(mesh)
-        .filter_map(|edge| Some([edge, mesh.twin(edge)?].map(|edge| edge.triangle().get())));
+    let linked = edges(mesh).filter_map(|edge| Some([edge, mesh.twin(edge)?].map(|edge| edge.triangle().get())));
     linked.filter(|[a, b]| a < b).collect()
 }
 
@@ -39,8 +31,7 @@ fn each_policy_at_two_crossing_planes() {
         [f64::NAN; 3],
     ];
     let triangles = [[0, 1, 2], [1, 0, 3], [1, 0, 6], [0, 1, 4], [1, 0, 5]];
-    let linked =
-        |policy| pairs(build(&points, &triangles, |options| options.non_manifold = policy).mesh());
+    let linked = |policy| pairs(build(&points, &triangles, |options| options.non_manifold = policy).mesh());
     assert_eq!(linked(NonManifold::FirstPair), [[0, 1]]);
     assert_eq!(linked(NonManifold::MostSimilar), [[0, 4], [1, 3]]);
     assert!(linked(NonManifold::Border).is_empty());
@@ -50,9 +41,7 @@ fn each_policy_at_two_crossing_planes() {
 fn errors_name_the_cause_and_leave_no_mesh() {
     let (mut builder, mut options) = (build(&TETRAHEDRON, &FACES, |_| ()), MeshOptions::default());
     let mut error = |triangles: &[[u32; 3]], options: &MeshOptions| {
-        let error = builder
-            .build(4, |index| TETRAHEDRON[index], triangles, options)
-            .unwrap_err();
+        let error = builder.build(4, |index| TETRAHEDRON[index], triangles, options).unwrap_err();
         assert_eq!(builder.mesh().triangle_count(), 0);
         error.to_string()
     };
@@ -61,17 +50,12 @@ fn errors_name_the_cause_and_leave_no_mesh() {
         "triangle 1 names vertex 4, but there are only 4 vertices"
     );
     options.weld = Some(-1.0);
-    assert_eq!(
-        error(&FACES, &options),
-        "weld must be finite and not negative, but is -1"
-    );
+    assert_eq!(error(&FACES, &options), "weld must be finite and not negative, but is -1");
 }
 
 #[test]
 fn an_empty_mesh_is_no_error() {
-    let builder = build(&[], &[], |options| {
-        (options.weld, options.orient) = (Some(0.1), true)
-    });
+    let builder = build(&[], &[], |options| (options.weld, options.orient) = (Some(0.1), true));
     assert_eq!(builder.mesh(), MeshBuilder::default().mesh());
 }
 
@@ -79,37 +63,19 @@ fn an_empty_mesh_is_no_error() {
 fn huge_fans_around_a_vertex_and_an_edge() {
     let count = 50_000;
     let points = vec![[0.0; 3]; count as usize + 2];
-    let fan: Vec<_> = (0..count)
-        .map(|spoke| [0, 1 + spoke, 1 + (spoke + 1) % count])
-        .collect();
-    assert_eq!(
-        border_count(build(&points, &fan, |options| options.orient = true).mesh()),
-        50_000
-    );
+    let fan: Vec<_> = (0..count).map(|spoke| [0, 1 + spoke, 1 + (spoke + 1) % count]).collect();
+    assert_eq!(border_count(build(&points, &fan, |options| options.orient = true).mesh()), 50_000);
     check_any_thread_count(|| build(&points, &fan, |_| ()).mesh().clone());
-    let book: Vec<_> = (0..count)
-        .map(|page| [page % 2, 1 - page % 2, 2 + page])
-        .collect();
-    assert_eq!(
-        pairs(build(&points, &book, |options| options.orient = true).mesh()).len(),
-        32
-    );
+    let book: Vec<_> = (0..count).map(|page| [page % 2, 1 - page % 2, 2 + page]).collect();
+    assert_eq!(pairs(build(&points, &book, |options| options.orient = true).mesh()).len(), 32);
 }
 
 #[test]
 fn welding_closes_a_soup() {
-    let soup: Vec<_> = FACES
-        .as_flattened()
-        .iter()
-        .map(|&vertex| TETRAHEDRON[vertex as usize])
-        .collect();
+    let soup: Vec<_> = FACES.as_flattened().iter().map(|&vertex| TETRAHEDRON[vertex as usize]).collect();
     let triangles = [[0, 1, 2], [3, 4, 5], [6, 7, 8], [9, 10, 11]];
-    let border =
-        |weld| border_count(build(&soup, &triangles, |options| options.weld = weld).mesh());
-    assert_eq!(
-        [None, Some(0.0), Some(1e-320), Some(0.5), Some(f64::MAX)].map(border),
-        [12, 0, 0, 0, 12]
-    );
+    let border = |weld| border_count(build(&soup, &triangles, |options| options.weld = weld).mesh());
+    assert_eq!([None, Some(0.0), Some(1e-320), Some(0.5), Some(f64::MAX)].map(border), [12, 0, 0, 0, 12]);
 }
 
 #[test]
@@ -119,22 +85,14 @@ fn orienting_follows_the_larger_area() {
         let mut faces = FACES;
         faces[wrong].swap(1, 2);
         assert_eq!(border_count(build(&TETRAHEDRON, &faces, |_| ()).mesh()), 6);
-        assert_eq!(
-            build(&TETRAHEDRON, &faces, |options| options.orient = true).mesh(),
-            right.mesh()
-        );
+        assert_eq!(build(&TETRAHEDRON, &faces, |options| options.orient = true).mesh(), right.mesh());
     }
 }
 
 #[test]
 fn a_moebius_strip_keeps_one_seam() {
-    let strip: Vec<_> = (0..5)
-        .map(|first| [first, (first + 1) % 5, (first + 2) % 5])
-        .collect();
-    assert_eq!(
-        pairs(build(&[[0.0; 3]; 5], &strip, |options| options.orient = true).mesh()).len(),
-        4
-    );
+    let strip: Vec<_> = (0..5).map(|first| [first, (first + 1) % 5, (first + 2) % 5]).collect();
+    assert_eq!(pairs(build(&[[0.0; 3]; 5], &strip, |options| options.orient = true).mesh()).len(), 4);
 }
 
 proptest! {

@@ -15,9 +15,7 @@ type Point = [f64; 2];
 /// Triangulates, and proves that the result is a Delaunay triangulation of exactly these points.
 fn checked(points: &[Point]) -> Delaunay {
     let mut delaunay = Delaunay::default();
-    delaunay
-        .triangulate(points.len(), |index| points[index])
-        .unwrap();
+    delaunay.triangulate(points.len(), |index| points[index]).unwrap();
     check_vertices(&delaunay, points);
     check_twins(delaunay.mesh());
     check_triangles(&delaunay);
@@ -26,44 +24,24 @@ fn checked(points: &[Point]) -> Delaunay {
 
 fn check_vertices(delaunay: &Delaunay, points: &[Point]) {
     let (coordinates, sources) = (delaunay.coordinates(), delaunay.sources());
-    let distinct: BTreeSet<_> = coordinates
-        .iter()
-        .map(|point| point.map(|part| (part + 0.0).to_bits()))
-        .collect();
-    assert_eq!(
-        [distinct.len(), sources.len()],
-        [delaunay.mesh().vertex_count(); 2]
-    );
-    let mut placed: Vec<_> = sources
-        .iter()
-        .copied()
-        .zip((0..).map(VertexId::new))
-        .collect();
+    let distinct: BTreeSet<_> = coordinates.iter().map(|point| point.map(|part| (part + 0.0).to_bits())).collect();
+    assert_eq!([distinct.len(), sources.len()], [delaunay.mesh().vertex_count(); 2]);
+    let mut placed: Vec<_> = sources.iter().copied().zip((0..).map(VertexId::new)).collect();
     placed.extend(delaunay.duplicates());
     for &(index, vertex) in &placed {
         assert_eq!(points[index as usize], coordinates[vertex.index()]);
         assert!(sources[vertex.index()] <= index);
     }
     placed.sort_unstable();
-    let finite =
-        (0..points.len()).filter(|&index| points[index].iter().all(|part| part.is_finite()));
+    let finite = (0..points.len()).filter(|&index| points[index].iter().all(|part| part.is_finite()));
     assert!(finite.eq(placed.iter().map(|&(index, _)| index as usize)));
 }
 
 fn check_triangles(delaunay: &Delaunay) {
     let mesh = delaunay.mesh();
-    let coords: Vec<_> = delaunay
-        .coordinates()
-        .iter()
-        .map(|&[x, y]| Coord { x, y })
-        .collect();
+    let coords: Vec<_> = delaunay.coordinates().iter().map(|&[x, y]| Coord { x, y }).collect();
     if mesh.triangle_count() == 0 {
-        return assert!(
-            coords
-                .iter()
-                .skip(2)
-                .all(|&point| orient2d(coords[0], coords[1], point) == 0.0)
-        );
+        return assert!(coords.iter().skip(2).all(|&point| orient2d(coords[0], coords[1], point) == 0.0));
     }
     let at = |edge: EdgeId| coords[mesh.origin(edge).index()];
     let mut hull_edges = 0;
@@ -71,10 +49,7 @@ fn check_triangles(delaunay: &Delaunay) {
         let (a, b, c) = (at(edge), at(edge.next()), at(edge.prev()));
         assert!(orient2d(a, b, c) > 0.0, "{edge:?} is not counter-clockwise");
         if let Some(twin) = mesh.twin(edge) {
-            assert!(
-                twin < edge || incircle(a, b, c, at(twin.prev())) <= 0.0,
-                "{edge:?} is illegal"
-            );
+            assert!(twin < edge || incircle(a, b, c, at(twin.prev())) <= 0.0, "{edge:?} is illegal");
             continue;
         }
         hull_edges += 1;
@@ -82,23 +57,14 @@ fn check_triangles(delaunay: &Delaunay) {
         while let Some(twin) = mesh.twin(onward) {
             onward = twin.next();
         }
-        assert!(
-            orient2d(a, b, at(onward.next())) >= 0.0,
-            "the hull is not convex after {edge:?}"
-        );
+        assert!(orient2d(a, b, at(onward.next())) >= 0.0, "the hull is not convex after {edge:?}");
     }
-    assert_eq!(
-        mesh.triangle_count() + hull_edges + 2,
-        2 * coords.len(),
-        "Euler's formula"
-    );
+    assert_eq!(mesh.triangle_count() + hull_edges + 2, 2 * coords.len(), "Euler's formula");
 }
 
 fn generate(count: usize, seed: u64, point: impl Fn(usize, f64, f64) -> Point) -> Vec<Point> {
     let mut random = uniform(seed);
-    (0..count)
-        .map(|index| point(index, random(), random()))
-        .collect()
+    (0..count).map(|index| point(index, random(), random())).collect()
 }
 
 fn turned_grid(side: usize, angle: f64, [east, north]: Point) -> Vec<Point> {
@@ -113,53 +79,25 @@ fn turned_grid(side: usize, angle: f64, [east, north]: Point) -> Vec<Point> {
 const AWKWARD: [fn(usize, f64, f64) -> Point; 10] = [
     |_, u, _| [(TAU * u).cos(), (TAU * u).sin()],
     |index, u, _| {
-        if index == 0 {
-            [0.0; 2]
-        } else {
-            [(TAU * u).cos(), (TAU * u).sin()]
-        }
+        if index == 0 { [0.0; 2] } else { [(TAU * u).cos(), (TAU * u).sin()] }
     },
     |_, u, _| [u, 0.3 * u],
     |_, u, _| [u, u * u],
     |index, u, _| {
-        if index % 2 == 0 {
-            [u - 0.5, 0.0]
-        } else {
-            [0.0, u - 0.5]
-        }
+        if index % 2 == 0 { [u - 0.5, 0.0] } else { [0.0, u - 0.5] }
     },
     |index, u, _| [(index % 3) as f64, u],
     |index, u, v| if index == 0 { [1e30, -1e30] } else { [u, v] },
-    |_, u, v| {
-        [
-            10_f64.powf(100.0 * u - 50.0),
-            -(10_f64.powf(100.0 * v - 50.0)),
-        ]
-    },
-    |index, u, v| {
-        [
-            (index % 5) as f64 + 1e-9 * u,
-            (index % 7) as f64 + 1e-14 * v,
-        ]
-    },
-    |_, u, v| {
-        [
-            0.5 + (40.0 * u).floor() * f64::EPSILON,
-            0.5 + (40.0 * v).floor() * f64::EPSILON,
-        ]
-    },
+    |_, u, v| [10_f64.powf(100.0 * u - 50.0), -(10_f64.powf(100.0 * v - 50.0))],
+    |index, u, v| [(index % 5) as f64 + 1e-9 * u, (index % 7) as f64 + 1e-14 * v],
+    |_, u, v| [0.5 + (40.0 * u).floor() * f64::EPSILON, 0.5 + (40.0 * v).floor() * f64::EPSILON],
 ];
 
 #[test]
 fn too_few_points_or_one_line_give_no_triangle() {
     let lines = [[1.0, 0.0], [0.0, 1.0], [3.0, -2.0]]
         .map(|step| generate(9000, 0, |index, _, _| step.map(|part| part * index as f64)));
-    let few = [
-        vec![],
-        vec![[1.0, 2.0]; 70_000],
-        vec![[0.0, 0.0], [-0.0, 0.0], [1.0, 1.0]],
-        vec![[f64::NAN, 1.0]; 4],
-    ];
+    let few = [vec![], vec![[1.0, 2.0]; 70_000], vec![[0.0, 0.0], [-0.0, 0.0], [1.0, 1.0]], vec![[f64::NAN, 1.0]; 4]];
     for points in lines.iter().chain(&few) {
         assert_eq!(checked(points).mesh().triangle_count(), 0);
     }
@@ -178,19 +116,9 @@ fn bad_points_are_left_out() {
 
 #[test]
 fn grids_turned_and_far_away() {
-    assert_eq!(
-        checked(&turned_grid(200, 0.0, [0.0; 2]))
-            .mesh()
-            .triangle_count(),
-        2 * 199 * 199
-    );
+    assert_eq!(checked(&turned_grid(200, 0.0, [0.0; 2])).mesh().triangle_count(), 2 * 199 * 199);
     for origin in [[0.0; 2], [665_187.52, 5_648_349.89]] {
-        assert_eq!(
-            checked(&turned_grid(200, 0.001, origin))
-                .mesh()
-                .vertex_count(),
-            40_000
-        );
+        assert_eq!(checked(&turned_grid(200, 0.001, origin)).mesh().vertex_count(), 40_000);
     }
 }
 
@@ -210,77 +138,42 @@ fn extreme_scales_are_right_or_an_error() {
     }
     for scale in [5e-324, 1e-200, 1e-41, 1e61, f64::MAX] {
         let mut delaunay = plain.clone();
-        let result =
-            delaunay.triangulate(3, |index| [[0.0, 0.0], [0.0, -scale], [scale, 0.0]][index]);
-        assert_eq!(
-            result,
-            Err(Error::ExtremeScale {
-                point: 1,
-                magnitude: scale
-            })
-        );
+        let result = delaunay.triangulate(3, |index| [[0.0, 0.0], [0.0, -scale], [scale, 0.0]][index]);
+        assert_eq!(result, Err(Error::ExtremeScale { point: 1, magnitude: scale }));
         assert_eq!(delaunay.mesh().triangle_count(), 0);
     }
     let mut delaunay = plain;
-    delaunay
-        .triangulate(4, |index| {
-            [[0.0, 0.0], [1e-300, 0.0], [1.0, 0.0], [0.0, 1.0]][index]
-        })
-        .unwrap();
+    delaunay.triangulate(4, |index| [[0.0, 0.0], [1e-300, 0.0], [1.0, 0.0], [0.0, 1.0]][index]).unwrap();
     assert_eq!(delaunay.duplicates(), [(1, VertexId::new(0))]);
-    assert!(matches!(
-        delaunay.triangulate(usize::MAX, |_| [0.0; 2]),
-        Err(Error::TooMany { .. })
-    ));
+    assert!(matches!(delaunay.triangulate(usize::MAX, |_| [0.0; 2]), Err(Error::TooMany { .. })));
 }
 
 #[test]
 fn triangles_face_the_up_axis() {
-    let points = [
-        [1.0, 0.0, 0.0],
-        [0.0, 1.0, 0.0],
-        [0.0, 0.0, 1.0],
-        [5.0, 5.0, f64::INFINITY],
-    ];
+    let points = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [5.0, 5.0, f64::INFINITY]];
     let mut delaunay = Delaunay::default();
-    for up in [
-        [0.0, 0.0, 1.0],
-        [0.0, 3.0, 0.0],
-        [-1.0, 0.0, 0.0],
-        [1e-300, 2e-300, 0.0],
-        [1.0, -2.0, -3.0],
-    ] {
-        delaunay
-            .triangulate_about(4, |index| points[index], up)
-            .unwrap();
-        let [[a, b, _]] = delaunay.mesh().triangles() else {
-            panic!("not one triangle")
-        };
-        let faces_outwards =
-            (delaunay.sources()[a.index()] + 1) % 3 == delaunay.sources()[b.index()];
+    for up in [[0.0, 0.0, 1.0], [0.0, 3.0, 0.0], [-1.0, 0.0, 0.0], [1e-300, 2e-300, 0.0], [1.0, -2.0, -3.0]] {
+        delaunay.triangulate_about(4, |index| points[index], up).unwrap();
+        let [[a, b, _]] = delaunay.mesh().triangles() else { panic!("not one triangle") };
+        let faces_outwards = (delaunay.sources()[a.index()] + 1) % 3 == delaunay.sources()[b.index()];
         assert_eq!(faces_outwards, up.iter().sum::<f64>() > 0.0);
     }
-    assert_eq!(
-        delaunay.triangulate_about(4, |index| points[index], [0.0; 3]),
-        Err(Error::BadUpAxis([0.0; 3]))
-    );
+    assert_eq!(delaunay.triangulate_about(4, |index| points[index], [0.0; 3]), Err(Error::BadUpAxis([0.0; 3])));
 }
 
 #[test]
 fn neither_threads_nor_earlier_calls_matter() {
-    let points = generate(70_000, 4, |index, u, v| {
-        if index == 0 {
-            [1e9; 2]
-        } else {
-            [(300.0 * u).floor(), (300.0 * v).floor()]
-        }
-    });
+    let points = generate(
+        70_000,
+        4,
+        |index, u, v| {
+            if index == 0 { [1e9; 2] } else { [(300.0 * u).floor(), (300.0 * v).floor()] }
+        },
+    );
     let fresh = checked(&points);
     check_any_thread_count(|| {
         let mut reused = checked(&generate(999, 5, |_, u, v| [u, v]));
-        reused
-            .triangulate(points.len(), |index| points[index])
-            .unwrap();
+        reused.triangulate(points.len(), |index| points[index]).unwrap();
         reused.release_scratch();
         assert!(reused.mesh() == fresh.mesh());
         (reused.sources().to_vec(), reused.duplicates().to_vec())
@@ -292,26 +185,13 @@ fn read_table(path: &Path) -> Vec<Point> {
     let bytes = std::fs::read(path).unwrap();
     if bytes.starts_with(b"\x93NUMPY") {
         let values = &bytes[10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]]))..];
-        return values
-            .as_chunks()
-            .0
-            .as_chunks()
-            .0
-            .iter()
-            .map(|pair| pair.map(f64::from_le_bytes))
-            .collect();
+        return values.as_chunks().0.as_chunks().0.iter().map(|pair| pair.map(f64::from_le_bytes)).collect();
     }
     let row = |row: &str| {
-        let mut numbers = row
-            .split([',', '['])
-            .filter_map(|field| field.trim().parse().ok());
+        let mut numbers = row.split([',', '[']).filter_map(|field| field.trim().parse().ok());
         Some([numbers.next()?, numbers.next()?])
     };
-    String::from_utf8(bytes)
-        .unwrap()
-        .split(['\n', ']'])
-        .filter_map(row)
-        .collect()
+    String::from_utf8(bytes).unwrap().split(['\n', ']']).filter_map(row).collect()
 }
 
 #[test]
@@ -322,10 +202,7 @@ fn the_peers_hard_cases() {
     for folder in ["points2d/delaunator", "points2d/polylidar"] {
         for file in std::fs::read_dir(data.join(folder)).unwrap() {
             let path = file.unwrap().path();
-            assert!(
-                checked(&read_table(&path)).mesh().triangle_count() > 0,
-                "{path:?}"
-            );
+            assert!(checked(&read_table(&path)).mesh().triangle_count() > 0, "{path:?}");
         }
     }
 }

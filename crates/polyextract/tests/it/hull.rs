@@ -10,23 +10,12 @@ fn pieces(points: &[[f64; 2]], set: impl Fn(&mut HullOptions)) -> Vec<(f64, usiz
     let mut options = HullOptions::default();
     set(&mut options);
     let hull = concave_hull(points, &options).unwrap();
-    hull.polygons
-        .iter()
-        .map(|polygon| {
-            (
-                polygon.area(|vertex| points[vertex.index()]),
-                polygon.holes.len(),
-            )
-        })
-        .collect()
+    hull.polygons.iter().map(|polygon| (polygon.area(|vertex| points[vertex.index()]), polygon.holes.len())).collect()
 }
 
 #[track_caller]
 fn assert_one_piece(found: &[(f64, usize)], area: std::ops::Range<f64>, holes: usize) {
-    assert!(
-        found.len() == 1 && area.contains(&found[0].0) && found[0].1 == holes,
-        "{found:?}"
-    );
+    assert!(found.len() == 1 && area.contains(&found[0].0) && found[0].1 == holes, "{found:?}");
 }
 
 fn scattered(count: usize, seed: u64) -> Vec<[f64; 2]> {
@@ -38,49 +27,21 @@ fn scattered(count: usize, seed: u64) -> Vec<[f64; 2]> {
 fn a_turned_grid_is_one_square_anywhere() {
     let (sin, cos) = 0.001_f64.sin_cos();
     for [east, north] in [[0.0, 0.0], [665_187.52, 5_648_349.89]] {
-        let place = |[x, y]: [f64; 2]| {
-            [
-                east + 0.5 * (cos * x - sin * y),
-                north + 0.5 * (sin * x + cos * y),
-            ]
-        };
+        let place = |[x, y]: [f64; 2]| [east + 0.5 * (cos * x - sin * y), north + 0.5 * (sin * x + cos * y)];
         let points: Vec<_> = grid(200).into_iter().map(place).collect();
         for max_edge in [Some(1.0), None] {
-            assert_one_piece(
-                &pieces(&points, |options| options.max_edge = max_edge),
-                9900.249..9900.251,
-                0,
-            );
+            assert_one_piece(&pieces(&points, |options| options.max_edge = max_edge), 9900.249..9900.251, 0);
         }
     }
 }
 
 #[test]
 fn degenerate_points_give_nothing() {
-    let line: Vec<_> = (0..50)
-        .map(|step| [f64::from(step), f64::from(2 * step)])
-        .collect();
-    for points in [
-        &[],
-        &[[1.0, 2.0]; 9][..],
-        &[[f64::NAN, 0.0], [0.0, 1.0], [1.0, f64::INFINITY]],
-        &line,
-    ] {
+    let line: Vec<_> = (0..50).map(|step| [f64::from(step), f64::from(2 * step)]).collect();
+    for points in [&[], &[[1.0, 2.0]; 9][..], &[[f64::NAN, 0.0], [0.0, 1.0], [1.0, f64::INFINITY]], &line] {
         assert_eq!(pieces(points, |_| ()), []);
     }
-    assert_eq!(
-        pieces(
-            &[
-                [f64::NAN; 2],
-                [0.0, 0.0],
-                [0.0, 0.0],
-                [4.0, 0.0],
-                [0.0, 1.0]
-            ],
-            |_| ()
-        ),
-        [(2.0, 0)]
-    );
+    assert_eq!(pieces(&[[f64::NAN; 2], [0.0, 0.0], [0.0, 0.0], [4.0, 0.0], [0.0, 1.0]], |_| ()), [(2.0, 0)]);
 }
 
 #[test]
@@ -89,28 +50,12 @@ fn each_limit_acts() {
     let mut points = grid(5);
     points.remove(12);
     points.extend(grid(2).iter().map(|[x, y]| [x + 10.0, *y]));
-    assert_eq!(
-        pieces(&points, |options| options.max_edge = Some(1.5)),
-        [(14.0, 1), (1.0, 0)]
-    );
-    assert_eq!(
-        pieces(&points, |options| options.max_circumradius = Some(0.71)),
-        [(14.0, 1), (1.0, 0)]
-    );
-    assert_eq!(
-        pieces(&points, |options| options.max_circumradius = Some(0.70)),
-        []
-    );
-    assert_eq!(
-        pieces(&points, |options| options.max_edge = Some(f64::INFINITY)),
-        [(33.5, 0)]
-    );
+    assert_eq!(pieces(&points, |options| options.max_edge = Some(1.5)), [(14.0, 1), (1.0, 0)]);
+    assert_eq!(pieces(&points, |options| options.max_circumradius = Some(0.71)), [(14.0, 1), (1.0, 0)]);
+    assert_eq!(pieces(&points, |options| options.max_circumradius = Some(0.70)), []);
+    assert_eq!(pieces(&points, |options| options.max_edge = Some(f64::INFINITY)), [(33.5, 0)]);
     let filtered = pieces(&points, |options| {
-        (
-            options.max_edge,
-            options.min_triangles,
-            options.min_hole_vertices,
-        ) = (Some(1.5), 3, 5);
+        (options.max_edge, options.min_triangles, options.min_hole_vertices) = (Some(1.5), 3, 5);
     });
     assert_eq!(filtered, [(16.0, 0)]);
 }
@@ -120,47 +65,29 @@ fn a_bad_length_is_named() {
     let mut options = HullOptions::default();
     options.max_circumradius = Some(f64::NAN);
     let error = concave_hull(&grid(3), &options).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "max_circumradius must be positive, but is NaN"
-    );
+    assert_eq!(error.to_string(), "max_circumradius must be positive, but is NaN");
 }
 
 #[test]
 fn grids_keep_a_hole_however_disturbed() {
     let is_outside_hole = |point: &[f64; 2]| point.iter().any(|part| !(25.0..35.0).contains(part));
     // Jitter, share of missing points, and copies of each point.
-    for (jitter, missing, copies) in [
-        (0.0, 0.0, 1),
-        (0.2, 0.0, 1),
-        (0.5, 0.0, 1),
-        (1.0, 0.0, 1),
-        (0.0, 0.3, 1),
-        (0.01, 0.0, 3),
-    ] {
+    for (jitter, missing, copies) in
+        [(0.0, 0.0, 1), (0.2, 0.0, 1), (0.5, 0.0, 1), (1.0, 0.0, 1), (0.0, 0.3, 1), (0.01, 0.0, 3)]
+    {
         let mut random = uniform(3);
-        let kept: Vec<_> = grid(60)
-            .into_iter()
-            .filter(|point| is_outside_hole(point) && random() >= missing)
-            .collect();
-        let points: Vec<_> = kept
-            .repeat(copies)
-            .iter()
-            .map(|point| point.map(|part| part + jitter * random()))
-            .collect();
+        let kept: Vec<_> = grid(60).into_iter().filter(|point| is_outside_hole(point) && random() >= missing).collect();
+        let points: Vec<_> =
+            kept.repeat(copies).iter().map(|point| point.map(|part| part + jitter * random())).collect();
         assert_one_piece(&pieces(&points, |_| ()), 3320.0..3480.0, 1);
     }
 }
 
 #[test]
 fn a_few_dozen_points_have_a_shape() {
-    let corner: Vec<_> = grid(8)
-        .into_iter()
-        .filter(|[x, y]| *x < 3.0 || *y < 3.0)
-        .collect();
+    let corner: Vec<_> = grid(8).into_iter().filter(|[x, y]| *x < 3.0 || *y < 3.0).collect();
     assert_eq!(pieces(&corner, |_| ()), [(24.5, 0)]);
-    let is_whole =
-        |seed| matches!(pieces(&scattered(40, seed), |_| ())[..], [(area, 0)] if area > 0.5);
+    let is_whole = |seed| matches!(pieces(&scattered(40, seed), |_| ())[..], [(area, 0)] if area > 0.5);
     let whole = (0..100).filter(|&seed| is_whole(seed)).count();
     assert!(whole >= 90, "{whole}");
 }
@@ -177,11 +104,7 @@ fn a_sparse_half_stays_whole() {
 #[test]
 fn strays_are_left_out() {
     let mut points = scattered(5_000, 1);
-    points.extend(
-        scattered(100, 2)
-            .iter()
-            .map(|point| point.map(|part| 100.0 * part - 50.0)),
-    );
+    points.extend(scattered(100, 2).iter().map(|point| point.map(|part| 100.0 * part - 50.0)));
     assert_one_piece(&pieces(&points, |_| ()), 0.96..1.02, 0);
 }
 

@@ -18,22 +18,10 @@ impl Board {
     fn new(cells: u32) -> Self {
         let side = cells + 1;
         let corners = (0..cells * cells).map(|cell| cell / cells * side + cell % cells);
-        let triangles: Vec<_> = corners
-            .flat_map(|v| [[v, v + 1, v + side + 1], [v, v + side + 1, v + side]])
-            .collect();
+        let triangles: Vec<_> = corners.flat_map(|v| [[v, v + 1, v + side + 1], [v, v + side + 1, v + side]]).collect();
         let (points, mut builder) = (grid(side), MeshBuilder::default());
-        builder
-            .build(
-                points.len(),
-                |_| [0.0; 3],
-                &triangles,
-                &MeshOptions::default(),
-            )
-            .unwrap();
-        Self {
-            mesh: builder.mesh().clone(),
-            points,
-        }
+        builder.build(points.len(), |_| [0.0; 3], &triangles, &MeshOptions::default()).unwrap();
+        Self { mesh: builder.mesh().clone(), points }
     }
 
     fn triangles(&self) -> impl Iterator<Item = TriangleId> + use<> {
@@ -42,13 +30,7 @@ impl Board {
 
     fn polygons(&self, inside: impl Fn(usize) -> bool, min_hole: usize) -> Vec<IndexPolygon> {
         let set = self.triangles().filter(|triangle| inside(triangle.index()));
-        polygons(
-            &self.mesh,
-            set,
-            |vertex| self.points[vertex.index()],
-            min_hole,
-        )
-        .unwrap()
+        polygons(&self.mesh, set, |vertex| self.points[vertex.index()], min_hole).unwrap()
     }
 
     fn area(&self, polygon: &IndexPolygon) -> f64 {
@@ -62,56 +44,34 @@ impl Board {
 }
 
 fn steps(ring: &[VertexId]) -> impl Iterator<Item = (VertexId, VertexId)> {
-    ring.iter()
-        .copied()
-        .zip(ring.iter().copied().cycle().skip(1))
+    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
 }
 
 /// The area and the sizes of the holes of each polygon in a square picture of cells.
 fn drawn(rows: &[&str], min_hole: usize) -> Vec<(f64, Vec<usize>)> {
     let (board, cells) = (Board::new(rows.len() as u32), rows.concat().into_bytes());
     let found = board.polygons(|triangle| cells[triangle / 2] == b'#', min_hole);
-    found
-        .iter()
-        .map(|polygon| {
-            (
-                board.area(polygon),
-                polygon.holes.iter().map(Vec::len).collect(),
-            )
-        })
-        .collect()
+    found.iter().map(|polygon| (board.area(polygon), polygon.holes.iter().map(Vec::len).collect())).collect()
 }
 
 #[test]
 fn touching_rings_stay_apart() {
-    assert_eq!(
-        drawn(&["####", "#.##", "##.#", "####"], 0),
-        [(14.0, vec![4, 4])]
-    );
+    assert_eq!(drawn(&["####", "#.##", "##.#", "####"], 0), [(14.0, vec![4, 4])]);
     assert_eq!(drawn(&[".##", "#.#", "###"], 0), [(7.0, vec![4])]);
-    assert_eq!(
-        drawn(&["#..", ".##", "..."], 0),
-        [(2.0, vec![]), (1.0, vec![])]
-    );
+    assert_eq!(drawn(&["#..", ".##", "..."], 0), [(2.0, vec![]), (1.0, vec![])]);
     let island = ["#####", "##.##", "#.#.#", "##.##", "#####"];
     assert_eq!(drawn(&island, 0), [(20.0, vec![12]), (1.0, vec![])]);
 }
 
 #[test]
 fn small_holes_are_filled() {
-    assert_eq!(
-        drawn(&["#####", "#.###", "#####", "#..##", "#####"], 6),
-        [(23.0, vec![6])]
-    );
+    assert_eq!(drawn(&["#####", "#.###", "#####", "#..##", "#####"], 6), [(23.0, vec![6])]);
 }
 
 #[test]
 fn ten_thousand_holes() {
     let board = Board::new(201);
-    let found = board.polygons(
-        |triangle| triangle / 2 % 201 % 2 == 0 || triangle / 2 / 201 % 2 == 0,
-        0,
-    );
+    let found = board.polygons(|triangle| triangle / 2 % 201 % 2 == 0 || triangle / 2 / 201 % 2 == 0, 0);
     assert_eq!((found.len(), found[0].holes.len()), (1, 10_000));
     assert_eq!(board.area(&found[0]), 201.0 * 201.0 - 10_000.0);
 }
@@ -120,29 +80,15 @@ fn ten_thousand_holes() {
 fn one_seed_gives_its_whole_loop() {
     let board = Board::new(3);
     let rings = Tracer::default().rings(&board.mesh, [TriangleId::new(0).edges()[0]], |_| true);
-    assert_eq!(
-        rings,
-        [[0, 1, 2, 3, 7, 11, 15, 14, 13, 12, 8, 4].map(VertexId::new)]
-    );
-    let mirrored = |vertex: VertexId| {
-        [
-            board.points[vertex.index()][1],
-            board.points[vertex.index()][0],
-        ]
-    };
+    assert_eq!(rings, [[0, 1, 2, 3, 7, 11, 15, 14, 13, 12, 8, 4].map(VertexId::new)]);
+    let mirrored = |vertex: VertexId| [board.points[vertex.index()][1], board.points[vertex.index()][0]];
     assert_eq!(assemble(rings, mirrored, 0), None);
 }
 
 #[test]
 fn an_unknown_triangle_is_an_error() {
     let result = polygons(&Board::new(1).mesh, [TriangleId::new(2)], |_| [0.0; 2], 0);
-    assert_eq!(
-        result,
-        Err(Error::TriangleOutOfRange {
-            triangle: 2,
-            triangle_count: 2
-        })
-    );
+    assert_eq!(result, Err(Error::TriangleOutOfRange { triangle: 2, triangle_count: 2 }));
 }
 
 proptest! {
