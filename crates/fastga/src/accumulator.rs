@@ -6,7 +6,7 @@ use crate::cube_map::{BATCH, CubeMap};
 use crate::error::Error;
 use crate::icosahedron::Icosahedron;
 use crate::options::{Options, PeakOptions};
-use crate::peaks::{Peak, Tally, heights, merge};
+use crate::peaks::{Peak, Tally, heights, merge, relief};
 use crate::vector::is_usable;
 
 /// Sampling leaves at least this many normals.
@@ -73,7 +73,7 @@ impl Accumulator {
             level,
             charts: Charts::new(&solid, &cells),
             cube_map: CubeMap::new(level, &solid.vertices, &cells),
-            tallies: vec![[0.0; 4]; cells.centres.len() + 1],
+            tallies: vec![Tally::default(); cells.centres.len() + 1],
             cells,
         })
     }
@@ -96,7 +96,7 @@ impl Accumulator {
 
     /// Forgets all votes.
     pub fn clear(&mut self) {
-        self.tallies.fill([0.0; 4]);
+        self.tallies.fill(Tally::default());
     }
 
     /// Adds each normal's vote, its weight or else one, to the nearest cell. Normals that are zero
@@ -119,13 +119,28 @@ impl Accumulator {
         Ok(())
     }
 
-    fn vote(&mut self, normals: &[[f32; 3]], mut weights: impl Iterator<Item = f64>) {
-        let mut cells = [0; BATCH];
+    /// Runs the one kernel with AVX2 where the processor has it; wider vectors gain nothing on
+    /// eight candidates. Both do the same arithmetic, so give the same bits.
+    fn vote(&mut self, normals: &[[f32; 3]], weights: impl Iterator<Item = f64>) {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(avx2) = pulp::x86::V3::try_new() {
+            return avx2.vectorize(
+                #[inline(always)]
+                || self.vote_portably(normals, weights),
+            );
+        }
+        self.vote_portably(normals, weights);
+    }
+
+    #[inline(always)]
+    fn vote_portably(&mut self, normals: &[[f32; 3]], mut weights: impl Iterator<Item = f64>) {
+        let (mut cells, tallies) = ([0; BATCH], self.tallies.as_mut_slice());
         for batch in normals.chunks(BATCH) {
             self.cube_map.locate(batch, &mut cells);
             for ((&[x, y, z], &cell), weight) in batch.iter().zip(&cells).zip(&mut weights) {
-                let (tally, vote) = (&mut self.tallies[cell as usize], [x, y, z, 1.0]);
-                *tally = std::array::from_fn(|part| tally[part] + weight * f64::from(vote[part]));
+                for (sum, part) in tallies[cell as usize].0.iter_mut().zip([x, y, z, 1.0]) {
+                    *sum += weight * f64::from(part);
+                }
             }
         }
     }
@@ -136,16 +151,24 @@ impl Accumulator {
     /// An option that is negative or not finite.
     pub fn peaks(&self, options: &PeakOptions) -> Result<Vec<Peak>, Error> {
         options.validate()?;
-        let heights = heights(&self.tallies, &self.cells);
+        let relief = relief(&self.tallies, &self.cells);
+        let heights = heights(&relief);
         let summits = self
             .charts
             .summits(&heights, options.min_height.max(1), &self.cells);
-        Ok(merge(&summits, &self.tallies, &self.cells, options))
+        Ok(merge(
+            &summits,
+            &relief,
+            &self.tallies,
+            &self.cells,
+            options,
+        ))
     }
 
     /// The unwrapped histogram in which [`peaks`](Self::peaks) looks.
     pub fn image(&self) -> Image {
-        self.charts.image(&heights(&self.tallies, &self.cells))
+        self.charts
+            .image(&heights(&relief(&self.tallies, &self.cells)))
     }
 
     /// The refinement level.
@@ -162,7 +185,7 @@ impl Accumulator {
     pub fn votes(&self) -> impl ExactSizeIterator<Item = f64> {
         self.tallies[..self.cells.centres.len()]
             .iter()
-            .map(|tally| tally[3])
+            .map(Tally::votes)
     }
 
     /// The cell that a normal votes for: the nearest, to single precision. `None` if it is zero or
@@ -204,5 +227,23 @@ fn check_weights(normals: &[[f32; 3]], weights: &[f32]) -> Result<(), Error> {
             value: weights[index],
         }),
         None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_portable_kernel_and_the_one_chosen_at_run_time_agree_to_the_bit() {
+        let mut normals: Vec<[f32; 3]> = (0..1001_u16)
+            .map(|k| [1.0, 2.3, 3.7].map(|rate| (rate * f32::from(k)).sin()))
+            .collect();
+        normals[77][1] = f32::NAN;
+        let [mut chosen, mut portable] = [3; 2].map(|level| Accumulator::new(level).unwrap());
+        chosen.integrate(&normals, None).unwrap();
+        portable.vote_portably(&normals, std::iter::repeat(1.0));
+        assert_eq!(chosen.votes().sum::<f64>(), 999.0);
+        assert_eq!(chosen.tallies[..1280], portable.tallies[..1280]);
     }
 }

@@ -88,6 +88,14 @@ impl Cells {
         }
     }
 
+    /// A vertex and those next to it, with repeats.
+    pub fn vertices_around(&self, vertex: usize) -> impl Iterator<Item = usize> {
+        self.fans[vertex]
+            .iter()
+            .flat_map(|cell| self.corners[cell])
+            .map(|corner| corner as usize)
+    }
+
     /// Algorithm 3: the nearest cell along the S2 curve, then the best of it and its neighbours.
     pub fn search(&self, direction: Vector) -> usize {
         let id = s2_id(direction);

@@ -93,9 +93,10 @@ impl Charts {
         }
         // The poles lie only in frames, where no window is centred.
         summits.extend(POLES.into_iter().filter(|&pole| {
-            let mut around = cells.fans[pole].iter().flat_map(|cell| cells.corners[cell]);
             heights[pole] >= min_height
-                && around.all(|other| heights[other as usize] <= heights[pole])
+                && cells
+                    .vertices_around(pole)
+                    .all(|other| heights[other] <= heights[pole])
         }));
         summits
     }
@@ -117,10 +118,9 @@ mod tests {
             assert_eq!(on_a_plain, (0..count).collect::<Vec<_>>());
             for top in 0..count {
                 let mut heights = vec![0; count];
-                cells.fans[top]
-                    .iter()
-                    .flat_map(|cell| cells.corners[cell])
-                    .for_each(|vertex| heights[vertex as usize] = 1);
+                cells
+                    .vertices_around(top)
+                    .for_each(|vertex| heights[vertex] = 1);
                 heights[top] = 2;
                 assert_eq!(charts.summits(&heights, 1, &cells), [top], "level {level}");
             }

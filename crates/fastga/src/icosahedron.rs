@@ -6,6 +6,8 @@ use crate::vector::{Vector, mean_direction};
 
 const GOLDEN: f64 = 1.618_033_988_749_895;
 pub(crate) const CHARTS: usize = 5;
+/// The unrefined solid's vertices, which keep the first numbers.
+pub(crate) const CORNERS: usize = 12;
 /// The two vertices that every chart shares.
 pub(crate) const POLES: [usize; 2] = [0, 6];
 
@@ -26,10 +28,10 @@ impl Icosahedron {
         let cap = [
             [1.0, 0.0, GOLDEN],
             [-1.0, 0.0, GOLDEN],
-            [0.0, GOLDEN, 1.0],
-            [GOLDEN, 1.0, 0.0],
-            [GOLDEN, -1.0, 0.0],
             [0.0, -GOLDEN, 1.0],
+            [GOLDEN, -1.0, 0.0],
+            [GOLDEN, 1.0, 0.0],
+            [0.0, GOLDEN, 1.0],
         ];
         let corners = cap
             .into_iter()

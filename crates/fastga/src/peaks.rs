@@ -1,6 +1,7 @@
 //! From the summits of the histogram to dominant directions.
 
 use crate::cells::Cells;
+use crate::icosahedron::CORNERS;
 use crate::options::PeakOptions;
 use crate::vector::{Vector, difference, dot, mean_direction};
 
@@ -16,56 +17,98 @@ pub struct Peak {
 }
 
 /// What a cell has received: the weighted sum of its normals, then the sum of their weights.
-pub(crate) type Tally = [f64; 4];
+/// Aligned, so that adding to it never straddles two cache lines.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[repr(align(32))]
+pub(crate) struct Tally(pub [f64; 4]);
 
-/// For each vertex the mean vote of the cells around it, from 0 to 255.
-pub(crate) fn heights(tallies: &[Tally], cells: &Cells) -> Vec<u8> {
-    let mut highest = 0.0;
-    let means: Vec<f64> = (cells.fans.iter())
-        .map(|fan| {
-            let mean =
-                fan.iter().map(|cell| tallies[cell][3]).sum::<f64>() / fan.iter().len() as f64;
-            highest = if mean > highest { mean } else { highest };
-            mean
-        })
-        .collect();
-    // Dividing first makes the highest exactly 255. With no votes it gives NaN, which casts to 0.
-    means
+impl Tally {
+    pub fn votes(&self) -> f64 {
+        self.0[3]
+    }
+}
+
+/// For each vertex, six times the mean vote of the cells around it.
+pub(crate) fn relief(tallies: &[Tally], cells: &Cells) -> Vec<f64> {
+    let mut sums = vec![0.0; cells.fans.len()];
+    // In most scenes most cells are empty, in long runs.
+    for (tally, corners) in tallies
         .iter()
-        .map(|mean| (mean / highest * 255.0) as u8)
-        .collect()
+        .zip(&cells.corners)
+        .filter(|(tally, _)| tally.votes() > 0.0)
+    {
+        corners
+            .iter()
+            .for_each(|&corner| sums[corner as usize] += tally.votes());
+    }
+    // Only the icosahedron's own corners have five cells around them, not six.
+    sums[..CORNERS]
+        .iter_mut()
+        .for_each(|sum| *sum = *sum * 6.0 / 5.0);
+    sums
+}
+
+/// The relief in whole steps from 0 to 255.
+pub(crate) fn heights(relief: &[f64]) -> Vec<u8> {
+    let highest = relief.iter().fold(
+        0.0,
+        |highest, &one| if one > highest { one } else { highest },
+    );
+    // A hair over, so that rounding cannot leave the highest at 254. With no votes the heights
+    // are NaN, which casts to 0.
+    let scale = (255.0 + 1e-9) / highest;
+    relief.iter().map(|one| (one * scale) as u8).collect()
+}
+
+/// The mean direction and the sum of the votes in some cells.
+fn total(cells: impl Iterator<Item = usize>, tallies: &[Tally]) -> Peak {
+    let add =
+        |sum: [f64; 4], cell: usize| std::array::from_fn(|part| sum[part] + tallies[cell].0[part]);
+    let [x, y, z, weight] = cells.fold([0.0; 4], add);
+    Peak {
+        normal: mean_direction([[x, y, z]]),
+        weight,
+    }
 }
 
 /// Merges summits into peaks, the heaviest first.
 pub(crate) fn merge(
     summits: &[usize],
+    relief: &[f64],
     tallies: &[Tally],
     cells: &Cells,
     options: &PeakOptions,
 ) -> Vec<Peak> {
-    let under = |vertices: &mut dyn Iterator<Item = usize>| {
-        // Summits side by side share cells, whose votes must count once.
-        let mut covered: Vec<usize> = vertices
-            .flat_map(|vertex| cells.fans[vertex].iter())
-            .collect();
-        covered.sort_unstable();
-        covered.dedup();
-        let tallies = || covered.iter().map(|&cell| tallies[cell]);
-        Peak {
-            normal: mean_direction(tallies().map(|[x, y, z, _]| [x, y, z])),
-            weight: tallies().map(|tally| tally[3]).sum(),
-        }
-    };
     let singles: Vec<Peak> = summits
         .iter()
-        .map(|&summit| under(&mut std::iter::once(summit)))
+        .map(|&summit| total(cells.fans[summit].iter(), tallies))
         .collect();
     let strongest = singles.iter().map(|peak| peak.weight).fold(0.0, f64::max);
     let directions: Vec<Vector> = singles.iter().map(|peak| peak.normal).collect();
 
     let mut peaks = Vec::new();
+    let mut counted = vec![false; tallies.len()];
     for cluster in single_linkage(&directions, options.merge_distance) {
-        let Peak { normal, weight } = under(&mut cluster.iter().map(|&member| summits[member]));
+        // Whole steps turn a gentle slope into terraces, which pass for summits but are none.
+        let is_true = |summit: usize| {
+            cells
+                .vertices_around(summit)
+                .all(|other| relief[other] <= relief[summit])
+        };
+        if !cluster.iter().any(|&member| is_true(summits[member])) {
+            continue;
+        }
+        // Summits side by side share cells, whose votes must count once.
+        let under = || {
+            cluster
+                .iter()
+                .flat_map(|&member| cells.fans[summits[member]].iter())
+        };
+        let Peak { normal, weight } = total(
+            under().filter(|&cell| !std::mem::replace(&mut counted[cell], true)),
+            tallies,
+        );
+        under().for_each(|cell| counted[cell] = false);
         // A chain of summits right round the sphere can cancel; any of them is then as good.
         let normal = if normal[0].is_finite() {
             normal

@@ -2,9 +2,9 @@
 
 use geo_types::Polygon;
 
+use crate::contacts::clearance;
 use crate::error::{Error, LARGEST};
-use crate::noding::clearance;
-use crate::offset::offset;
+use crate::offset::{offset, vanishes};
 use crate::options::{Join, Options};
 use crate::overlay::{Fill, Region};
 use crate::plane::{Bounds, Point, fan, perimeter, signed_area};
@@ -30,9 +30,11 @@ pub fn clean(polygon: &Polygon, options: &Options) -> Result<Vec<Polygon>, Error
     if options.min_area > 0.0 && is_smaller(polygon, options.min_area) {
         return Ok(Vec::new());
     }
+    // Most holes of a noisy scan are about to be swallowed, and need no further work.
+    let is_swallowed = |hole: &[Point]| options.grow > 0.0 && vanishes(hole, options.grow);
     let mut rings = Rings::from_polygon(polygon);
     if options.simplify > 0.0 {
-        rings = simplified(rings, options);
+        rings = simplified(rings, options).without_holes(is_swallowed);
     }
     let mut region = Region::new(rings, Fill::ShellLessHoles);
     for distance in [options.grow, -options.shrink] {
@@ -149,14 +151,7 @@ fn simplified(rings: Rings, options: &Options) -> Rings {
     if options.shrink - options.grow < options.simplify {
         untangle(&mut selection);
     }
-    let mut rings = Rings::with_capacity(selection.kept.len());
-    for (index, ring) in selection.rings().iter().enumerate() {
-        rings.points.extend_from_slice(ring);
-        if !rings.close() && index == 0 {
-            break;
-        }
-    }
-    rings
+    selection.rings()
 }
 
 /// The last area tests. A polygon's area is taken before its small holes are filled.
@@ -164,9 +159,14 @@ fn large_polygons(border: &Border, options: &Options) -> Vec<Polygon> {
     let rings = &border.rings;
     let areas: Vec<f64> = rings.iter().map(signed_area).collect();
     let area = |members: &[usize]| members.iter().map(|&ring| areas[ring]).sum::<f64>();
-    let least_width = SLIVER * clearance(rings.bounds());
-    let is_sliver =
-        |ring: usize| 2.0 * areas[ring].abs() < least_width * perimeter(rings.get(ring));
+    let bounds = rings.bounds();
+    let least_width = SLIVER * clearance(bounds);
+    let is_sliver = |ring: usize| {
+        // No edge is longer than twice the extent, which spares most rings the square roots.
+        let (ring, twice_area) = (rings.get(ring), 2.0 * areas[ring].abs());
+        twice_area < least_width * 2.0 * bounds.extent() * ring.len() as f64
+            && twice_area < least_width * perimeter(ring)
+    };
 
     let mut polygons = border.polygons();
     polygons.retain(|members| area(members) >= options.min_area && !is_sliver(members[0]));

@@ -4,11 +4,17 @@
 //! the graph is only as large as the number of contacts. Chain `c` has two *darts*: `2c` runs
 //! forwards along it and `2c + 1` backwards.
 
-use crate::noding::{Noded, PLAIN, clearance};
+use rayon::prelude::*;
+
+use crate::contacts::clearance;
+use crate::cuts::{PLAIN, group};
+use crate::noding::Noded;
 use crate::plane::{Point, cross, left_to_right, leftmost, precedes, taxicab};
 use crate::tree::Tree;
 
 const UNSEEN: u32 = u32::MAX;
+/// The fewest rays worth a parallel task.
+const RAYS_A_TASK: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Dart {
@@ -39,14 +45,15 @@ struct Component {
 
 impl<'a> Graph<'a> {
     pub fn new(noded: &'a Noded) -> Self {
-        let mut darts = Vec::with_capacity(4 * noded.node_count);
+        let mut darts = Vec::with_capacity(4 * noded.nodes.places.len());
         for (ring, &weight) in noded.weights.iter().enumerate() {
             let edges = noded.rings.edges(ring);
             let mut from = edges.start;
-            for to in (edges.start + 1..edges.end + 1).filter(|&point| noded.nodes[point] != PLAIN)
+            for to in (edges.start + 1..edges.end + 1)
+                .filter(|&point| noded.nodes.of_point[point] != PLAIN)
             {
                 for (start, step) in [(from, weight), (to, -weight)] {
-                    let (node, own) = (noded.nodes[start], darts.len() as u32);
+                    let (node, own) = (noded.nodes.of_point[start], darts.len() as u32);
                     darts.push(Dart {
                         start: start as u32,
                         node,
@@ -61,7 +68,7 @@ impl<'a> Graph<'a> {
         let mut graph = Self {
             noded,
             darts,
-            last_darts: Vec::with_capacity(noded.node_count),
+            last_darts: Vec::with_capacity(noded.nodes.places.len()),
         };
         graph.link_around_nodes();
         graph
@@ -69,6 +76,10 @@ impl<'a> Graph<'a> {
 
     pub fn dart_count(&self) -> usize {
         self.darts.len()
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.noded.rings.points.len()
     }
 
     pub fn node_count(&self) -> usize {
@@ -98,20 +109,16 @@ impl<'a> Graph<'a> {
 
     /// Orders the darts around each node, and folds those that coincide into one.
     fn link_around_nodes(&mut self) {
-        let mut slots = vec![0_u32; self.noded.node_count + 1];
-        self.darts
-            .iter()
-            .for_each(|dart| slots[dart.node as usize + 1] += 1);
-        (1..slots.len()).for_each(|node| slots[node] += slots[node - 1]);
-        let mut spokes = vec![(0.0, 0_u32); self.darts.len()];
-        for dart in 0..self.darts.len() {
-            let ((from, to), slot) = (self.first_edge(dart), &mut slots[self.node(dart)]);
-            spokes[*slot as usize] = (pseudo_angle(to - from), dart as u32);
-            *slot += 1;
-        }
-
+        let spoke = |dart: usize| {
+            let (from, to) = self.first_edge(dart);
+            (self.node(dart), (pseudo_angle(to - from), dart as u32))
+        };
+        let (mut spokes, ends) = group(
+            (0..self.darts.len()).map(spoke),
+            self.noded.nodes.places.len(),
+        );
         let mut begin = 0;
-        for &end in &slots[..self.noded.node_count] {
+        for end in ends {
             let star = &mut spokes[begin..end as usize];
             begin = end as usize;
             // Stable, so that both ends of a doubled edge choose the same leader.
@@ -245,8 +252,13 @@ impl<'a> Graph<'a> {
             .zip(0..)
             .collect();
         order.sort_unstable_by(|a, b| left_to_right(a.0, b.0));
-        for (from, component) in order {
-            if let Some(edge) = tree.first_to_the_left(&rings.points, from) {
+        let hits: Vec<_> = order
+            .par_iter()
+            .with_min_len(RAYS_A_TASK)
+            .map(|&(from, _)| tree.first_to_the_left(&rings.points, from))
+            .collect();
+        for ((_, component), hit) in order.into_iter().zip(hits) {
+            if let Some(edge) = hit {
                 let rises = rings.points[edge].y < rings.points[edge + 1].y;
                 let facing = dart_of[edge] as usize ^ usize::from(rises);
                 shifts[component] +=

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod clean;
+mod contacts;
+mod cuts;
 mod error;
 mod graph;
 mod noding;

@@ -2,6 +2,7 @@
 
 use crate::graph::Graph;
 use crate::noding::{Rigour, node};
+use crate::plane::signed_area;
 use crate::rings::Rings;
 use crate::trace::{Border, trace};
 
@@ -43,6 +44,14 @@ impl Region {
             Fill::Positive => winding > 0,
         };
         let noded = node(rings, (0..size.0).map(weight).collect(), rigour);
+        // The commonest case by far needs no graph.
+        if size.0 == 1 && !noded.touch && !noded.changed && signed_area(&noded.rings.points) > 0.0 {
+            return Self {
+                border: Border::lone(noded.rings),
+                is_clear: true,
+                is_unchanged: true,
+            };
+        }
         let graph = Graph::new(&noded);
         let filled: Vec<bool> = graph.windings().into_iter().map(is_filled).collect();
         let border = trace(&graph, &filled);

@@ -108,6 +108,33 @@ impl Rings {
         self.end_ring();
     }
 
+    /// The same shell and holes less the `unwanted` holes, tidied as by [`close`](Self::close).
+    pub fn without_holes(&self, unwanted: impl Fn(&[Point]) -> bool) -> Self {
+        let mut rings = Self::with_capacity(self.points.len());
+        for (index, ring) in self
+            .iter()
+            .enumerate()
+            .filter(|&(index, ring)| index == 0 || !unwanted(ring))
+        {
+            rings.points.extend_from_slice(ring);
+            if !rings.close() && index == 0 {
+                break;
+            }
+        }
+        rings
+    }
+
+    /// Each ring with the index of its first point.
+    pub fn split_mut(&mut self) -> Vec<(usize, &mut [Point])> {
+        let (mut rest, mut start) = (self.points.as_mut_slice(), 0);
+        let next = |&end: &usize| {
+            let ring;
+            (ring, rest) = std::mem::take(&mut rest).split_at_mut(end - start);
+            (std::mem::replace(&mut start, end), ring)
+        };
+        self.ends.iter().map(next).collect()
+    }
+
     /// The polygon made of the given rings, the shell first.
     pub fn polygon(&self, members: &[usize]) -> Polygon {
         let line = |&ring: &usize| LineString(self.get(ring).to_vec());

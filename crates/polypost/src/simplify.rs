@@ -1,10 +1,14 @@
 //! Douglas and Peucker's simplification, for closed rings.
 
+use rayon::prelude::*;
+
 use crate::plane::{Bounds, Point, cross, dot, greater, length_squared};
 use crate::rings::Rings;
 
 /// Below this depth spans are halved instead, so that a sawtooth cannot take quadratic time.
 const DEEPEST: u32 = 48;
+/// The fewest rings worth a parallel task.
+const RINGS_A_TASK: usize = 64;
 
 /// Rings, and the vertices of each that are kept.
 pub(crate) struct Selection {
@@ -17,17 +21,32 @@ pub(crate) struct Selection {
 impl Selection {
     /// Keeps enough vertices that none is further than `tolerance` from the outline.
     pub fn new(mut source: Rings, tolerance: f64) -> Self {
-        let mut kept = Vec::with_capacity(source.points.len() / 4);
-        for ring in 0..source.len() {
-            let edges = source.edges(ring);
-            start_at_corner(&mut source.points[edges.start..=edges.end]);
-            let mut chooser = Chooser {
-                points: &source.points,
-                limit: tolerance * tolerance,
-                kept: &mut kept,
-            };
-            chooser.ring(edges.start, edges.end);
-        }
+        let choose = |rings: &mut [(usize, &mut [Point])]| {
+            let mut kept = Vec::with_capacity(64);
+            for (start, points) in rings {
+                let begin = kept.len();
+                start_at_corner(points);
+                Chooser {
+                    points,
+                    limit: tolerance * tolerance,
+                    kept: &mut kept,
+                }
+                .ring();
+                kept[begin..].iter_mut().for_each(|index| *index += *start);
+            }
+            kept
+        };
+        let mut rings = source.split_mut();
+        let kept = if rings.len() < 2 * RINGS_A_TASK {
+            choose(&mut rings)
+        } else {
+            rings
+                .par_chunks_mut(RINGS_A_TASK)
+                .with_max_len(1)
+                .map(choose)
+                .collect::<Vec<_>>()
+                .concat()
+        };
         Self { source, kept }
     }
 
@@ -54,14 +73,15 @@ fn start_at_corner(ring: &mut [Point]) {
 
 /// The index and value of the first highest score.
 fn highest(points: &[Point], score: impl Fn(Point) -> f64) -> (usize, f64) {
-    let mut best = (0, 0.0);
+    // Scores are not negative, so their bits compare as they do, and integers can be selected
+    // without a branch, which on a noisy outline would be mispredicted again and again.
+    let (mut best, mut best_bits) = (0, 0);
     for (index, &point) in points.iter().enumerate() {
-        let score = score(point);
-        if score > best.1 {
-            best = (index, score);
-        }
+        let bits = score(point).to_bits();
+        best = std::hint::select_unpredictable(bits > best_bits, index, best);
+        best_bits = best_bits.max(bits);
     }
-    best
+    (best, f64::from_bits(best_bits))
 }
 
 /// The vertex between `from` and `to` furthest from the edge that would join them, and the square
@@ -93,8 +113,8 @@ struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
-    fn ring(&mut self, first: usize, last: usize) {
-        let begin = self.kept.len();
+    fn ring(&mut self) {
+        let (begin, first, last) = (self.kept.len(), 0, self.points.len() - 1);
         let (opposite, _) = furthest(self.points, first, last);
         self.kept.push(first);
         self.span(first, opposite, 0);

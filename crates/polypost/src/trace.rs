@@ -1,7 +1,7 @@
 //! Follows the border of the filled faces into simple rings, and gives each hole to its shell.
 
+use crate::contacts::clearance;
 use crate::graph::Graph;
-use crate::noding::clearance;
 use crate::plane::{left_to_right, leftmost, signed_area};
 use crate::rings::Rings;
 use crate::tree::Tree;
@@ -19,7 +19,7 @@ pub(crate) struct Border {
 pub(crate) fn trace(graph: &Graph, filled: &[bool]) -> Border {
     let is_border = |dart: usize| filled[dart] && !filled[dart ^ 1];
     let mut border = Border {
-        rings: Rings::default(),
+        rings: Rings::with_capacity(graph.point_count()),
         walks: Vec::new(),
     };
     let mut walked = vec![false; graph.dart_count()];
@@ -57,8 +57,19 @@ pub(crate) fn trace(graph: &Graph, filled: &[bool]) -> Border {
 }
 
 impl Border {
+    /// The border made of one simple ring.
+    pub fn lone(rings: Rings) -> Self {
+        Self {
+            rings,
+            walks: vec![0],
+        }
+    }
+
     /// The rings of each polygon, its shell first.
     pub fn polygons(&self) -> Vec<Vec<usize>> {
+        if self.rings.len() == 1 {
+            return vec![vec![0]];
+        }
         let is_shell: Vec<bool> = self
             .rings
             .iter()

@@ -4,6 +4,8 @@
 //! one vector comparison tests a box against a whole node. Unlike a grid, the tree does not mind
 //! that a scan is a thousand times denser in one place than in another.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use wide::f32x8;
 
@@ -14,7 +16,7 @@ const FAN: usize = 8;
 /// With fewer rings than this, ring order is a good enough spatial order.
 const RINGS_WORTH_SORTING: usize = 12;
 /// Pairs of leaves for one parallel task: a few times the cost of waking a thread.
-const TASK: usize = 1024;
+const TASK: usize = 256;
 
 /// Least x, least y, greatest x, greatest y.
 type Rect = [f32; 4];
@@ -34,16 +36,39 @@ fn union(a: Rect, b: Rect) -> Rect {
 struct Node([[f32; FAN]; 4]);
 
 impl Node {
-    /// The node of up to eight boxes, and the box around them.
-    fn new(rects: impl Iterator<Item = Rect>) -> (Self, Rect) {
-        let (mut node, mut all) = (Self(EMPTY.map(|side| [side; FAN])), EMPTY);
+    /// The node of up to eight boxes.
+    fn new(rects: impl Iterator<Item = Rect>) -> Self {
+        let mut node = Self(EMPTY.map(|side| [side; FAN]));
         for (lane, rect) in (0..FAN).zip(rects) {
             for (sides, side) in node.0.iter_mut().zip(rect) {
                 sides[lane] = side;
             }
-            all = union(all, rect);
         }
-        (node, all)
+        node
+    }
+
+    /// The leaf of a path of up to eight edges.
+    #[inline]
+    fn along(path: &[Point], frame: Frame) -> Self {
+        let (mut x, mut y) = ([0.0; FAN + 1], [0.0; FAN + 1]);
+        for k in 0..=FAN {
+            [x[k], y[k]] = frame.place(path[k.min(path.len() - 1)]);
+        }
+        let lanes = f32x8::from(std::array::from_fn::<_, FAN, _>(|lane| lane as f32));
+        let unused = lanes.simd_ge(f32x8::splat((path.len() - 1) as f32));
+        let margin = unused.select(f32x8::splat(f32::MIN), f32x8::splat(frame.margin));
+        let ends = |parts: [f32; FAN + 1], skip: usize| {
+            f32x8::from(std::array::from_fn::<_, FAN, _>(|lane| parts[lane + skip]))
+        };
+        let low = |parts| (ends(parts, 0).fast_min(ends(parts, 1)) - margin).to_array();
+        let high = |parts| (ends(parts, 0).fast_max(ends(parts, 1)) + margin).to_array();
+        Self([low(x), low(y), high(x), high(y)])
+    }
+
+    /// The box around all eight.
+    fn hull(&self) -> Rect {
+        let pair = |lane: usize| union(self.rect(lane), self.rect(lane + FAN / 2));
+        union(union(pair(0), pair(1)), union(pair(2), pair(3)))
     }
 
     fn rect(&self, lane: usize) -> Rect {
@@ -68,23 +93,38 @@ fn lanes(mut mask: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Maps a drawing onto the unit square in single precision. Rounding never swaps two numbers, so
-/// boxes that met still meet.
+/// Maps a drawing onto the unit square in single precision.
 #[derive(Clone, Copy)]
 struct Frame {
     origin: Point,
     scale: f64,
+    /// How much wider boxes are made: what was asked for, and enough to cover rounding.
+    margin: f32,
 }
 
 impl Frame {
-    fn rect(self, bounds: Bounds, margin: f64) -> Rect {
-        let margin = Point {
-            x: margin,
-            y: margin,
-        };
-        let min = (bounds.min - margin - self.origin) * self.scale;
-        let max = (bounds.max + margin - self.origin) * self.scale;
-        [min.x as f32, min.y as f32, max.x as f32, max.y as f32]
+    fn new(bounds: Bounds, margin: f64) -> Self {
+        let scale = 1.0 / bounds.extent().max(margin);
+        Self {
+            origin: bounds.min,
+            scale,
+            margin: (margin * scale) as f32 + f32::EPSILON,
+        }
+    }
+
+    fn place(self, point: Point) -> [f32; 2] {
+        let Point { x, y } = (point - self.origin) * self.scale;
+        [x as f32, y as f32]
+    }
+
+    fn rect(self, bounds: Bounds) -> Rect {
+        let ([left, bottom], [right, top]) = (self.place(bounds.min), self.place(bounds.max));
+        [
+            left - self.margin,
+            bottom - self.margin,
+            right + self.margin,
+            top + self.margin,
+        ]
     }
 }
 
@@ -106,8 +146,9 @@ pub(crate) struct Tree {
 impl Tree {
     /// The tree of the rings' edges, which lie in `bounds`, each box widened by `margin`.
     pub fn new(rings: &Rings, bounds: Bounds, margin: f64) -> Self {
-        Self::with_boxes(rings, bounds, margin, |edge| {
-            Bounds::of(&rings.points[edge..edge + 2])
+        let frame = Frame::new(bounds, margin);
+        Self::build(rings, frame, |edges| {
+            Node::along(&rings.points[edges.start..=edges.end], frame)
         })
     }
 
@@ -118,16 +159,19 @@ impl Tree {
         margin: f64,
         box_of: impl Fn(usize) -> Bounds,
     ) -> Self {
-        let frame = Frame {
-            origin: bounds.min,
-            scale: 1.0 / bounds.extent().max(margin),
-        };
+        let frame = Frame::new(bounds, margin);
+        Self::build(rings, frame, |edges| {
+            Node::new(edges.map(|edge| frame.rect(box_of(edge))))
+        })
+    }
+
+    fn build(rings: &Rings, frame: Frame, leaf_of: impl Fn(Range<usize>) -> Node) -> Self {
         let capacity = rings.points.len() / FAN + rings.len();
         let (mut leaves, mut runs) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         for edges in (0..rings.len()).map(|ring| rings.edges(ring)) {
             for first_edge in edges.clone().step_by(FAN) {
-                let rects = (first_edge..edges.end).map(|edge| frame.rect(box_of(edge), margin));
-                let (leaf, rect) = Node::new(rects);
+                let leaf = leaf_of(first_edge..edges.end.min(first_edge + FAN));
+                let rect = leaf.hull();
                 runs.push(Run {
                     rect,
                     first_edge,
@@ -145,11 +189,12 @@ impl Tree {
         let mut rects: Vec<Rect> = runs.iter().map(|run| run.rect).collect();
         // Even a lone leaf gets a parent, which is where its own box is kept.
         while levels.len() == 1 || rects.len() > 1 {
-            let nodes: Vec<Node>;
-            (nodes, rects) = rects
+            let nodes: Vec<Node> = rects
                 .chunks(FAN)
                 .map(|group| Node::new(group.iter().copied()))
-                .unzip();
+                .collect();
+            rects.clear();
+            rects.extend(nodes.iter().map(Node::hull));
             levels.push(nodes);
         }
         Self {
@@ -188,10 +233,16 @@ impl Tree {
             }
             found
         };
-        if pairs.len() < 2 * TASK {
+        if pairs.len() < 3 * TASK {
             return search(&pairs);
         }
-        pairs.par_chunks(TASK).flat_map_iter(search).collect()
+        pairs
+            .par_chunks(TASK)
+            .map(search)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// Visits the lanes of nodes `a` and `b` that meet; within one node, those `gap` or more apart.
@@ -225,14 +276,8 @@ impl Tree {
 
     /// The first edge that a ray going left from the vertex `from` meets. No edges may cross.
     pub fn first_to_the_left(&self, points: &[Point], from: Point) -> Option<usize> {
-        let mut reach = self.frame.rect(
-            Bounds {
-                min: from,
-                max: from,
-            },
-            0.0,
-        );
-        reach[0] = f32::MIN;
+        let [x, y] = self.frame.place(from);
+        let reach = [-1.0, y, x, y];
         let mut ray = Ray {
             points,
             from,
@@ -288,8 +333,7 @@ impl Ray<'_> {
         });
         if nearer {
             self.hit = Some((edge, x));
-            let at = Point { x, y: self.from.y };
-            self.reach[0] = frame.rect(Bounds { min: at, max: at }, 0.0)[0];
+            self.reach[0] = frame.place(Point { x, y: self.from.y })[0];
         }
     }
 

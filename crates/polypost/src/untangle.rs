@@ -1,6 +1,6 @@
 //! Gives vertices back to a simplified outline where its shortcuts changed the topology.
 
-use crate::noding::{Contact, Probe, clearance};
+use crate::contacts::{Contact, Probe, clearance};
 use crate::plane::{Bounds, Point, x_at};
 use crate::simplify::{Selection, furthest};
 use crate::tree::Tree;
@@ -39,7 +39,7 @@ fn faulty_edges(selection: &Selection, bounds: Bounds) -> Vec<usize> {
     (0..rings.len()).for_each(|ring| speaks[rings.edges(ring).start..][..2].fill(true));
 
     let clearance = clearance(bounds);
-    let probe = Probe::new(&rings, bounds, clearance);
+    let probe = Probe::new(&rings, clearance);
     let tree = Tree::with_boxes(&rings, bounds, clearance, |edge| Bounds::of(replaced(edge)));
     let contacts = tree.pairs(|i, j, found| {
         probe.edges(i, j, found);
