@@ -39,7 +39,7 @@ const REGULAR_MARGIN: f64 = 1.5;
 /// varies, it suits the sparsest part that holds a twentieth of the points; if more than that
 /// share are scattered outliers, they count as such a part.
 ///
-/// Returns `None` if there is no triangle, or not one coordinate for each vertex.
+/// Returns `None` if there is no triangle, or the coordinates do not fit the mesh.
 pub fn estimate_max_edge(mesh: &Mesh, coordinates: &[[f64; 2]]) -> Option<f64> {
     if mesh.triangle_count() == 0 || coordinates.len() != mesh.vertex_count() {
         return None;
@@ -59,7 +59,8 @@ pub fn estimate_max_edge(mesh: &Mesh, coordinates: &[[f64; 2]]) -> Option<f64> {
     // quarter above that gap: a false hole costs more area than a bridged notch.
     let random_margin = 1.95 * points.ln().sqrt();
     let disorder = disorder(&spacings, &triangles, sparse_share);
-    Some(spacing * (REGULAR_MARGIN + disorder * (random_margin - REGULAR_MARGIN)))
+    let max_edge = spacing * (REGULAR_MARGIN + disorder * (random_margin - REGULAR_MARGIN));
+    max_edge.is_normal().then_some(max_edge)
 }
 
 /// Half-edges from all over the mesh. Steps of the golden ratio fall in with no grid's period.

@@ -17,7 +17,7 @@ use crate::vec3::{dot, sub};
 use crate::{Mesh, Vectors};
 
 /// A triangle whose neighbours weigh less than this lies alone or on a crease, and is left as it is.
-const LEAST_WEIGHT: f32 = 0.005;
+const LEAST_WEIGHT: f32 = 0.003;
 /// Weights are powers of a half. Stopping at this one keeps clear of slow subnormal numbers.
 const LARGEST_EXPONENT: f32 = 40.0;
 /// Steps of a stored exponent in one unit.

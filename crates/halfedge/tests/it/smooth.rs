@@ -76,7 +76,7 @@ fn plain_bilateral(
             sum = if weight.is_nan() { sum } else { plus(sum, weight, theirs) };
         }
         let length = distance(sum, [0.0; 3]);
-        if length < 0.005 { own } else { sum.map(|part| part / length) }
+        if length < 0.003 { own } else { sum.map(|part| part / length) }
     };
     (0..normals.len() as u32).map(TriangleId::new).map(filtered).collect()
 }
