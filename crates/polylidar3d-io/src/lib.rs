@@ -4,6 +4,7 @@ mod error;
 // The readers share helpers, of which a build with only some formats needs only some.
 #[cfg_attr(not(feature = "read"), allow(dead_code, unused))]
 mod read;
+pub mod write;
 
 pub use error::{Error, ErrorKind};
 pub use read::{

@@ -66,6 +66,11 @@ impl KittiCalibration {
         self.image_size
     }
 
+    /// The 3x4 matrix that takes a Velodyne point to its column, row and 1, times its depth.
+    pub fn matrix(&self) -> [[f64; 4]; 3] {
+        self.projection
+    }
+
     /// The column and row at which a point appears, which may lie outside the image, or `None` if it
     /// is behind the camera.
     pub fn project(&self, [x, y, z]: [f64; 3]) -> Option<[f64; 2]> {

@@ -50,7 +50,7 @@ mod stl;
 #[cfg(feature = "read-text")]
 mod table;
 mod text;
-mod wkt;
+pub(crate) mod wkt;
 
 use std::path::Path;
 

@@ -1,0 +1,99 @@
+//! A result together with what the writers may want to know about it.
+
+use polylidar3d::{Cloud, Scene};
+
+#[cfg(feature = "write-png")]
+use super::Photo;
+use super::geometry::Vector;
+use crate::Crs;
+
+/// What to write: a scene, and optionally where it came from.
+#[derive(Debug, Clone, Copy)]
+pub struct Export<'a> {
+    pub(super) scene: &'a Scene,
+    pub(super) cloud: Option<&'a Cloud<'a>>,
+    pub(super) crs: Option<&'a Crs>,
+    pub(super) unit: f64,
+    pub(super) name: Option<&'a str>,
+    pub(super) frame: usize,
+    pub(super) up: Vector,
+    pub(super) size: usize,
+    #[cfg(feature = "write-png")]
+    pub(super) photo: Option<&'a Photo>,
+}
+
+impl<'a> Export<'a> {
+    /// The longer side of a picture unless [told otherwise](Self::with_size), in pixels.
+    pub const DEFAULT_SIZE: usize = 1280;
+
+    /// The surfaces alone, in metres and in no reference system.
+    pub fn new(scene: &'a Scene) -> Self {
+        Self {
+            scene,
+            cloud: None,
+            crs: None,
+            unit: 1.0,
+            name: None,
+            frame: 0,
+            up: Vector::z(),
+            size: Self::DEFAULT_SIZE,
+            #[cfg(feature = "write-png")]
+            photo: None,
+        }
+    }
+
+    /// Adds the cloud that the scene was extracted from: its points for pictures, and its unit.
+    #[must_use]
+    pub fn with_cloud(self, cloud: &'a Cloud<'a>) -> Self {
+        Self { cloud: Some(cloud), unit: cloud.unit(), ..self }
+    }
+
+    /// Gives the metres in one unit of the coordinates, where there is no cloud to tell.
+    #[must_use]
+    pub fn with_unit(self, metres: f64) -> Self {
+        Self { unit: metres, ..self }
+    }
+
+    /// Names the coordinates' reference system, for JSON and the GIS formats.
+    #[must_use]
+    pub fn with_crs(self, crs: impl Into<Option<&'a Crs>>) -> Self {
+        Self { crs: crs.into(), ..self }
+    }
+
+    /// Names the input, for titles, layers and JSON Lines. Any text is safe.
+    #[must_use]
+    pub fn with_name(self, name: &'a str) -> Self {
+        Self { name: Some(name), ..self }
+    }
+
+    /// Gives the frame's place in its sequence, for JSON Lines.
+    #[must_use]
+    pub fn with_frame(self, frame: usize) -> Self {
+        Self { frame, ..self }
+    }
+
+    /// Sets the direction from which unorganized points are pictured, z by default. One that is
+    /// zero or not finite is ignored.
+    #[must_use]
+    pub fn with_up(self, up: [f64; 3]) -> Self {
+        let up = Vector::from(up).normalize();
+        Self { up: if up.sum().is_finite() { up } else { self.up }, ..self }
+    }
+
+    /// Sets a picture's longer side, which is kept between 16 and 8,192 pixels.
+    #[must_use]
+    pub fn with_size(self, pixels: usize) -> Self {
+        Self { size: pixels.clamp(16, 8192), ..self }
+    }
+
+    /// Draws the PNG picture over a colour image instead of the points.
+    #[cfg(feature = "write-png")]
+    #[must_use]
+    pub fn with_photo(self, photo: impl Into<Option<&'a Photo>>) -> Self {
+        Self { photo: photo.into(), ..self }
+    }
+
+    pub(super) fn title(&self) -> &'a str {
+        self.name.unwrap_or("surfaces")
+    }
+}

@@ -1,0 +1,114 @@
+//! Binary glTF 2.0.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use serde_json::{Value, json};
+
+use super::{Patch, patches};
+use crate::write::{Export, WriteError, palette};
+
+// OpenGL's numbers, which glTF uses.
+const FLOAT: u32 = 5126;
+const UNSIGNED_INT: u32 = 5125;
+const VERTICES: u32 = 34962;
+const INDICES: u32 = 34963;
+
+/// The buffer and the tables that describe it.
+#[derive(Default)]
+struct Tables {
+    buffer: Vec<u8>,
+    views: Vec<Value>,
+    accessors: Vec<Value>,
+    meshes: Vec<Value>,
+    nodes: Vec<Value>,
+}
+
+impl Tables {
+    /// Stores an array and returns its accessor's index.
+    fn store(&mut self, bytes: impl Iterator<Item = u8>, target: u32, mut accessor: Value) -> usize {
+        let start = self.buffer.len();
+        self.buffer.extend(bytes);
+        accessor["bufferView"] = self.views.len().into();
+        self.views
+            .push(json!({"buffer": 0, "byteOffset": start, "byteLength": self.buffer.len() - start, "target": target}));
+        self.accessors.push(accessor);
+        self.accessors.len() - 1
+    }
+
+    /// glTF's vertices are single precision, so they are stored around the centroid, and the node
+    /// carries the centroid in full.
+    fn add(&mut self, index: usize, Patch { surface, vertices, triangles }: &Patch) {
+        let centroid = surface.centroid();
+        let offsets: Vec<_> = vertices.iter().map(|vertex| (vertex - centroid).cast::<f32>()).collect();
+        let (low, high) = offsets.iter().fold((offsets[0], offsets[0]), |(low, high), at| (low.inf(at), high.sup(at)));
+        let positions = self.store(
+            offsets.iter().flatten().flat_map(|value| value.to_le_bytes()),
+            VERTICES,
+            json!({"componentType": FLOAT, "type": "VEC3", "count": offsets.len(), "min": low.as_slice(), "max": high.as_slice()}),
+        );
+        let indices = self.store(
+            triangles.iter().flatten().flat_map(|corner| corner.to_le_bytes()),
+            INDICES,
+            json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": 3 * triangles.len()}),
+        );
+        let name = format!("surface_{index}");
+        let material = surface.segment() as usize % palette::SEGMENTS.len();
+        self.nodes.push(json!({
+            "name": name,
+            "mesh": self.meshes.len(),
+            "translation": centroid.coords.as_slice(),
+            "extras": {"segment": surface.segment(), "area": surface.area(), "rmse": surface.rmse()},
+        }));
+        self.meshes.push(json!({
+            "name": name,
+            "primitives": [{"attributes": {"POSITION": positions}, "indices": indices, "material": material}],
+        }));
+    }
+}
+
+pub(in crate::write) fn encode(export: &Export) -> Result<Vec<u8>, WriteError> {
+    let mut tables = Tables::default();
+    for (index, patch) in patches(export).iter().enumerate().filter(|(_, patch)| !patch.triangles.is_empty()) {
+        tables.add(index, patch);
+    }
+    let Tables { buffer, views, accessors, meshes, mut nodes } = tables;
+    // glTF has y up. Under this quarter turn, Blender shows the input's own coordinates.
+    nodes.push(json!({"name": export.title(), "rotation": [-FRAC_1_SQRT_2, 0, 0, FRAC_1_SQRT_2]}));
+    let root = meshes.len();
+    let mut gltf = json!({
+        "asset": {"version": "2.0", "generator": "polylidar3d"},
+        "scene": 0,
+        "scenes": [{"nodes": [root]}],
+        "nodes": nodes,
+    });
+    // The format forbids empty lists.
+    if !meshes.is_empty() {
+        gltf["nodes"][root]["children"] = (0..root).collect();
+        gltf["meshes"] = meshes.into();
+        gltf["materials"] = palette::SEGMENTS.map(material).into_iter().collect();
+        gltf["accessors"] = accessors.into();
+        gltf["bufferViews"] = views.into();
+        gltf["buffers"] = json!([{"byteLength": buffer.len()}]);
+    }
+    container(gltf.to_string().into_bytes(), buffer)
+}
+
+fn material(colour: palette::Rgb) -> Value {
+    let [red, green, blue] = colour.map(|channel| (f64::from(channel) / 255.0).powi(2));
+    json!({"doubleSided": true, "pbrMetallicRoughness": {"baseColorFactor": [red, green, blue, 1], "metallicFactor": 0}})
+}
+
+fn container(mut text: Vec<u8>, buffer: Vec<u8>) -> Result<Vec<u8>, WriteError> {
+    let length =
+        |length: usize| u32::try_from(length).map_err(|_| WriteError::encoding("GLB", "it holds at most 4 GB"));
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let mut bytes = b"glTF\x02\0\0\0size".to_vec();
+    for (kind, chunk) in [(b"JSON", text), (b"BIN\0", buffer)].into_iter().filter(|(_, chunk)| !chunk.is_empty()) {
+        bytes.extend(length(chunk.len())?.to_le_bytes());
+        bytes.extend(kind);
+        bytes.extend(chunk);
+    }
+    let total = length(bytes.len())?;
+    bytes[8..12].copy_from_slice(&total.to_le_bytes());
+    Ok(bytes)
+}

@@ -1,0 +1,101 @@
+//! Writes results for other tools to open: JSON, GIS layers, meshes, pictures and a 3D viewer.
+//!
+//! ```
+//! use polylidar3d::{Cloud, Config, Extractor, Preset};
+//! use polylidar3d_io::write::{Export, Format, encode, read_results, write};
+//!
+//! let square: Vec<[f64; 2]> = (0..121).map(|i| [f64::from(i % 11) / 2.0, f64::from(i / 11) / 2.0]).collect();
+//! let cloud = Cloud::points_2d(square);
+//! let scene = Extractor::new(Config::preset(Preset::Hull))?.extract(&cloud)?;
+//!
+//! let export = Export::new(&scene).with_cloud(&cloud);
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("square.json");
+//! write(&path, &export)?;
+//! assert_eq!(read_results(&path)?[0].scene.surfaces(), scene.surfaces());
+//! assert_eq!(encode(Format::Json, &export)?.bytes, std::fs::read(&path)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// The writers share helpers, and a build with only some of them leaves a few unused.
+#![cfg_attr(not(feature = "write"), allow(dead_code))]
+
+mod atomic;
+mod crs;
+mod error;
+mod export;
+mod format;
+mod geometry;
+#[cfg(any(feature = "write-geojson", feature = "write-fgb"))]
+mod gis;
+#[cfg(feature = "write-html")]
+mod html;
+mod json;
+mod labels;
+mod markup;
+#[cfg(feature = "write-mesh")]
+mod mesh;
+mod palette;
+#[cfg(any(feature = "write-png", feature = "write-svg", feature = "write-html"))]
+mod picture;
+
+use std::path::Path;
+
+pub use atomic::AtomicFile;
+pub use crs::parse_crs;
+#[cfg(feature = "write-geojson")]
+pub use crs::unit_of_crs;
+pub use error::{Warning, WriteError};
+pub use export::Export;
+pub use format::Format;
+pub use json::{Saved, read_results};
+pub use labels::write_labels;
+#[cfg(feature = "write-png")]
+pub use picture::photo::Photo;
+
+/// A file's contents, in memory.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Encoded {
+    /// What the file would hold.
+    pub bytes: Vec<u8>,
+    /// What its user should be told.
+    pub warnings: Vec<Warning>,
+}
+
+impl From<Vec<u8>> for Encoded {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { bytes, warnings: Vec::new() }
+    }
+}
+
+/// Encodes a result in memory. The same result always gives the same bytes.
+pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
+    Ok(match format {
+        Format::Json => json::encode(export, false)?.into(),
+        Format::JsonLines => json::encode(export, true)?.into(),
+        #[cfg(feature = "write-geojson")]
+        Format::GeoJson => gis::geojson::encode(export)?,
+        #[cfg(feature = "write-fgb")]
+        Format::FlatGeobuf => gis::fgb::encode(export)?,
+        #[cfg(feature = "write-mesh")]
+        Format::Ply => mesh::ply::encode(export).into(),
+        #[cfg(feature = "write-mesh")]
+        Format::Obj => mesh::obj::encode(export).into(),
+        #[cfg(feature = "write-mesh")]
+        Format::Glb => mesh::glb::encode(export)?.into(),
+        #[cfg(feature = "write-svg")]
+        Format::Svg => picture::svg::encode(export).into(),
+        #[cfg(feature = "write-png")]
+        Format::Png => picture::png::encode(export)?.into(),
+        #[cfg(feature = "write-html")]
+        Format::Html => html::encode(export).into(),
+    })
+}
+
+/// Writes a result in the format that the extension names. The file appears whole or not at all.
+pub fn write(path: impl AsRef<Path>, export: &Export) -> Result<Vec<Warning>, WriteError> {
+    let encoded = encode(Format::of_path(&path)?, export)?;
+    atomic::write_whole(path.as_ref(), &encoded.bytes)?;
+    Ok(encoded.warnings)
+}

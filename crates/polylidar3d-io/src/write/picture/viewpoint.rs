@@ -1,0 +1,88 @@
+//! Chooses from where a result is shown.
+
+use polylidar3d::{Cloud, Kind, Surface};
+
+use super::view::{Lens, View};
+use super::{oblique, sensor};
+use crate::write::Export;
+use crate::write::geometry::{Vector, position, sample, trimmed_range};
+
+/// The share of the points, on each side, that may be left out of a picture as strays.
+const STRAYS: f64 = 0.01;
+/// Strays stay in the picture if they widen it by less than this share on their side.
+const TOLERATED: f64 = 0.15;
+const MARGIN: f64 = 0.02;
+
+/// A framed view, and what follows from its choice.
+pub(in crate::write) struct Viewpoint {
+    pub view: View,
+    /// The scene's upward direction.
+    pub up: Vector,
+    /// Whether surfaces can hide each other or be seen from behind. They cannot when the scene is
+    /// shown from where it was triangulated.
+    pub hides: bool,
+}
+
+impl Viewpoint {
+    pub fn of(export: &Export) -> Self {
+        let surfaces = export.scene.surfaces();
+        let Some(cloud) = export.cloud else {
+            let facets: Vec<_> = surfaces.iter().map(|surface| surface.plane().normal * surface.area()).collect();
+            let all_face_up = facets.iter().all(|facet| facet.dot(&export.up) > 0.0);
+            return if all_face_up { Self::from_above(export, export.up) } else { Self::oblique(export, &facets) };
+        };
+        match cloud.kind() {
+            Kind::Mesh => Self::oblique(export, &facets_of(cloud)),
+            Kind::Organized | Kind::Depth => match sensor::view(cloud, export.size) {
+                Ok((view, up)) => Self { view, up, hides: false },
+                Err(normal) => Self::from_above(export, normal),
+            },
+            Kind::Points2d => Self::from_above(export, Vector::z()),
+            _ => Self::from_above(export, export.up),
+        }
+    }
+
+    /// Whether a surface is drawn: not if it turns its back.
+    pub fn shows(&self, surface: &Surface) -> bool {
+        !self.hides || surface.plane().normal.dot(&self.view.forward()) < 0.0
+    }
+
+    fn from_above(export: &Export, up: Vector) -> Self {
+        Self { view: orthographic(export, -up, up), up, hides: false }
+    }
+
+    fn oblique(export: &Export, facets: &[Vector]) -> Self {
+        let up = oblique::upright(facets);
+        Self { view: orthographic(export, oblique::direction(facets, &up), up), up, hides: true }
+    }
+}
+
+/// Each triangle's normal, as long as twice its area.
+fn facets_of(mesh: &Cloud) -> Vec<Vector> {
+    let facet = |corners: &[u32; 3]| {
+        let [a, b, c] = corners.map(|corner| position(mesh, corner as usize));
+        Some((b? - a?).cross(&(c? - a?)))
+    };
+    mesh.triangles().unwrap_or_default().iter().filter_map(facet).collect()
+}
+
+/// Frames every surface and all points but far strays.
+fn orthographic(export: &Export, forward: Vector, up: Vector) -> View {
+    let points = export.cloud.map(sample).unwrap_or_default();
+    let shells = || export.scene.surfaces().iter().flat_map(|surface| surface.shell()).map(|point| point.coords);
+    // Depths are kept in single precision, so the eye must be among the data.
+    let eye = shells().next().or(points.first().copied()).unwrap_or_default();
+    let view = View::looking(Lens::Orthographic, eye, forward, up);
+    let flat = |point: Vector| view.project(&point).map(|spot| [spot.x, spot.y]);
+
+    let [across, down] = [0, 1].map(|axis| {
+        let of_points = || points.iter().filter_map(|&point| Some(flat(point)?[axis]));
+        let body = trimmed_range(of_points(), STRAYS).zip(trimmed_range(of_points(), 0.0)).map(|(most, all)| {
+            let slack = TOLERATED * (most.1 - most.0);
+            [all.0.max(most.0 - slack), all.1.min(most.1 + slack)]
+        });
+        let of_shells = shells().filter_map(|point| Some(flat(point)?[axis]));
+        trimmed_range(of_shells.chain(body.into_iter().flatten()), 0.0).unwrap_or((-1.0, 1.0))
+    });
+    view.framing([across.0, down.0], [across.1, down.1], export.size, MARGIN)
+}
