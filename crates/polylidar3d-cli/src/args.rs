@@ -1,0 +1,201 @@
+//! The command line and its help.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use polylidar3d::{Device, Preset};
+use polylidar3d_io::Limits;
+use polylidar3d_io::write::Export;
+
+const EXAMPLES: &str = "\
+Examples:
+  polylidar3d extract scan.pcd -o surfaces.json -o picture.png
+  polylidar3d extract room.ply -o room.glb -o room.html
+  polylidar3d extract tile.laz --classes 6 --crs EPSG:28992 -o roofs.geojson
+  polylidar3d extract depth.png --intrinsics 525,525,319.5,239.5 --color rgb.jpg -o view.png
+  polylidar3d extract velodyne/ --preset ground -o road.jsonl -o 'pictures/{name}.png'
+  polylidar3d extract points.csv --preset hull --set segment.max_edge=2.5 -o outline.svg
+  polylidar3d info tile.laz
+  polylidar3d config --preset rooftop > roofs.toml
+
+Exit codes: 0 done, also if nothing is flat; 1 a bad file; 2 a bad command line.";
+
+/// Finds the flat surfaces in point clouds, depth images and meshes, as polygons with holes.
+#[derive(Parser)]
+#[command(name = "polylidar3d", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find the surfaces of a file, or of a sequence of files
+    #[command(after_help = EXAMPLES)]
+    Extract(Box<ExtractArguments>),
+    /// Tell what a file holds
+    Info(InfoArguments),
+    /// Print the whole configuration as commented TOML
+    Config(ConfigArguments),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  polylidar3d completions bash > ~/.local/share/bash-completion/completions/polylidar3d"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct ExtractArguments {
+    /// Files or folders: LAS, LAZ, PCD, PLY, OBJ, STL, E57, PTX, PTS, NPY, XYZ, CSV, TXT, JSON,
+    /// KITTI .bin, 16-bit PNG or PGM, RealSense .raw
+    ///
+    /// Several files, or a folder, are a sequence in natural order (2.png before 10.png).
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+
+    /// Write here, by extension: json, jsonl, geojson, fgb, ply, obj, glb, svg, png, html. Repeatable
+    ///
+    /// With no -o, or with "-o -", JSON goes to standard output. A sequence goes to one .jsonl file,
+    /// or to a file a frame if the name holds {name} (the input's name) or {n} (its number).
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Vec<PathBuf>,
+
+    /// Write each input point's segment, or -1, as int32
+    #[arg(long, value_name = "FILE.npy", help_heading = "Output")]
+    pub labels: Option<PathBuf>,
+
+    /// Draw the PNG picture over this PNG or JPEG image; for a sequence, a folder of them
+    ///
+    /// The image must be registered to the depth image, or be KITTI's camera 2 with --calib.
+    #[arg(long, alias = "colour", value_name = "IMAGE", help_heading = "Output")]
+    pub color: Option<PathBuf>,
+
+    /// The longer side of PNG and SVG pictures
+    #[arg(long, value_name = "PIXELS", help_heading = "Output")]
+    #[arg(default_value_t = Export::DEFAULT_SIZE as u16, value_parser = value_parser!(u16).range(16..=8192))]
+    pub size: u16,
+
+    /// Print only warnings and errors
+    #[arg(short, long, help_heading = "Output")]
+    pub quiet: bool,
+
+    #[command(flatten, next_help_heading = "Parameters")]
+    pub config: ConfigArguments,
+
+    #[command(flatten, next_help_heading = "Input")]
+    pub input: InputArguments,
+
+    /// Threads to compute on [default: one a core]
+    #[arg(long, value_name = "N", help_heading = "Running")]
+    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// Where organized clouds are smoothed
+    #[arg(long, default_value = "cpu", help_heading = "Running")]
+    pub device: DeviceName,
+
+    /// Extract N times from the loaded input and report each stage's median time
+    #[arg(long, value_name = "N", default_value = "1", help_heading = "Running")]
+    pub repeat: NonZeroUsize,
+}
+
+#[derive(Args)]
+pub struct InfoArguments {
+    /// A point cloud, depth image or mesh
+    #[arg(value_name = "INPUT")]
+    pub path: PathBuf,
+
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten, next_help_heading = "Input")]
+    pub input: InputArguments,
+}
+
+#[derive(Args)]
+pub struct ConfigArguments {
+    /// Start from these parameters: "auto" needs no tuning, "ground" finds the road around a
+    /// spinning LiDAR, and the rest are the paper's
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(Preset::ALL.iter().map(|preset| preset.name())).try_map(|name| name.parse::<Preset>()))]
+    pub preset: Preset,
+
+    /// Overlay the keys of this file
+    #[arg(long, value_name = "FILE.toml")]
+    pub config: Option<PathBuf>,
+
+    /// Then set one key, as in segment.max_edge=0.1; `polylidar3d config` lists them. Repeatable
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct InputArguments {
+    /// A depth image's camera, or a file with a 3x3 matrix, Open3D JSON or ROS camera_info YAML
+    #[arg(long, value_name = "FX,FY,CX,CY|FILE", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    pub intrinsics: Option<String>,
+
+    /// A depth image's units in one metre [default: 1000]
+    #[arg(long, value_name = "UNITS_PER_METRE", allow_negative_numbers = true, value_parser = positive)]
+    pub depth_scale: Option<f64>,
+
+    /// Metres in one unit of the coordinates, as in 0.01 for centimetres [default: the file's, or 1]
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true, value_parser = positive)]
+    pub unit: Option<f64>,
+
+    /// The coordinate reference system, as EPSG:CODE or a file of well-known text [default: the file's]
+    #[arg(long, value_name = "EPSG:CODE|FILE", value_hint = ValueHint::FilePath)]
+    pub crs: Option<String>,
+
+    /// Keep only these LAS classes, as in 2,6 for ground and buildings
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub classes: Vec<u8>,
+
+    /// KITTI's calibration file or folder: keep only the points that camera 2 sees
+    ///
+    /// With --preset kitti, only every second point is used, as in the paper.
+    #[arg(long, value_name = "PATH")]
+    pub calib: Option<PathBuf>,
+
+    /// Read one scan of an E57 or PTX file, counted from 1 [default: all, merged]
+    #[arg(long, value_name = "N")]
+    pub scan: Option<NonZeroUsize>,
+
+    /// Refuse a file with more points than this
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_points)]
+    pub max_points: u64,
+
+    /// Refuse a mesh with more triangles than this
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_triangles)]
+    pub max_triangles: u64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DeviceName {
+    Cpu,
+    Cuda,
+}
+
+impl From<DeviceName> for Device {
+    fn from(name: DeviceName) -> Self {
+        match name {
+            DeviceName::Cpu => Self::Cpu,
+            DeviceName::Cuda => Self::Cuda,
+        }
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, as in segment.max_edge=0.1")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_normal() && *value > 0.0).ok_or("expected a positive number")
+}

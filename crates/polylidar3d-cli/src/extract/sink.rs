@@ -1,0 +1,93 @@
+//! Writes each frame's result to all of its targets.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use polylidar3d::Scene;
+use polylidar3d_io::write::{AtomicFile, Export, Format, WriteError, encode, write, write_labels};
+
+use super::{Frame, Job};
+use crate::console::{self, Progress};
+use crate::failure::Failure;
+
+pub struct Sink<'a> {
+    job: &'a Job<'a>,
+    progress: &'a Progress,
+    streams: Vec<AtomicFile>,
+    /// False once the reader of standard output has left.
+    printing: bool,
+    /// A warning is given once, not for every frame.
+    warned: HashSet<String>,
+}
+
+impl<'a> Sink<'a> {
+    pub fn open(job: &'a Job, progress: &'a Progress) -> Result<Self, Failure> {
+        let streams = job.targets.streams.iter().map(AtomicFile::create).collect::<Result<_, _>>()?;
+        Ok(Self { job, progress, streams, printing: job.targets.stdout, warned: HashSet::new() })
+    }
+
+    /// Tells what the reader assumed or skipped.
+    pub fn pass_on_warnings(&mut self, frame: &Frame) {
+        frame.loaded.warnings.iter().for_each(|warning| self.warn(frame.path, warning.clone()));
+    }
+
+    /// Writes the frame's own files. A failure here costs only this frame.
+    pub fn write_files(&mut self, frame: &Frame, scene: &Scene) -> Result<(), Failure> {
+        let (targets, export) = (&self.job.targets, self.export(frame, scene));
+        for template in &targets.files {
+            let path = template.prepare(frame.index, frame.path)?;
+            let warnings = write(&path, &export).map_err(|error| match error {
+                WriteError::Io { .. } => error.into(),
+                _ => Failure::of_file(&path, error),
+            })?;
+            for warning in warnings {
+                self.warn(&path, format!("{warning}; --crs names the system, as in --crs EPSG:28992"));
+            }
+        }
+        if let Some(template) = &targets.labels {
+            write_labels(template.prepare(frame.index, frame.path)?, scene.labels())?;
+        }
+        Ok(())
+    }
+
+    /// Adds the frame to the outputs that all frames share. A failure here ends the run.
+    pub fn append(&mut self, frame: &Frame, scene: &Scene) -> Result<(), Failure> {
+        let export = self.export(frame, scene);
+        if !self.streams.is_empty() {
+            let line = encode(Format::JsonLines, &export)?.bytes;
+            self.streams.iter_mut().try_for_each(|stream| stream.append(&line))?;
+        }
+        if self.printing {
+            let text = encode(if self.job.is_sequence { Format::JsonLines } else { Format::Json }, &export)?.bytes;
+            let targets = &self.job.targets;
+            let files_wanted = !(targets.files.is_empty() && targets.streams.is_empty() && targets.labels.is_none());
+            match self.progress.bar.suspend(|| console::print(&text)) {
+                Err(Failure::PipeClosed) if files_wanted => self.printing = false,
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<(), Failure> {
+        Ok(self.streams.into_iter().try_for_each(AtomicFile::finish)?)
+    }
+
+    fn export<'b>(&self, frame: &'b Frame, scene: &'b Scene) -> Export<'b> {
+        Export::new(scene)
+            .with_cloud(&frame.loaded.cloud)
+            .with_crs(frame.loaded.crs.as_ref())
+            .with_photo(frame.photo.as_ref())
+            .with_name(&frame.name)
+            .with_frame(frame.index)
+            .with_up(self.job.config.input.up)
+            .with_size(self.job.arguments.size.into())
+    }
+
+    fn warn(&mut self, path: &Path, warning: String) {
+        if !self.warned.contains(&warning) {
+            self.progress.say(&format!("warning: {}: {warning}", path.display()));
+            self.warned.insert(warning);
+        }
+    }
+}
