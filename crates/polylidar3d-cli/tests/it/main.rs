@@ -1,0 +1,7 @@
+//! The command, run as a user runs it.
+
+mod contract;
+mod desk;
+mod real_data;
+mod refusals;
+mod sequences;

@@ -1,0 +1,9 @@
+//! The writers, checked by reading their files with other code.
+
+mod files;
+mod gis;
+mod json;
+mod meshes;
+mod pictures;
+mod shapes;
+mod viewer;
