@@ -20,28 +20,14 @@ const MIN_SAMPLE: usize = 10_000;
 /// An option that is out of range.
 pub fn dominant_directions(normals: &[[f32; 3]], options: &Options) -> Result<Vec<Peak>, Error> {
     if !(options.sample > 0.0 && options.sample <= 1.0) {
-        return Err(Error::Option {
-            name: "sample",
-            value: options.sample,
-            expected: "above 0 and at most 1",
-        });
+        return Err(Error::Option { name: "sample", value: options.sample, expected: "above 0 and at most 1" });
     }
-    let usable: Vec<[f32; 3]> = normals
-        .iter()
-        .copied()
-        .filter(|&normal| is_usable(normal))
-        .collect();
-    let step = (options.sample.recip().round() as usize)
-        .min(usable.len() / MIN_SAMPLE)
-        .max(1);
+    let usable: Vec<[f32; 3]> = normals.iter().copied().filter(|&normal| is_usable(normal)).collect();
+    let step = (options.sample.recip().round() as usize).min(usable.len() / MIN_SAMPLE).max(1);
     // One from each run, at a place that wanders (by Fibonacci hashing): always taking the first
     // would miss whole faces of a mesh whose triangles come in a repeating order.
     let place = |run: usize| ((run as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize;
-    let sample: Vec<_> = usable
-        .chunks(step)
-        .enumerate()
-        .map(|(index, run)| run[place(index) % run.len()])
-        .collect();
+    let sample: Vec<_> = usable.chunks(step).enumerate().map(|(index, run)| run[place(index) % run.len()]).collect();
     Accumulator::new(options.level)?.dominant(&sample, None, &options.peaks)
 }
 
@@ -104,11 +90,7 @@ impl Accumulator {
     ///
     /// # Errors
     /// Too few or too many weights, or one that is negative or not finite. Nothing is added then.
-    pub fn integrate(
-        &mut self,
-        normals: &[[f32; 3]],
-        weights: Option<&[f32]>,
-    ) -> Result<(), Error> {
+    pub fn integrate(&mut self, normals: &[[f32; 3]], weights: Option<&[f32]>) -> Result<(), Error> {
         match weights {
             None => self.vote(normals, std::iter::repeat(1.0)),
             Some(weights) => {
@@ -153,22 +135,13 @@ impl Accumulator {
         options.validate()?;
         let relief = relief(&self.tallies, &self.cells);
         let heights = heights(&relief);
-        let summits = self
-            .charts
-            .summits(&heights, options.min_height.max(1), &self.cells);
-        Ok(merge(
-            &summits,
-            &relief,
-            &self.tallies,
-            &self.cells,
-            options,
-        ))
+        let summits = self.charts.summits(&heights, options.min_height.max(1), &self.cells);
+        Ok(merge(&summits, &relief, &self.tallies, &self.cells, options))
     }
 
     /// The unwrapped histogram in which [`peaks`](Self::peaks) looks.
     pub fn image(&self) -> Image {
-        self.charts
-            .image(&heights(&relief(&self.tallies, &self.cells)))
+        self.charts.image(&heights(&relief(&self.tallies, &self.cells)))
     }
 
     /// The refinement level.
@@ -183,9 +156,7 @@ impl Accumulator {
 
     /// Each cell's votes, in the order of [`centres`](Self::centres).
     pub fn votes(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.tallies[..self.cells.centres.len()]
-            .iter()
-            .map(Tally::votes)
+        self.tallies[..self.cells.centres.len()].iter().map(Tally::votes)
     }
 
     /// The cell that a normal votes for: the nearest, to single precision. `None` if it is zero or
@@ -206,26 +177,17 @@ impl Accumulator {
 
 impl std::fmt::Debug for Accumulator {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter
-            .debug_struct("Accumulator")
-            .field("level", &self.level)
-            .finish_non_exhaustive()
+        formatter.debug_struct("Accumulator").field("level", &self.level).finish_non_exhaustive()
     }
 }
 
 fn check_weights(normals: &[[f32; 3]], weights: &[f32]) -> Result<(), Error> {
     if weights.len() != normals.len() {
-        return Err(Error::WeightCount {
-            normals: normals.len(),
-            weights: weights.len(),
-        });
+        return Err(Error::WeightCount { normals: normals.len(), weights: weights.len() });
     }
     let is_bad = |(weight, &normal)| !(0.0..f32::INFINITY).contains(weight) && is_usable(normal);
     match weights.iter().zip(normals).position(is_bad) {
-        Some(index) => Err(Error::Weight {
-            index,
-            value: weights[index],
-        }),
+        Some(index) => Err(Error::Weight { index, value: weights[index] }),
         None => Ok(()),
     }
 }
@@ -236,9 +198,8 @@ mod tests {
 
     #[test]
     fn the_portable_kernel_and_the_one_chosen_at_run_time_agree_to_the_bit() {
-        let mut normals: Vec<[f32; 3]> = (0..1001_u16)
-            .map(|k| [1.0, 2.3, 3.7].map(|rate| (rate * f32::from(k)).sin()))
-            .collect();
+        let mut normals: Vec<[f32; 3]> =
+            (0..1001_u16).map(|k| [1.0, 2.3, 3.7].map(|rate| (rate * f32::from(k)).sin())).collect();
         normals[77][1] = f32::NAN;
         let [mut chosen, mut portable] = [3; 2].map(|level| Accumulator::new(level).unwrap());
         chosen.integrate(&normals, None).unwrap();

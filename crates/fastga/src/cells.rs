@@ -14,10 +14,7 @@ pub(crate) struct Few<const N: usize> {
 }
 
 impl<const N: usize> Few<N> {
-    const EMPTY: Self = Self {
-        cells: [0; N],
-        len: 0,
-    };
+    const EMPTY: Self = Self { cells: [0; N], len: 0 };
 
     fn insert(&mut self, cell: usize) {
         if !self.iter().any(|other| other == cell) {
@@ -27,9 +24,7 @@ impl<const N: usize> Few<N> {
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
-        self.cells[..self.len as usize]
-            .iter()
-            .map(|&cell| cell as usize)
+        self.cells[..self.len as usize].iter().map(|&cell| cell as usize)
     }
 }
 
@@ -52,48 +47,27 @@ fn s2_id([x, y, z]: Vector) -> u64 {
 
 impl Cells {
     pub fn new(solid: &Icosahedron) -> Self {
-        let centre = |corners: [u32; 3]| {
-            mean_direction(corners.map(|corner| solid.vertices[corner as usize]))
-        };
-        let mut sorted: Vec<_> = solid
-            .triangles()
-            .map(|corners| (s2_id(centre(corners)), corners))
-            .collect();
+        let centre = |corners: [u32; 3]| mean_direction(corners.map(|corner| solid.vertices[corner as usize]));
+        let mut sorted: Vec<_> = solid.triangles().map(|corners| (s2_id(centre(corners)), corners)).collect();
         sorted.sort_unstable_by_key(|&(id, _)| id);
         let (ids, corners): (Vec<u64>, Vec<[u32; 3]>) = sorted.into_iter().unzip();
 
         let mut fans = vec![Few::EMPTY; solid.vertices.len()];
         for (cell, corners) in corners.iter().enumerate() {
-            corners
-                .iter()
-                .for_each(|&corner| fans[corner as usize].insert(cell));
+            corners.iter().for_each(|&corner| fans[corner as usize].insert(cell));
         }
         let mut neighbours = vec![Few::EMPTY; ids.len()];
         for (cell, corners) in corners.iter().enumerate() {
-            let around = corners
-                .iter()
-                .flat_map(|&corner| fans[corner as usize].iter());
-            around
-                .filter(|&other| other != cell)
-                .for_each(|other| neighbours[cell].insert(other));
+            let around = corners.iter().flat_map(|&corner| fans[corner as usize].iter());
+            around.filter(|&other| other != cell).for_each(|other| neighbours[cell].insert(other));
         }
         let centres = corners.iter().copied().map(centre).collect();
-        Self {
-            centres,
-            corners,
-            fans,
-            neighbours,
-            window: Window::fit(&ids),
-            ids,
-        }
+        Self { centres, corners, fans, neighbours, window: Window::fit(&ids), ids }
     }
 
     /// A vertex and those next to it, with repeats.
     pub fn vertices_around(&self, vertex: usize) -> impl Iterator<Item = usize> {
-        self.fans[vertex]
-            .iter()
-            .flat_map(|cell| self.corners[cell])
-            .map(|corner| corner as usize)
+        self.fans[vertex].iter().flat_map(|cell| self.corners[cell]).map(|corner| corner as usize)
     }
 
     /// Algorithm 3: the nearest cell along the S2 curve, then the best of it and its neighbours.
@@ -147,35 +121,21 @@ struct Window {
 
 impl Window {
     fn fit(ids: &[u64]) -> Self {
-        let points = || {
-            ids.iter()
-                .enumerate()
-                .map(|(position, &id)| (id as f64, position as f64))
-        };
+        let points = || ids.iter().enumerate().map(|(position, &id)| (id as f64, position as f64));
         let count = ids.len() as f64;
-        let (mean_x, mean_y) = (
-            points().map(|(x, _)| x).sum::<f64>() / count,
-            (count - 1.0) / 2.0,
-        );
+        let (mean_x, mean_y) = (points().map(|(x, _)| x).sum::<f64>() / count, (count - 1.0) / 2.0);
         let covariance: f64 = points().map(|(x, y)| (x - mean_x) * (y - mean_y)).sum();
         let slope = covariance / points().map(|(x, _)| (x - mean_x).powi(2)).sum::<f64>();
         let intercept = mean_y - slope * mean_x;
-        let error = points()
-            .map(|(x, y)| (slope * x + intercept - y).abs())
-            .fold(0.0, f64::max);
-        Self {
-            slope,
-            intercept,
-            error,
-        }
+        let error = points().map(|(x, y)| (slope * x + intercept - y).abs()).fold(0.0, f64::max);
+        Self { slope, intercept, error }
     }
 
     /// The start and size of a range of positions that holds the last id not above `id`.
     fn around(&self, id: u64, count: usize) -> (usize, usize) {
         let guess = self.slope * id as f64 + self.intercept;
         // One more on the low side, since `id` falls between two of those that were fitted.
-        let [low, high] =
-            [guess - self.error - 1.0, guess + self.error].map(|end| (end as usize).min(count - 1));
+        let [low, high] = [guess - self.error - 1.0, guess + self.error].map(|end| (end as usize).min(count - 1));
         (low, high - low + 1)
     }
 }
@@ -202,13 +162,7 @@ mod tests {
     #[test]
     fn sixty_cells_have_eleven_neighbours_and_the_rest_twelve() {
         let cells = Cells::new(&Icosahedron::new(4));
-        let with = |count| {
-            cells
-                .neighbours
-                .iter()
-                .filter(|few| few.iter().len() == count)
-                .count()
-        };
+        let with = |count| cells.neighbours.iter().filter(|few| few.iter().len() == count).count();
         assert_eq!((cells.fans.len(), with(11), with(12)), (2562, 60, 5060));
     }
 }

@@ -31,14 +31,9 @@ impl Charts {
     pub fn new(solid: &Icosahedron, cells: &Cells) -> Self {
         // The third corner of the cell across the edge from `a` to `b`, seen from `inner`.
         let across = |a: u32, b: u32, inner: u32| {
-            let sides = cells.fans[a as usize]
-                .iter()
-                .map(|cell| cells.corners[cell])
-                .filter(|corners| corners.contains(&b));
-            sides
-                .flatten()
-                .find(|corner| ![a, b, inner].contains(corner))
-                .unwrap_or(BLANK)
+            let sides =
+                cells.fans[a as usize].iter().map(|cell| cells.corners[cell]).filter(|corners| corners.contains(&b));
+            sides.flatten().find(|corner| ![a, b, inner].contains(corner)).unwrap_or(BLANK)
         };
         // A chart's first row and last column belong to its neighbour, so are half the frame already.
         let mut vertices = Vec::new();
@@ -51,27 +46,16 @@ impl Charts {
             }
             let (above, last) = (&chart[chart.len() - 2], &chart[chart.len() - 1]);
             vertices.push(BLANK);
-            vertices
-                .extend((1..last.len()).map(|col| across(last[col - 1], last[col], above[col])));
+            vertices.extend((1..last.len()).map(|col| across(last[col - 1], last[col], above[col])));
             vertices.push(BLANK);
         }
-        Self {
-            cols: solid.charts[0][0].len() + 1,
-            vertices,
-        }
+        Self { cols: solid.charts[0][0].len() + 1, vertices }
     }
 
     /// The image of one height for each vertex.
     pub fn image(&self, heights: &[u8]) -> Image {
-        let pixels = self
-            .vertices
-            .iter()
-            .map(|&vertex| heights.get(vertex as usize).copied().unwrap_or(0));
-        Image {
-            rows: self.vertices.len() / self.cols,
-            cols: self.cols,
-            pixels: pixels.collect(),
-        }
+        let pixels = self.vertices.iter().map(|&vertex| heights.get(vertex as usize).copied().unwrap_or(0));
+        Image { rows: self.vertices.len() / self.cols, cols: self.cols, pixels: pixels.collect() }
     }
 
     /// The vertices of at least `min_height` that nothing around them exceeds.
@@ -80,9 +64,7 @@ impl Charts {
         let is_frame = |row: usize| (row + 1) % (rows / CHARTS) < 2;
         let mut summits = Vec::new();
         for row in (0..rows).filter(|&row| !is_frame(row)) {
-            for centre in (row * cols + 1..(row + 1) * cols - 1)
-                .filter(|&centre| pixels[centre] >= min_height)
-            {
+            for centre in (row * cols + 1..(row + 1) * cols - 1).filter(|&centre| pixels[centre] >= min_height) {
                 let mut window = [centre - cols, centre, centre + cols]
                     .into_iter()
                     .flat_map(|middle| &pixels[middle - 1..=middle + 1]);
@@ -93,10 +75,7 @@ impl Charts {
         }
         // The poles lie only in frames, where no window is centred.
         summits.extend(POLES.into_iter().filter(|&pole| {
-            heights[pole] >= min_height
-                && cells
-                    .vertices_around(pole)
-                    .all(|other| heights[other] <= heights[pole])
+            heights[pole] >= min_height && cells.vertices_around(pole).all(|other| heights[other] <= heights[pole])
         }));
         summits
     }
@@ -118,9 +97,7 @@ mod tests {
             assert_eq!(on_a_plain, (0..count).collect::<Vec<_>>());
             for top in 0..count {
                 let mut heights = vec![0; count];
-                cells
-                    .vertices_around(top)
-                    .for_each(|vertex| heights[vertex] = 1);
+                cells.vertices_around(top).for_each(|vertex| heights[vertex] = 1);
                 heights[top] = 2;
                 assert_eq!(charts.summits(&heights, 1, &cells), [top], "level {level}");
             }

@@ -70,16 +70,8 @@ pub(crate) struct CubeMap {
 fn fold(normal: [f32; 3]) -> (f32, f32, u32) {
     let sign = |axis: usize| normal[axis].to_bits() >> 31 << axis;
     let (x, y, z) = (normal[0].abs(), normal[1].abs(), normal[2].abs());
-    let (u, v, longest, axis) = if y > x {
-        (z, x, y, 1 << 3)
-    } else {
-        (y, z, x, 0)
-    };
-    let (u, v, longest, axis) = if z > longest {
-        (x, y, z, 2 << 3)
-    } else {
-        (u, v, longest, axis)
-    };
+    let (u, v, longest, axis) = if y > x { (z, x, y, 1 << 3) } else { (y, z, x, 0) };
+    let (u, v, longest, axis) = if z > longest { (x, y, z, 2 << 3) } else { (u, v, longest, axis) };
     let (u, v) = (u / longest, v / longest);
     // NaN, from the input or from dividing zeros, fails every comparison.
     if (u + v <= 2.0) & (longest <= f32::MAX) {
@@ -116,20 +108,13 @@ impl Fan {
 fn unfold(folded: Vector, symmetry: usize) -> Vector {
     std::array::from_fn(|axis| {
         let part = folded[(axis + 2 + 3 - (symmetry >> 3)) % 3];
-        if symmetry >> axis & 1 == 1 {
-            -part
-        } else {
-            part
-        }
+        if symmetry >> axis & 1 == 1 { -part } else { part }
     })
 }
 
 impl CubeMap {
     pub fn new(level: u32, vertices: &[Vector], cells: &Cells) -> Self {
-        let mut map = Self {
-            images: vec![0; IMAGES],
-            ..Self::default()
-        };
+        let mut map = Self { images: vec![0; IMAGES], ..Self::default() };
         map.fill_coarse(COARSE << level, vertices, cells);
         map.fill_fine((FINE << level).min(FINEST));
         map
@@ -149,27 +134,19 @@ impl CubeMap {
                 let closer = |a, b| if closeness(a) >= closeness(b) { a } else { b };
                 let [a, b, c] = cells.corners[cell].map(|corner| corner as usize);
                 let vertex = closer(closer(a, b), c);
-                let fan = *fan_of[vertex].get_or_insert_with(|| {
-                    self.add_fan(vertex, vertices[vertex], cells, &mut candidate_of)
-                });
+                let fan = *fan_of[vertex]
+                    .get_or_insert_with(|| self.add_fan(vertex, vertices[vertex], cells, &mut candidate_of));
                 self.coarse.texels.push(fan);
             }
         }
     }
 
-    fn add_fan(
-        &mut self,
-        vertex: usize,
-        position: Vector,
-        cells: &Cells,
-        candidate_of: &mut [Option<u16>],
-    ) -> u16 {
+    fn add_fan(&mut self, vertex: usize, position: Vector, cells: &Cells, candidate_of: &mut [Option<u16>]) -> u16 {
         let around: Vec<usize> = cells.fans[vertex].iter().collect();
         let lanes: [usize; LANES] = std::array::from_fn(|lane| around[lane % around.len()]);
         let depth = dot(cells.centres[around[0]], position).powi(2);
-        let offsets = [0, 1, 2].map(|axis| {
-            lanes.map(|cell| (cells.centres[cell][axis] - depth * position[axis]) as f32)
-        });
+        let offsets =
+            [0, 1, 2].map(|axis| lanes.map(|cell| (cells.centres[cell][axis] - depth * position[axis]) as f32));
         let candidates = lanes.map(|cell| {
             *candidate_of[cell].get_or_insert_with(|| {
                 let image = |symmetry| cells.nearest(unfold(cells.centres[cell], symmetry)) as u32;
@@ -178,33 +155,20 @@ impl CubeMap {
                 (self.images.len() / IMAGES - 1) as u16
             })
         });
-        self.fans.push(Fan {
-            offsets,
-            candidates,
-        });
+        self.fans.push(Fan { offsets, candidates });
         (self.fans.len() - 1) as u16
     }
 
     /// Cells are convex, so one that holds a texel's four corners holds all of it.
     fn fill_fine(&mut self, resolution: usize) {
         let side = |corner: usize| ((corner as f32 - 0.5) / resolution as f32).clamp(0.0, 1.0);
-        let corners = |row: usize| {
-            (0..resolution + 2)
-                .map(|col| self.candidate(side(col), side(row)))
-                .collect()
-        };
+        let corners = |row: usize| (0..resolution + 2).map(|col| self.candidate(side(col), side(row))).collect();
         let mut texels = Vec::with_capacity((resolution + 1).pow(2));
         let mut above: Vec<u16> = corners(0);
         for row in 0..=resolution {
             let below: Vec<u16> = corners(row + 1);
             let squares = above.windows(2).zip(below.windows(2));
-            texels.extend(squares.map(|(a, b)| {
-                if [a[1], b[0], b[1]] == [a[0]; 3] {
-                    a[0]
-                } else {
-                    MIXED
-                }
-            }));
+            texels.extend(squares.map(|(a, b)| if [a[1], b[0], b[1]] == [a[0]; 3] { a[0] } else { MIXED }));
             above = below;
         }
         self.fine = Table { resolution, texels };
@@ -230,9 +194,7 @@ impl CubeMap {
             candidates[k] = self.fine.texels[fine[k] as usize];
         }
         // Going by a mask costs one mispredicted branch for many normals, not one for every few.
-        let mut mixed = (0..count).fold(0_u64, |mask, k| {
-            mask | u64::from(candidates[k] == MIXED) << k
-        });
+        let mut mixed = (0..count).fold(0_u64, |mask, k| mask | u64::from(candidates[k] == MIXED) << k);
         while mixed != 0 {
             let k = mixed.trailing_zeros() as usize;
             let fan = &self.fans[usize::from(self.coarse.texels[coarse[k] as usize])];
@@ -264,13 +226,8 @@ mod tests {
             let map = CubeMap::new(level, &solid.vertices, &cells);
             let contests: Vec<_> = (map.fans.iter())
                 .map(|fan| {
-                    let own = fan
-                        .candidates
-                        .map(|one| map.images[usize::from(one) * IMAGES + IDENTITY] as usize);
-                    let mut rivals: Vec<usize> = own
-                        .iter()
-                        .flat_map(|&cell| cells.neighbours[cell].iter())
-                        .collect();
+                    let own = fan.candidates.map(|one| map.images[usize::from(one) * IMAGES + IDENTITY] as usize);
+                    let mut rivals: Vec<usize> = own.iter().flat_map(|&cell| cells.neighbours[cell].iter()).collect();
                     rivals.sort_unstable();
                     rivals.dedup();
                     rivals.retain(|cell| !own.contains(cell));
@@ -278,19 +235,13 @@ mod tests {
                 })
                 .collect();
             for (texel, &fan) in map.coarse.texels.iter().enumerate() {
-                let (row, col) = (
-                    texel / (map.coarse.resolution + 1),
-                    texel % (map.coarse.resolution + 1),
-                );
+                let (row, col) = (texel / (map.coarse.resolution + 1), texel % (map.coarse.resolution + 1));
                 let side = |index: usize| (index as f64 - 0.5) / map.coarse.resolution as f64;
-                let corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
-                    .map(|(r, c)| [side(col + c), side(row + r), 1.0]);
+                let corners = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(r, c)| [side(col + c), side(row + r), 1.0]);
                 let (own, rivals) = &contests[usize::from(fan)];
                 for &rival in rivals {
                     let beats = |&cell: &usize| {
-                        corners
-                            .iter()
-                            .all(|&at| dot(cells.centres[cell], at) > dot(cells.centres[rival], at))
+                        corners.iter().all(|&at| dot(cells.centres[cell], at) > dot(cells.centres[rival], at))
                     };
                     assert!(own.iter().any(beats), "level {level}, texel {row}, {col}");
                 }

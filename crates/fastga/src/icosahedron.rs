@@ -33,19 +33,14 @@ impl Icosahedron {
             [GOLDEN, 1.0, 0.0],
             [0.0, GOLDEN, 1.0],
         ];
-        let corners = cap
-            .into_iter()
-            .chain(cap.map(|corner| corner.map(|part| -part)));
+        let corners = cap.into_iter().chain(cap.map(|corner| corner.map(|part| -part)));
         let [north, south] = POLES.map(|pole| pole as u32);
         let upper = |k: usize| north + 1 + (k % CHARTS) as u32;
         let lower = |k: usize| south + upper(k + 3);
         let mut solid = Self {
             vertices: corners.map(|corner| mean_direction([corner])).collect(),
             charts: std::array::from_fn(|k| {
-                vec![
-                    vec![north, upper(k + 1), lower(k + 1)],
-                    vec![upper(k), lower(k), south],
-                ]
+                vec![vec![north, upper(k + 1), lower(k + 1)], vec![upper(k), lower(k), south]]
             }),
         };
         (0..level).for_each(|_| solid.refine());
@@ -67,22 +62,15 @@ impl Icosahedron {
         };
         for chart in &mut self.charts {
             let (rows, cols) = (2 * chart.len() - 1, 2 * chart[0].len() - 1);
-            let mut vertex = |row: usize, col: usize| {
-                between(
-                    chart[row.div_ceil(2)][col / 2],
-                    chart[row / 2][col.div_ceil(2)],
-                )
-            };
-            *chart = (0..rows)
-                .map(|row| (0..cols).map(|col| vertex(row, col)).collect())
-                .collect();
+            let mut vertex =
+                |row: usize, col: usize| between(chart[row.div_ceil(2)][col / 2], chart[row / 2][col.div_ceil(2)]);
+            *chart = (0..rows).map(|row| (0..cols).map(|col| vertex(row, col)).collect()).collect();
         }
     }
 
     pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
         let bands = self.charts.iter().flat_map(|chart| chart.windows(2));
         let squares = bands.flat_map(|band| band[0].windows(2).zip(band[1].windows(2)));
-        squares
-            .flat_map(|(top, bottom)| [[top[0], bottom[0], top[1]], [top[1], bottom[0], bottom[1]]])
+        squares.flat_map(|(top, bottom)| [[top[0], bottom[0], top[1]], [top[1], bottom[0], bottom[1]]])
     }
 }

@@ -17,26 +17,15 @@ pub struct PeakOptions {
 
 impl Default for PeakOptions {
     fn default() -> Self {
-        Self {
-            min_height: 25,
-            merge_distance: 0.1,
-            min_weight: 0.15,
-        }
+        Self { min_height: 25, merge_distance: 0.1, min_weight: 0.15 }
     }
 }
 
 impl PeakOptions {
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        for (name, value) in [
-            ("merge_distance", self.merge_distance),
-            ("min_weight", self.min_weight),
-        ] {
+        for (name, value) in [("merge_distance", self.merge_distance), ("min_weight", self.min_weight)] {
             if !(0.0..f64::INFINITY).contains(&value) {
-                return Err(Error::Option {
-                    name,
-                    value,
-                    expected: "finite and not negative",
-                });
+                return Err(Error::Option { name, value, expected: "finite and not negative" });
             }
         }
         Ok(())
@@ -58,10 +47,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            level: 4,
-            sample: 0.12,
-            peaks: PeakOptions::default(),
-        }
+        Self { level: 4, sample: 0.12, peaks: PeakOptions::default() }
     }
 }

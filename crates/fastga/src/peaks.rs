@@ -32,28 +32,17 @@ impl Tally {
 pub(crate) fn relief(tallies: &[Tally], cells: &Cells) -> Vec<f64> {
     let mut sums = vec![0.0; cells.fans.len()];
     // In most scenes most cells are empty, in long runs.
-    for (tally, corners) in tallies
-        .iter()
-        .zip(&cells.corners)
-        .filter(|(tally, _)| tally.votes() > 0.0)
-    {
-        corners
-            .iter()
-            .for_each(|&corner| sums[corner as usize] += tally.votes());
+    for (tally, corners) in tallies.iter().zip(&cells.corners).filter(|(tally, _)| tally.votes() > 0.0) {
+        corners.iter().for_each(|&corner| sums[corner as usize] += tally.votes());
     }
     // Only the icosahedron's own corners have five cells around them, not six.
-    sums[..CORNERS]
-        .iter_mut()
-        .for_each(|sum| *sum = *sum * 6.0 / 5.0);
+    sums[..CORNERS].iter_mut().for_each(|sum| *sum = *sum * 6.0 / 5.0);
     sums
 }
 
 /// The relief in whole steps from 0 to 255.
 pub(crate) fn heights(relief: &[f64]) -> Vec<u8> {
-    let highest = relief.iter().fold(
-        0.0,
-        |highest, &one| if one > highest { one } else { highest },
-    );
+    let highest = relief.iter().fold(0.0, |highest, &one| if one > highest { one } else { highest });
     // A hair over, so that rounding cannot leave the highest at 254. With no votes the heights
     // are NaN, which casts to 0.
     let scale = (255.0 + 1e-9) / highest;
@@ -62,13 +51,9 @@ pub(crate) fn heights(relief: &[f64]) -> Vec<u8> {
 
 /// The mean direction and the sum of the votes in some cells.
 fn total(cells: impl Iterator<Item = usize>, tallies: &[Tally]) -> Peak {
-    let add =
-        |sum: [f64; 4], cell: usize| std::array::from_fn(|part| sum[part] + tallies[cell].0[part]);
+    let add = |sum: [f64; 4], cell: usize| std::array::from_fn(|part| sum[part] + tallies[cell].0[part]);
     let [x, y, z, weight] = cells.fold([0.0; 4], add);
-    Peak {
-        normal: mean_direction([[x, y, z]]),
-        weight,
-    }
+    Peak { normal: mean_direction([[x, y, z]]), weight }
 }
 
 /// Merges summits into peaks, the heaviest first.
@@ -79,10 +64,7 @@ pub(crate) fn merge(
     cells: &Cells,
     options: &PeakOptions,
 ) -> Vec<Peak> {
-    let singles: Vec<Peak> = summits
-        .iter()
-        .map(|&summit| total(cells.fans[summit].iter(), tallies))
-        .collect();
+    let singles: Vec<Peak> = summits.iter().map(|&summit| total(cells.fans[summit].iter(), tallies)).collect();
     let strongest = singles.iter().map(|peak| peak.weight).fold(0.0, f64::max);
     let directions: Vec<Vector> = singles.iter().map(|peak| peak.normal).collect();
 
@@ -90,35 +72,18 @@ pub(crate) fn merge(
     let mut counted = vec![false; tallies.len()];
     for cluster in single_linkage(&directions, options.merge_distance) {
         // Whole steps turn a gentle slope into terraces, which pass for summits but are none.
-        let is_true = |summit: usize| {
-            cells
-                .vertices_around(summit)
-                .all(|other| relief[other] <= relief[summit])
-        };
+        let is_true = |summit: usize| cells.vertices_around(summit).all(|other| relief[other] <= relief[summit]);
         if !cluster.iter().any(|&member| is_true(summits[member])) {
             continue;
         }
         // Summits side by side share cells, whose votes must count once.
-        let under = || {
-            cluster
-                .iter()
-                .flat_map(|&member| cells.fans[summits[member]].iter())
-        };
-        let Peak { normal, weight } = total(
-            under().filter(|&cell| !std::mem::replace(&mut counted[cell], true)),
-            tallies,
-        );
+        let under = || cluster.iter().flat_map(|&member| cells.fans[summits[member]].iter());
+        let Peak { normal, weight } =
+            total(under().filter(|&cell| !std::mem::replace(&mut counted[cell], true)), tallies);
         under().for_each(|cell| counted[cell] = false);
         // A chain of summits right round the sphere can cancel; any of them is then as good.
-        let normal = if normal[0].is_finite() {
-            normal
-        } else {
-            directions[cluster[0]]
-        };
-        peaks.push(Peak {
-            normal,
-            weight: weight / strongest,
-        });
+        let normal = if normal[0].is_finite() { normal } else { directions[cluster[0]] };
+        peaks.push(Peak { normal, weight: weight / strongest });
     }
     peaks.retain(|peak| peak.weight >= options.min_weight);
     peaks.sort_by(|a, b| b.weight.total_cmp(&a.weight));

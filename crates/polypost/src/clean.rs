@@ -67,13 +67,7 @@ pub fn repair(polygon: &Polygon) -> Result<Vec<Polygon>, Error> {
 /// # Errors
 /// A coordinate that is not finite, or a tolerance that is negative or not finite.
 pub fn simplify(polygon: &Polygon, tolerance: f64) -> Result<Vec<Polygon>, Error> {
-    clean(
-        polygon,
-        &Options {
-            simplify: tolerance,
-            ..Options::default()
-        },
-    )
+    clean(polygon, &Options { simplify: tolerance, ..Options::default() })
 }
 
 /// Moves the outline outwards by `distance`, or inwards if that is negative.
@@ -81,20 +75,8 @@ pub fn simplify(polygon: &Polygon, tolerance: f64) -> Result<Vec<Polygon>, Error
 /// # Errors
 /// A coordinate or a distance that is not finite.
 pub fn buffer(polygon: &Polygon, distance: f64, join: Join) -> Result<Vec<Polygon>, Error> {
-    let (grow, shrink) = if distance < 0.0 {
-        (0.0, -distance)
-    } else {
-        (distance, 0.0)
-    };
-    clean(
-        polygon,
-        &Options {
-            grow,
-            shrink,
-            join,
-            ..Options::default()
-        },
-    )
+    let (grow, shrink) = if distance < 0.0 { (0.0, -distance) } else { (distance, 0.0) };
+    clean(polygon, &Options { grow, shrink, join, ..Options::default() })
 }
 
 /// Whether a polygon is valid by the OGC's rules, and stays so when its coordinates are rounded.
@@ -127,10 +109,7 @@ pub(crate) fn check_coordinates(polygon: &Polygon) -> Result<(), Error> {
 /// The first area test, which spares most small polygons all further work.
 fn is_smaller(polygon: &Polygon, min_area: f64) -> bool {
     let shell = &polygon.exterior().0;
-    let holes: f64 = outlines(polygon)
-        .skip(1)
-        .map(|hole| signed_area(hole).abs())
-        .sum();
+    let holes: f64 = outlines(polygon).skip(1).map(|hole| signed_area(hole).abs()).sum();
     if signed_area(shell).abs() - holes >= min_area {
         return false;
     }
@@ -173,30 +152,15 @@ fn large_polygons(border: &Border, options: &Options) -> Vec<Polygon> {
     let mut filled_a_hole = false;
     for members in &mut polygons {
         let count = members.len();
-        members.retain(|&ring| {
-            areas[ring] > 0.0 || (-areas[ring] >= options.min_hole_area && !is_sliver(ring))
-        });
+        members.retain(|&ring| areas[ring] > 0.0 || (-areas[ring] >= options.min_hole_area && !is_sliver(ring)));
         filled_a_hole |= members.len() < count;
     }
-    if filled_a_hole
-        && polygons
-            .iter()
-            .any(|members| areas[members[0]] < options.min_hole_area)
-    {
+    if filled_a_hole && polygons.iter().any(|members| areas[members[0]] < options.min_hole_area) {
         // That small polygon may be an island in a hole just filled, and must not count twice.
         let mut kept = Rings::default();
-        polygons
-            .iter()
-            .flatten()
-            .for_each(|&ring| kept.push(rings.get(ring)));
-        return large_polygons(
-            &Region::new(kept, Fill::Positive).finish(),
-            &Options::default(),
-        );
+        polygons.iter().flatten().for_each(|&ring| kept.push(rings.get(ring)));
+        return large_polygons(&Region::new(kept, Fill::Positive).finish(), &Options::default());
     }
     polygons.sort_by(|a, b| area(b).total_cmp(&area(a)));
-    polygons
-        .iter()
-        .map(|members| rings.polygon(members))
-        .collect()
+    polygons.iter().map(|members| rings.polygon(members)).collect()
 }

@@ -20,11 +20,7 @@ pub(crate) enum Contact {
     /// A vertex is too close to the inside of an edge.
     Graze { vertex: usize, edge: usize },
     /// Two edges cross, each at a share of its length, at an angle with at least this sine.
-    Cross {
-        edges: [usize; 2],
-        shares: [f64; 2],
-        sine: f64,
-    },
+    Cross { edges: [usize; 2], shares: [f64; 2], sine: f64 },
 }
 
 /// Tests for contacts at one clearance.
@@ -35,10 +31,7 @@ pub(crate) struct Probe<'a> {
 
 impl<'a> Probe<'a> {
     pub fn new(rings: &'a Rings, clearance: f64) -> Self {
-        Self {
-            points: &rings.points,
-            clearance,
-        }
+        Self { points: &rings.points, clearance }
     }
 
     /// Tests two edges for a crossing, and the *start* of each against the other edge. Every
@@ -65,20 +58,12 @@ impl<'a> Probe<'a> {
             let share = |[from, to]: [f64; 2]| from / (from - to);
             let shares = [share(sides_of_j), share(sides_of_i)];
             let sine = (sides_of_i[0] - sides_of_i[1]).abs() / (size_i * size_j);
-            found.push(Contact::Cross {
-                edges: [i, j],
-                shares,
-                sine,
-            });
+            found.push(Contact::Cross { edges: [i, j], shares, sine });
         }
     }
 
     fn vertex(&self, vertex: usize, edge: usize, found: &mut Vec<Contact>) {
-        let (point, start, end) = (
-            self.points[vertex],
-            self.points[edge],
-            self.points[edge + 1],
-        );
+        let (point, start, end) = (self.points[vertex], self.points[edge], self.points[edge + 1]);
         let limit = self.clearance * self.clearance;
         if point == start {
             found.push(Contact::Touch(vertex, edge));
@@ -86,10 +71,7 @@ impl<'a> Probe<'a> {
             found.push(Contact::Near(vertex, edge));
         } else if length_squared(point - end) >= 4.0 * limit {
             let (along, span) = (dot(point - start, end - start), length_squared(end - start));
-            if 0.0 < along
-                && along < span
-                && cross(end - start, point - start).powi(2) < limit * span
-            {
+            if 0.0 < along && along < span && cross(end - start, point - start).powi(2) < limit * span {
                 found.push(Contact::Graze { vertex, edge });
             }
         }

@@ -26,14 +26,9 @@ impl Nodes {
             .collect();
         // A group's first vertex touches all the others, so in this order it names them all.
         touches.sort_unstable_by_key(|&(first, _)| first);
-        let closings = (0..rings.len())
-            .map(|ring| rings.edges(ring))
-            .map(|edges| (edges.start, edges.end));
+        let closings = (0..rings.len()).map(|ring| rings.edges(ring)).map(|edges| (edges.start, edges.end));
         let places = Vec::with_capacity(rings.len() + contacts.len());
-        let mut nodes = Self {
-            of_point: vec![PLAIN; rings.points.len()],
-            places,
-        };
+        let mut nodes = Self { of_point: vec![PLAIN; rings.points.len()], places };
         for (first, other) in touches.into_iter().chain(closings) {
             nodes.of_point[other] = nodes.at_vertex(rings, first);
         }
@@ -76,18 +71,11 @@ impl Cuts {
         let (mut cuts, mut drift) = (Vec::with_capacity(2 * contacts.len()), 0.0_f64);
         for contact in contacts {
             if let Contact::Graze { vertex, edge } = *contact {
-                let (along, to_vertex) = (
-                    points[edge + 1] - points[edge],
-                    points[vertex] - points[edge],
-                );
+                let (along, to_vertex) = (points[edge + 1] - points[edge], points[vertex] - points[edge]);
                 // Merging may since have shortened the edge, even to nothing.
                 let share = (dot(to_vertex, along) / length_squared(along)).max(0.0);
                 drift = drift.max(taxicab(to_vertex - along * share));
-                cuts.push(Cut {
-                    edge: edge as u32,
-                    node: nodes.at_vertex(rings, vertex),
-                    share,
-                });
+                cuts.push(Cut { edge: edge as u32, node: nodes.at_vertex(rings, vertex), share });
                 // If the edge doubles back over its neighbour, one of its ends is a spike's tip.
                 nodes.at_vertex(rings, edge);
                 nodes.at_vertex(rings, edge + 1);
@@ -95,30 +83,13 @@ impl Cuts {
         }
         // Crossings come last, so that a weld, which keeps the lowest number, moves no old vertex.
         for contact in contacts {
-            if let Contact::Cross {
-                edges: [i, j],
-                shares,
-                ..
-            } = *contact
-            {
+            if let Contact::Cross { edges: [i, j], shares, .. } = *contact {
                 let node = nodes.add(points[i] + (points[i + 1] - points[i]) * shares[0]);
-                cuts.push(Cut {
-                    edge: i as u32,
-                    node,
-                    share: shares[0],
-                });
-                cuts.push(Cut {
-                    edge: j as u32,
-                    node,
-                    share: shares[1],
-                });
+                cuts.push(Cut { edge: i as u32, node, share: shares[0] });
+                cuts.push(Cut { edge: j as u32, node, share: shares[1] });
             }
         }
-        Self {
-            cuts: sorted(&cuts, points.len()),
-            nodes,
-            drift,
-        }
+        Self { cuts: sorted(&cuts, points.len()), nodes, drift }
     }
 
     /// Makes one node of cuts that follow each other within `distance`, as where an edge crosses
@@ -126,18 +97,14 @@ impl Cuts {
     pub fn weld(&mut self, distance: f64) {
         let Nodes { of_point, places } = &mut self.nodes;
         let gap = |a: u32, b: u32| taxicab(places[a as usize] - places[b as usize]);
-        let is_close =
-            |two: &&[Cut]| two[0].edge == two[1].edge && gap(two[0].node, two[1].node) < distance;
+        let is_close = |two: &&[Cut]| two[0].edge == two[1].edge && gap(two[0].node, two[1].node) < distance;
         let mut close = self.cuts.windows(2).filter(is_close).peekable();
         if close.peek().is_none() {
             return;
         }
         let mut parents: Vec<u32> = (0..places.len() as u32).collect();
         for two in close {
-            let (a, b) = (
-                root(&mut parents, two[0].node),
-                root(&mut parents, two[1].node),
-            );
+            let (a, b) = (root(&mut parents, two[0].node), root(&mut parents, two[1].node));
             parents[a.max(b) as usize] = a.min(b);
         }
         // Parents have lower numbers than their children, so one pass can renumber them all.
@@ -148,9 +115,7 @@ impl Cuts {
                 kept.push(place);
             } else {
                 parents[node] = parents[parents[node] as usize];
-                self.drift = self
-                    .drift
-                    .max(taxicab(place - kept[parents[node] as usize]));
+                self.drift = self.drift.max(taxicab(place - kept[parents[node] as usize]));
             }
         }
         *places = kept;
@@ -163,10 +128,7 @@ impl Cuts {
 
     /// The rings with the cuts in them, and their nodes.
     pub fn apply(self, rings: &Rings) -> (Rings, Nodes) {
-        let Nodes {
-            of_point: before,
-            places,
-        } = self.nodes;
+        let Nodes { of_point: before, places } = self.nodes;
         let size = before.len() + self.cuts.len();
         let (mut cut_rings, mut of_point) = (Rings::with_capacity(size), Vec::with_capacity(size));
         let mut cuts = self.cuts.iter().peekable();
@@ -210,9 +172,7 @@ pub(crate) fn group<T: Copy + Default>(
 ) -> (Vec<T>, Vec<u32>) {
     let mut slots = vec![0_u32; key_count];
     items.clone().for_each(|(key, _)| slots[key] += 1);
-    slots
-        .iter_mut()
-        .fold(0, |start, slot| start + std::mem::replace(slot, start));
+    slots.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
     let mut grouped = vec![T::default(); items.len()];
     for (key, item) in items {
         grouped[slots[key] as usize] = item;

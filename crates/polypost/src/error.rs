@@ -8,9 +8,7 @@ pub(crate) const LARGEST: f64 = 1e60;
 #[non_exhaustive]
 pub enum Error {
     /// A coordinate is NaN, infinite or too large to compute with.
-    #[error(
-        "vertex {vertex} of ring {ring} is ({x:?}, {y:?}); coordinates must be finite and within ±1e60"
-    )]
+    #[error("vertex {vertex} of ring {ring} is ({x:?}, {y:?}); coordinates must be finite and within ±1e60")]
     Coordinate {
         /// 0 for the shell, then the holes from 1.
         ring: usize,

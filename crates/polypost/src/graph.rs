@@ -49,27 +49,15 @@ impl<'a> Graph<'a> {
         for (ring, &weight) in noded.weights.iter().enumerate() {
             let edges = noded.rings.edges(ring);
             let mut from = edges.start;
-            for to in (edges.start + 1..edges.end + 1)
-                .filter(|&point| noded.nodes.of_point[point] != PLAIN)
-            {
+            for to in (edges.start + 1..edges.end + 1).filter(|&point| noded.nodes.of_point[point] != PLAIN) {
                 for (start, step) in [(from, weight), (to, -weight)] {
                     let (node, own) = (noded.nodes.of_point[start], darts.len() as u32);
-                    darts.push(Dart {
-                        start: start as u32,
-                        node,
-                        clockwise: own,
-                        leader: own,
-                        step,
-                    });
+                    darts.push(Dart { start: start as u32, node, clockwise: own, leader: own, step });
                 }
                 from = to;
             }
         }
-        let mut graph = Self {
-            noded,
-            darts,
-            last_darts: Vec::with_capacity(noded.nodes.places.len()),
-        };
+        let mut graph = Self { noded, darts, last_darts: Vec::with_capacity(noded.nodes.places.len()) };
         graph.link_around_nodes();
         graph
     }
@@ -113,10 +101,7 @@ impl<'a> Graph<'a> {
             let (from, to) = self.first_edge(dart);
             (self.node(dart), (pseudo_angle(to - from), dart as u32))
         };
-        let (mut spokes, ends) = group(
-            (0..self.darts.len()).map(spoke),
-            self.noded.nodes.places.len(),
-        );
+        let (mut spokes, ends) = group((0..self.darts.len()).map(spoke), self.noded.nodes.places.len());
         let mut begin = 0;
         for end in ends {
             let star = &mut spokes[begin..end as usize];
@@ -147,12 +132,7 @@ impl<'a> Graph<'a> {
         for node in 0..self.node_count() {
             if component_of[node] == UNSEEN {
                 pending.push(self.last_darts[node] as usize);
-                components.push(self.flood(
-                    components.len(),
-                    &mut pending,
-                    &mut component_of,
-                    &mut windings,
-                ));
+                components.push(self.flood(components.len(), &mut pending, &mut component_of, &mut windings));
             }
         }
         let shifts = self.shifts(&components, &component_of, &windings);
@@ -165,20 +145,8 @@ impl<'a> Graph<'a> {
     }
 
     /// Spreads winding numbers, right up to a constant, from the pending dart over its component.
-    fn flood(
-        &self,
-        id: usize,
-        pending: &mut Vec<usize>,
-        component_of: &mut [u32],
-        windings: &mut [i64],
-    ) -> Component {
-        let mut component = Component {
-            leftmost: Point {
-                x: f64::INFINITY,
-                y: 0.0,
-            },
-            outside: 0,
-        };
+    fn flood(&self, id: usize, pending: &mut Vec<usize>, component_of: &mut [u32], windings: &mut [i64]) -> Component {
+        let mut component = Component { leftmost: Point { x: f64::INFINITY, y: 0.0 }, outside: 0 };
         component_of[self.node(pending[0])] = id as u32;
         while let Some(first) = pending.pop() {
             let (mut dart, mut winding) = (first, windings[first]);
@@ -216,41 +184,24 @@ impl<'a> Graph<'a> {
             let turns_left = cross(chain[at] - chain[at - 1], chain[at + 1] - chain[at]) > 0.0;
             dart + usize::from(turns_left)
         };
-        *component = Component {
-            leftmost: chain[at],
-            outside,
-        };
+        *component = Component { leftmost: chain[at], outside };
     }
 
     /// Each component's constant. The face around it is the one that a ray going left from it
     /// passes through, and whatever that ray meets starts further left, so is already settled.
     fn shifts(&self, components: &[Component], component_of: &[u32], windings: &[i64]) -> Vec<i64> {
-        let mut shifts: Vec<i64> = components
-            .iter()
-            .map(|part| -windings[part.outside])
-            .collect();
+        let mut shifts: Vec<i64> = components.iter().map(|part| -windings[part.outside]).collect();
         if components.len() < 2 {
             return shifts;
         }
-        let Noded {
-            rings,
-            bounds,
-            tree,
-            ..
-        } = self.noded;
+        let Noded { rings, bounds, tree, .. } = self.noded;
         let mut rebuilt = None;
-        let tree = tree
-            .as_ref()
-            .unwrap_or_else(|| rebuilt.insert(Tree::new(rings, *bounds, clearance(*bounds))));
+        let tree = tree.as_ref().unwrap_or_else(|| rebuilt.insert(Tree::new(rings, *bounds, clearance(*bounds))));
         let mut dart_of = vec![0; rings.points.len()];
         for ends in self.darts.chunks_exact(2) {
             dart_of[ends[0].start as usize..ends[1].start as usize].fill(ends[0].leader);
         }
-        let mut order: Vec<(Point, usize)> = components
-            .iter()
-            .map(|part| part.leftmost)
-            .zip(0..)
-            .collect();
+        let mut order: Vec<(Point, usize)> = components.iter().map(|part| part.leftmost).zip(0..).collect();
         order.sort_unstable_by(|a, b| left_to_right(a.0, b.0));
         let hits: Vec<_> = order
             .par_iter()
@@ -261,8 +212,7 @@ impl<'a> Graph<'a> {
             if let Some(edge) = hit {
                 let rises = rings.points[edge].y < rings.points[edge + 1].y;
                 let facing = dart_of[edge] as usize ^ usize::from(rises);
-                shifts[component] +=
-                    windings[facing] + shifts[component_of[self.node(facing)] as usize];
+                shifts[component] += windings[facing] + shifts[component_of[self.node(facing)] as usize];
             }
         }
         shifts

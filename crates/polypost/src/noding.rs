@@ -48,20 +48,9 @@ pub(crate) fn node(mut rings: Rings, mut weights: Vec<i64>, rigour: Rigour) -> N
         let mut contacts = tree.pairs(|i, j, found| probe.edges(i, j, found));
         probe.corners(&rings, &mut contacts);
         let touch = !contacts.is_empty();
-        if contacts
-            .iter()
-            .all(|contact| matches!(contact, Contact::Touch(..)))
-        {
+        if contacts.iter().all(|contact| matches!(contact, Contact::Touch(..))) {
             let nodes = Nodes::new(&rings, &contacts);
-            return Noded {
-                rings,
-                weights,
-                nodes,
-                bounds,
-                tree: Some(tree),
-                changed: round > 0,
-                touch,
-            };
+            return Noded { rings, weights, nodes, bounds, tree: Some(tree), changed: round > 0, touch };
         }
 
         // Merging may part vertices that touched, so then the touches are out of date.
@@ -74,15 +63,7 @@ pub(crate) fn node(mut rings: Rings, mut weights: Vec<i64>, rigour: Rigour) -> N
         let nodes;
         (rings, nodes) = cuts.apply(&rings);
         if rigour == Rigour::Topology && !merged && 8.0 * slide < clearance {
-            return Noded {
-                rings,
-                weights,
-                nodes,
-                bounds,
-                tree: None,
-                changed: true,
-                touch,
-            };
+            return Noded { rings, weights, nodes, bounds, tree: None, changed: true, touch };
         }
 
         (rings, weights) = drop_repeats(&rings, &weights);
@@ -107,11 +88,7 @@ fn merge_near_vertices(rings: &mut Rings, contacts: &[Contact]) -> bool {
     let points = &mut rings.points;
     let mut moves: Vec<(usize, usize)> = (contacts.iter())
         .filter_map(|contact| match *contact {
-            Contact::Near(a, b) => Some(if precedes(points[a], points[b]) {
-                (a, b)
-            } else {
-                (b, a)
-            }),
+            Contact::Near(a, b) => Some(if precedes(points[a], points[b]) { (a, b) } else { (b, a) }),
             _ => None,
         })
         .collect();

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 use crate::options::Join;
 use crate::overlay::{Fill, Region};
-use crate::plane::{Bounds, Point, cross, dot, length, perimeter, signed_area};
+use crate::plane::{Bounds, Point, cross, dot, fan, length, perimeter, signed_area};
 use crate::rings::Rings;
 
 /// How many times the distance a mitre may reach from its corner; Shapely's default.
@@ -35,10 +35,7 @@ pub(crate) fn offset(mut region: Region, distance: f64, join: Join) -> Region {
                 step = safe;
             }
         }
-        region = Region::new(
-            raw_curves(rings, step.copysign(distance), join),
-            Fill::Positive,
-        );
+        region = Region::new(raw_curves(rings, step.copysign(distance), join), Fill::Positive);
         if step == remaining {
             return region;
         }
@@ -47,11 +44,7 @@ pub(crate) fn offset(mut region: Region, distance: f64, join: Join) -> Region {
 }
 
 fn raw_curves(rings: &Rings, distance: f64, join: Join) -> Rings {
-    let mut pen = Pen {
-        curves: Rings::with_capacity(2 * rings.points.len()),
-        distance,
-        join,
-    };
+    let mut pen = Pen { curves: Rings::with_capacity(2 * rings.points.len()), distance, join };
     let mut edges = Vec::new();
     for ring in rings.iter() {
         let closes_in = (signed_area(ring) > 0.0) == (distance < 0.0);
@@ -67,17 +60,17 @@ fn raw_curves(rings: &Rings, distance: f64, join: Join) -> Rings {
 
 /// Whether a ring is certainly too thin to hold a disc of this radius.
 pub(crate) fn vanishes(ring: &[Point], radius: f64) -> bool {
-    let (area, size) = (signed_area(ring), Bounds::of(ring).size());
-    if area.abs() <= PI * radius * radius || size.x.min(size.y) <= 2.0 * radius {
+    // The fan's triangles cover a ring even if it crosses itself, and equal it if it is convex.
+    let (area, size) = (fan(ring, ring[0]).map(f64::abs).sum::<f64>(), Bounds::of(ring).size());
+    if area <= PI * radius * radius || size.x.min(size.y) <= 2.0 * radius {
         return true;
     }
+    let way = signed_area(ring).signum();
     // In a convex ring, triangles from the disc's centre to the edges are each a radius high.
-    let turns_one_way = |a: Point, b: Point, c: Point| cross(b - a, c - b) * area >= 0.0;
+    let turns_one_way = |a: Point, b: Point, c: Point| cross(b - a, c - b) * way >= 0.0;
     turns_one_way(ring[ring.len() - 2], ring[0], ring[1])
-        && ring
-            .windows(3)
-            .all(|corner| turns_one_way(corner[0], corner[1], corner[2]))
-        && 2.0 * area.abs() <= radius * perimeter(ring)
+        && ring.windows(3).all(|corner| turns_one_way(corner[0], corner[1], corner[2]))
+        && 2.0 * area <= radius * perimeter(ring)
 }
 
 #[derive(Clone, Copy)]
@@ -90,11 +83,7 @@ struct Edge {
 impl Edge {
     fn new(start: Point, end: Point) -> Self {
         let length = length(end - start);
-        Self {
-            start,
-            direction: (end - start) * length.recip(),
-            length,
-        }
+        Self { start, direction: (end - start) * length.recip(), length }
     }
 }
 
@@ -112,16 +101,13 @@ impl Pen {
         // everywhere unless all the corners are trimmed, so then one of them is left alone.
         let mut may_trim = !corners().all(|(before, after)| self.can_trim(before, after));
         for (before, after) in corners() {
-            let (at, moved_before, moved_after) =
-                (after.start, self.shift(before), self.shift(after));
+            let (at, moved_before, moved_after) = (after.start, self.shift(before), self.shift(after));
             if self.opens(before, after) {
                 self.fill_gap(before, after);
             } else if may_trim && self.can_trim(before, after) {
                 self.mitre(before, after);
             } else {
-                self.curves
-                    .points
-                    .extend([at + moved_before, at, at + moved_after]);
+                self.curves.points.extend([at + moved_before, at, at + moved_after]);
             }
             may_trim = true;
         }
@@ -130,10 +116,7 @@ impl Pen {
 
     /// How far an edge moves: to its right, the empty side, when growing.
     fn shift(&self, edge: &Edge) -> Point {
-        Point {
-            x: edge.direction.y,
-            y: -edge.direction.x,
-        } * self.distance
+        Point { x: edge.direction.y, y: -edge.direction.x } * self.distance
     }
 
     fn opens(&self, before: &Edge, after: &Edge) -> bool {
@@ -151,9 +134,7 @@ impl Pen {
     /// Adds the point where two moved edges meet.
     fn mitre(&mut self, before: &Edge, after: &Edge) {
         let stretch = 1.0 / (1.0 + dot(before.direction, after.direction));
-        self.curves
-            .points
-            .push(after.start + (self.shift(before) + self.shift(after)) * stretch);
+        self.curves.points.push(after.start + (self.shift(before) + self.shift(after)) * stretch);
     }
 
     fn fill_gap(&mut self, before: &Edge, after: &Edge) {
@@ -165,21 +146,16 @@ impl Pen {
             let turn = cosine.max(-1.0).acos();
             let chords = (turn / CHORD_ANGLE).ceil();
             let ahead = before.direction * self.distance.abs();
-            self.curves
-                .points
-                .extend((0..=chords as usize).map(|chord| {
-                    let (sine, cosine) = (turn * chord as f64 / chords).sin_cos();
-                    at + a * cosine + ahead * sine
-                }));
+            self.curves.points.extend((0..=chords as usize).map(|chord| {
+                let (sine, cosine) = (turn * chord as f64 / chords).sin_cos();
+                at + a * cosine + ahead * sine
+            }));
         } else if half_cosine * MITRE_LIMIT >= 1.0 {
             self.mitre(before, after);
         } else {
             let half_sine = (0.5 - 0.5 * cosine).sqrt();
             let run = self.distance.abs() * (MITRE_LIMIT - half_cosine) / half_sine;
-            self.curves.points.extend([
-                at + a + before.direction * run,
-                at + b - after.direction * run,
-            ]);
+            self.curves.points.extend([at + a + before.direction * run, at + b - after.direction * run]);
         }
     }
 }

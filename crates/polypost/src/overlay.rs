@@ -6,8 +6,16 @@ use crate::plane::signed_area;
 use crate::rings::Rings;
 use crate::trace::{Border, trace};
 
-/// Holes count in the upper half of a winding number, which keeps them apart from the shell.
-const HOLE: i64 = 1 << 32;
+/// Holes count in multiples of this, which keeps them apart from the shell in one winding number.
+const HOLE: i64 = 1 << 16;
+
+/// Each hole counts by its own scrambled amount, so that the backward loop of one that crosses
+/// itself does not cancel another hole lying over it.
+fn hole_weight(ring: usize) -> i64 {
+    let mixed = (ring as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mixed = (mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    HOLE * (1 + (mixed >> 38) as i64)
+}
 
 /// Which points the rings enclose.
 #[derive(Clone, Copy)]
@@ -36,7 +44,7 @@ impl Region {
     fn with_rigour(rings: Rings, fill: Fill, rigour: Rigour) -> Self {
         let size = (rings.len(), rings.edge_count());
         let weight = |ring| match fill {
-            Fill::ShellLessHoles if ring > 0 => HOLE,
+            Fill::ShellLessHoles if ring > 0 => hole_weight(ring),
             _ => 1,
         };
         let is_filled = |winding: i64| match fill {
@@ -46,22 +54,13 @@ impl Region {
         let noded = node(rings, (0..size.0).map(weight).collect(), rigour);
         // The commonest case by far needs no graph.
         if size.0 == 1 && !noded.touch && !noded.changed && signed_area(&noded.rings.points) > 0.0 {
-            return Self {
-                border: Border::lone(noded.rings),
-                is_clear: true,
-                is_unchanged: true,
-            };
+            return Self { border: Border::lone(noded.rings), is_clear: true, is_unchanged: true };
         }
         let graph = Graph::new(&noded);
         let filled: Vec<bool> = graph.windings().into_iter().map(is_filled).collect();
         let border = trace(&graph, &filled);
-        let is_unchanged =
-            !noded.changed && size == (border.rings.len(), border.rings.edge_count());
-        Self {
-            border,
-            is_clear: noded.tree.is_some(),
-            is_unchanged,
-        }
+        let is_unchanged = !noded.changed && size == (border.rings.len(), border.rings.edge_count());
+        Self { border, is_clear: noded.tree.is_some(), is_unchanged }
     }
 
     /// The border, with its clearance assured.

@@ -94,8 +94,7 @@ impl Bounds {
 
 /// The signed areas of the triangles from `apex` to each edge of a closed ring.
 pub(crate) fn fan(ring: &[Point], apex: Point) -> impl Iterator<Item = f64> {
-    ring.windows(2)
-        .map(move |edge| 0.5 * cross(edge[0] - apex, edge[1] - apex))
+    ring.windows(2).map(move |edge| 0.5 * cross(edge[0] - apex, edge[1] - apex))
 }
 
 /// Positive for a counter-clockwise closed ring.

@@ -16,10 +16,7 @@ pub(crate) struct Rings {
 
 impl Rings {
     pub fn with_capacity(points: usize) -> Self {
-        Self {
-            points: Vec::with_capacity(points),
-            ends: Vec::new(),
-        }
+        Self { points: Vec::with_capacity(points), ends: Vec::new() }
     }
 
     /// The shell, counter-clockwise, then the holes, clockwise. Rings of under three points are
@@ -79,10 +76,7 @@ impl Rings {
             if self.points.last() != Some(&first) {
                 self.points.push(first);
             }
-            if self.points[start..]
-                .windows(2)
-                .any(|edge| edge[0] == edge[1])
-            {
+            if self.points[start..].windows(2).any(|edge| edge[0] == edge[1]) {
                 let mut ring = self.points.split_off(start);
                 ring.dedup();
                 self.points.append(&mut ring);
@@ -111,11 +105,7 @@ impl Rings {
     /// The same shell and holes less the `unwanted` holes, tidied as by [`close`](Self::close).
     pub fn without_holes(&self, unwanted: impl Fn(&[Point]) -> bool) -> Self {
         let mut rings = Self::with_capacity(self.points.len());
-        for (index, ring) in self
-            .iter()
-            .enumerate()
-            .filter(|&(index, ring)| index == 0 || !unwanted(ring))
-        {
+        for (index, ring) in self.iter().enumerate().filter(|&(index, ring)| index == 0 || !unwanted(ring)) {
             rings.points.extend_from_slice(ring);
             if !rings.close() && index == 0 {
                 break;
@@ -144,7 +134,5 @@ impl Rings {
 
 /// The closed rings of a polygon, the shell first.
 pub(crate) fn outlines(polygon: &Polygon) -> impl Iterator<Item = &[Point]> {
-    std::iter::once(polygon.exterior())
-        .chain(polygon.interiors())
-        .map(|ring| ring.0.as_slice())
+    std::iter::once(polygon.exterior()).chain(polygon.interiors()).map(|ring| ring.0.as_slice())
 }

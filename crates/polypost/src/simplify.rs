@@ -16,6 +16,7 @@ pub(crate) struct Selection {
     pub source: Rings,
     /// Ascending indices into the source's points, with the first and last of every ring.
     pub kept: Vec<usize>,
+    tolerance: f64,
 }
 
 impl Selection {
@@ -26,12 +27,7 @@ impl Selection {
             for (start, points) in rings {
                 let begin = kept.len();
                 start_at_corner(points);
-                Chooser {
-                    points,
-                    limit: tolerance * tolerance,
-                    kept: &mut kept,
-                }
-                .ring();
+                Chooser { points, limit: tolerance * tolerance, kept: &mut kept }.ring();
                 kept[begin..].iter_mut().for_each(|index| *index += *start);
             }
             kept
@@ -40,14 +36,21 @@ impl Selection {
         let kept = if rings.len() < 2 * RINGS_A_TASK {
             choose(&mut rings)
         } else {
-            rings
-                .par_chunks_mut(RINGS_A_TASK)
-                .with_max_len(1)
-                .map(choose)
-                .collect::<Vec<_>>()
-                .concat()
+            rings.par_chunks_mut(RINGS_A_TASK).with_max_len(1).map(choose).collect::<Vec<_>>().concat()
         };
-        Self { source, kept }
+        Self { source, kept, tolerance }
+    }
+
+    /// Splits each of these simplified edges that stands for several. Returns whether any did.
+    pub fn refine(&mut self, edges: &[usize]) -> bool {
+        let mut added = Vec::new();
+        let mut chooser = Chooser { points: &self.source.points, limit: self.tolerance.powi(2), kept: &mut added };
+        edges.iter().for_each(|&edge| chooser.split(self.kept[edge], self.kept[edge + 1]));
+        let count = self.kept.len();
+        self.kept.append(&mut added);
+        self.kept.sort();
+        self.kept.dedup();
+        self.kept.len() > count
     }
 
     /// The rings of the kept vertices: point `i` is the source's point `kept[i]`.
@@ -86,7 +89,7 @@ fn highest(points: &[Point], score: impl Fn(Point) -> f64) -> (usize, f64) {
 
 /// The vertex between `from` and `to` furthest from the edge that would join them, and the square
 /// of its distance, which is zero if there is none.
-pub(crate) fn furthest(points: &[Point], from: usize, to: usize) -> (usize, f64) {
+fn furthest(points: &[Point], from: usize, to: usize) -> (usize, f64) {
     let (index, distance) = furthest_from_edge(&points[from + 1..to], points[from], points[to]);
     (from + 1 + index, distance)
 }
@@ -124,11 +127,16 @@ impl Chooser<'_> {
         }
         // A ring thinner than the tolerance is still an obstacle: keep its width on both sides.
         self.kept.truncate(begin + 1);
-        for (from, to) in [(first, opposite), (opposite, last)] {
-            if to > from + 1 {
-                self.kept.push(furthest(self.points, from, to).0);
-            }
-            self.kept.push(to);
+        self.split(first, opposite);
+        self.split(opposite, last);
+    }
+
+    /// As [`span`](Self::span), but keeps the furthest vertex in between, needed or not.
+    fn split(&mut self, from: usize, to: usize) {
+        let (middle, _) = furthest(self.points, from, to);
+        self.span(from, middle, 0);
+        if middle < to {
+            self.span(middle, to, 0);
         }
     }
 
@@ -138,11 +146,7 @@ impl Chooser<'_> {
         if distance <= self.limit {
             return self.kept.push(to);
         }
-        let split = if depth < DEEPEST {
-            split
-        } else {
-            from.midpoint(to)
-        };
+        let split = if depth < DEEPEST { split } else { from.midpoint(to) };
         self.span(from, split, depth + 1);
         self.span(split, to, depth + 1);
     }
@@ -154,11 +158,9 @@ impl Chooser<'_> {
         let mut count = begin + 1;
         for next in begin + 2..end {
             let (from, vertex, to) = (self.kept[count - 1], self.kept[next - 1], self.kept[next]);
-            let fits =
-                |part: &[Point]| furthest_from_edge(part, points[from], points[to]).1 <= self.limit;
+            let fits = |part: &[Point]| furthest_from_edge(part, points[from], points[to]).1 <= self.limit;
             let leaves_a_triangle = count - begin + end - next >= 4;
-            if !(leaves_a_triangle && fits(&points[vertex..=vertex]) && fits(&points[from + 1..to]))
-            {
+            if !(leaves_a_triangle && fits(&points[vertex..=vertex]) && fits(&points[from + 1..to])) {
                 self.kept[count] = vertex;
                 count += 1;
             }

@@ -16,32 +16,20 @@ const DISAGREEMENT: f64 = 0.25;
 pub(crate) fn offset_checked(region: Region, distance: f64) -> Region {
     let rings = &region.border.rings;
     let swept = distance.abs() * rings.iter().map(perimeter).sum::<f64>();
-    let polygons = MultiPolygon(
-        region
-            .border
-            .polygons()
-            .iter()
-            .map(|members| rings.polygon(members))
-            .collect(),
-    );
+    let polygons = MultiPolygon(region.border.polygons().iter().map(|members| rings.polygon(members)).collect());
     let mitred = offset(region, distance, Join::Mitre);
     skeleton(&polygons, distance)
-        .filter(|skeleton| {
-            difference(&skeleton.border.rings, &mitred.border.rings) <= DISAGREEMENT * swept
-        })
+        .filter(|skeleton| difference(&skeleton.border.rings, &mitred.border.rings) <= DISAGREEMENT * swept)
         .unwrap_or(mitred)
 }
 
 fn skeleton(polygons: &MultiPolygon, distance: f64) -> Option<Region> {
     // The crate panics on some valid input.
-    let moved =
-        std::panic::catch_unwind(|| geo_buffer::buffer_multi_polygon(polygons, distance)).ok()?;
+    let moved = std::panic::catch_unwind(|| geo_buffer::buffer_multi_polygon(polygons, distance)).ok()?;
     let mut rings = Rings::default();
     for polygon in &moved {
         check_coordinates(polygon).ok()?;
-        Rings::from_polygon(polygon)
-            .iter()
-            .for_each(|ring| rings.push(ring));
+        Rings::from_polygon(polygon).iter().for_each(|ring| rings.push(ring));
     }
     Some(Region::new(rings, Fill::Positive)).filter(|region| region.is_unchanged)
 }

@@ -18,10 +18,7 @@ pub(crate) struct Border {
 /// Walks round every face that is `filled`, given for the left of each dart.
 pub(crate) fn trace(graph: &Graph, filled: &[bool]) -> Border {
     let is_border = |dart: usize| filled[dart] && !filled[dart ^ 1];
-    let mut border = Border {
-        rings: Rings::with_capacity(graph.point_count()),
-        walks: Vec::new(),
-    };
+    let mut border = Border { rings: Rings::with_capacity(graph.point_count()), walks: Vec::new() };
     let mut walked = vec![false; graph.dart_count()];
     let mut place_on_path = vec![OFF_PATH; graph.node_count()];
     let mut path = Vec::new();
@@ -36,9 +33,7 @@ pub(crate) fn trace(graph: &Graph, filled: &[bool]) -> Border {
                 for dart in path.drain(place as usize..) {
                     place_on_path[graph.node(dart)] = OFF_PATH;
                     match graph.chain(dart) {
-                        [chain @ .., _] if dart & 1 == 0 => {
-                            border.rings.points.extend_from_slice(chain)
-                        }
+                        [chain @ .., _] if dart & 1 == 0 => border.rings.points.extend_from_slice(chain),
                         chain => border.rings.points.extend(chain[1..].iter().rev()),
                     }
                 }
@@ -59,10 +54,7 @@ pub(crate) fn trace(graph: &Graph, filled: &[bool]) -> Border {
 impl Border {
     /// The border made of one simple ring.
     pub fn lone(rings: Rings) -> Self {
-        Self {
-            rings,
-            walks: vec![0],
-        }
+        Self { rings, walks: vec![0] }
     }
 
     /// The rings of each polygon, its shell first.
@@ -70,11 +62,7 @@ impl Border {
         if self.rings.len() == 1 {
             return vec![vec![0]];
         }
-        let is_shell: Vec<bool> = self
-            .rings
-            .iter()
-            .map(|ring| signed_area(ring) > 0.0)
-            .collect();
+        let is_shell: Vec<bool> = self.rings.iter().map(|ring| signed_area(ring) > 0.0).collect();
         let mut polygons = Vec::new();
         let mut owners = vec![None; self.rings.len()];
         for shell in (0..self.rings.len()).filter(|&ring| is_shell[ring]) {

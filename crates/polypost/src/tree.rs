@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use wide::f32x8;
+use wide::{f32x4, f32x8};
 
 use crate::plane::{Bounds, Point, cross, greater, lesser, x_at};
 use crate::rings::Rings;
@@ -23,12 +23,7 @@ type Rect = [f32; 4];
 const EMPTY: Rect = [f32::MAX, f32::MAX, f32::MIN, f32::MIN];
 
 fn union(a: Rect, b: Rect) -> Rect {
-    [
-        lesser(a[0], b[0]),
-        lesser(a[1], b[1]),
-        greater(a[2], b[2]),
-        greater(a[3], b[3]),
-    ]
+    [lesser(a[0], b[0]), lesser(a[1], b[1]), greater(a[2], b[2]), greater(a[3], b[3])]
 }
 
 /// Eight boxes, stored side by side.
@@ -47,28 +42,28 @@ impl Node {
         node
     }
 
-    /// The leaf of a path of up to eight edges.
+    /// The leaf of up to eight edges, given the placed coordinates from their first point on.
     #[inline]
-    fn along(path: &[Point], frame: Frame) -> Self {
-        let (mut x, mut y) = ([0.0; FAN + 1], [0.0; FAN + 1]);
-        for k in 0..=FAN {
-            [x[k], y[k]] = frame.place(path[k.min(path.len() - 1)]);
-        }
-        let lanes = f32x8::from(std::array::from_fn::<_, FAN, _>(|lane| lane as f32));
-        let unused = lanes.simd_ge(f32x8::splat((path.len() - 1) as f32));
-        let margin = unused.select(f32x8::splat(f32::MIN), f32x8::splat(frame.margin));
-        let ends = |parts: [f32; FAN + 1], skip: usize| {
-            f32x8::from(std::array::from_fn::<_, FAN, _>(|lane| parts[lane + skip]))
+    fn along(x: &[f32], y: &[f32], count: usize, margin: f32) -> Self {
+        let unused = f32x8::from([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]).simd_ge(f32x8::splat(count as f32));
+        let margin = unused.select(f32x8::splat(f32::MIN), f32x8::splat(margin));
+        let range = |parts: &[f32]| {
+            let (starts, ends) = (f32x8::from(&parts[..FAN]), f32x8::from(&parts[1..=FAN]));
+            ((starts.fast_min(ends) - margin).to_array(), (starts.fast_max(ends) + margin).to_array())
         };
-        let low = |parts| (ends(parts, 0).fast_min(ends(parts, 1)) - margin).to_array();
-        let high = |parts| (ends(parts, 0).fast_max(ends(parts, 1)) + margin).to_array();
-        Self([low(x), low(y), high(x), high(y)])
+        let ((left, right), (bottom, top)) = (range(x), range(y));
+        Self([left, bottom, right, top])
     }
 
     /// The box around all eight.
+    #[inline]
     fn hull(&self) -> Rect {
-        let pair = |lane: usize| union(self.rect(lane), self.rect(lane + FAN / 2));
-        union(union(pair(0), pair(1)), union(pair(2), pair(3)))
+        // With the upper sides negated, all four are minima.
+        let signs = [1.0, 1.0, -1.0, -1.0];
+        let half = |side: usize, start: usize| f32x4::from(&self.0[side][start..start + 4]) * signs[side];
+        let least = |side: usize| half(side, 0).fast_min(half(side, 4));
+        let [a, b, c, d] = f32x4::transpose([least(0), least(1), least(2), least(3)]);
+        (a.fast_min(b).fast_min(c.fast_min(d)) * f32x4::from(signs)).to_array()
     }
 
     fn rect(&self, lane: usize) -> Rect {
@@ -105,11 +100,7 @@ struct Frame {
 impl Frame {
     fn new(bounds: Bounds, margin: f64) -> Self {
         let scale = 1.0 / bounds.extent().max(margin);
-        Self {
-            origin: bounds.min,
-            scale,
-            margin: (margin * scale) as f32 + f32::EPSILON,
-        }
+        Self { origin: bounds.min, scale, margin: (margin * scale) as f32 + f32::EPSILON }
     }
 
     fn place(self, point: Point) -> [f32; 2] {
@@ -119,12 +110,7 @@ impl Frame {
 
     fn rect(self, bounds: Bounds) -> Rect {
         let ([left, bottom], [right, top]) = (self.place(bounds.min), self.place(bounds.max));
-        [
-            left - self.margin,
-            bottom - self.margin,
-            right + self.margin,
-            top + self.margin,
-        ]
+        [left - self.margin, bottom - self.margin, right + self.margin, top + self.margin]
     }
 }
 
@@ -147,22 +133,19 @@ impl Tree {
     /// The tree of the rings' edges, which lie in `bounds`, each box widened by `margin`.
     pub fn new(rings: &Rings, bounds: Bounds, margin: f64) -> Self {
         let frame = Frame::new(bounds, margin);
-        Self::build(rings, frame, |edges| {
-            Node::along(&rings.points[edges.start..=edges.end], frame)
-        })
+        // Padded, so that the last leaf too can load whole vectors.
+        let mut placed = vec![0.0; 2 * (rings.points.len() + FAN)];
+        let (x, y) = placed.split_at_mut(rings.points.len() + FAN);
+        for ((x, y), &point) in x.iter_mut().zip(y.iter_mut()).zip(&rings.points) {
+            [*x, *y] = frame.place(point);
+        }
+        Self::build(rings, frame, |edges| Node::along(&x[edges.start..], &y[edges.start..], edges.len(), frame.margin))
     }
 
     /// As [`new`](Self::new), with the caller's box for each edge.
-    pub fn with_boxes(
-        rings: &Rings,
-        bounds: Bounds,
-        margin: f64,
-        box_of: impl Fn(usize) -> Bounds,
-    ) -> Self {
+    pub fn with_boxes(rings: &Rings, bounds: Bounds, margin: f64, box_of: impl Fn(usize) -> Bounds) -> Self {
         let frame = Frame::new(bounds, margin);
-        Self::build(rings, frame, |edges| {
-            Node::new(edges.map(|edge| frame.rect(box_of(edge))))
-        })
+        Self::build(rings, frame, |edges| Node::new(edges.map(|edge| frame.rect(box_of(edge)))))
     }
 
     fn build(rings: &Rings, frame: Frame, leaf_of: impl Fn(Range<usize>) -> Node) -> Self {
@@ -172,11 +155,7 @@ impl Tree {
             for first_edge in edges.clone().step_by(FAN) {
                 let leaf = leaf_of(first_edge..edges.end.min(first_edge + FAN));
                 let rect = leaf.hull();
-                runs.push(Run {
-                    rect,
-                    first_edge,
-                    node: leaves.len(),
-                });
+                runs.push(Run { rect, first_edge, node: leaves.len() });
                 leaves.push(leaf);
             }
         }
@@ -189,35 +168,22 @@ impl Tree {
         let mut rects: Vec<Rect> = runs.iter().map(|run| run.rect).collect();
         // Even a lone leaf gets a parent, which is where its own box is kept.
         while levels.len() == 1 || rects.len() > 1 {
-            let nodes: Vec<Node> = rects
-                .chunks(FAN)
-                .map(|group| Node::new(group.iter().copied()))
-                .collect();
+            let nodes: Vec<Node> = rects.chunks(FAN).map(|group| Node::new(group.iter().copied())).collect();
             rects.clear();
             rects.extend(nodes.iter().map(Node::hull));
             levels.push(nodes);
         }
-        Self {
-            levels,
-            first_edges: runs.iter().map(|run| run.first_edge).collect(),
-            frame,
-        }
+        Self { levels, first_edges: runs.iter().map(|run| run.first_edge).collect(), frame }
     }
 
     /// Calls `visit` once for each two edges whose boxes meet, except an edge and the next in the
     /// array, and returns what it pushed, in an order that does not depend on the thread count.
     pub fn pairs<T: Send>(&self, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
-        let mut pairs = if self.first_edges.is_empty() {
-            vec![]
-        } else {
-            vec![[0, 0]]
-        };
+        let mut pairs = if self.first_edges.is_empty() { vec![] } else { vec![[0, 0]] };
         for level in (1..self.levels.len()).rev() {
             let mut below = Vec::with_capacity(pairs.len() * FAN);
             for [a, b] in pairs {
-                self.meeting_lanes(level, a, b, 0, |i, j| {
-                    below.push([a * FAN + i, b * FAN + j])
-                });
+                self.meeting_lanes(level, a, b, 0, |i, j| below.push([a * FAN + i, b * FAN + j]));
             }
             pairs = below;
         }
@@ -236,25 +202,12 @@ impl Tree {
         if pairs.len() < 3 * TASK {
             return search(&pairs);
         }
-        pairs
-            .par_chunks(TASK)
-            .map(search)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .flatten()
-            .collect()
+        pairs.par_chunks(TASK).map(search).collect::<Vec<_>>().into_iter().flatten().collect()
     }
 
     /// Visits the lanes of nodes `a` and `b` that meet; within one node, those `gap` or more apart.
     #[inline]
-    fn meeting_lanes(
-        &self,
-        level: usize,
-        a: usize,
-        b: usize,
-        gap: usize,
-        mut visit: impl FnMut(usize, usize),
-    ) {
+    fn meeting_lanes(&self, level: usize, a: usize, b: usize, gap: usize, mut visit: impl FnMut(usize, usize)) {
         let (node_a, node_b) = (&self.levels[level][a], &self.levels[level][b]);
         // All 64 answers go into one word, so that the search branches once for each hit only.
         let mut hits = 0_u64;
@@ -278,12 +231,7 @@ impl Tree {
     pub fn first_to_the_left(&self, points: &[Point], from: Point) -> Option<usize> {
         let [x, y] = self.frame.place(from);
         let reach = [-1.0, y, x, y];
-        let mut ray = Ray {
-            points,
-            from,
-            reach,
-            hit: None,
-        };
+        let mut ray = Ray { points, from, reach, hit: None };
         self.cast(self.levels.len() - 1, 0, &mut ray);
         ray.hit.map(|(edge, _)| edge)
     }
@@ -292,14 +240,11 @@ impl Tree {
         let node = &self.levels[level][index];
         let mut open = node.meeting(ray.reach);
         if level == 0 {
-            return lanes(open)
-                .for_each(|lane| ray.offer(self.first_edges[index] + lane, self.frame));
+            return lanes(open).for_each(|lane| ray.offer(self.first_edges[index] + lane, self.frame));
         }
         // The rightmost box first: a hit in it shortens the ray, which rules out most others.
         let right_side = |lane: usize| node.rect(lane)[2];
-        while let Some(lane) =
-            lanes(open).reduce(|a, b| if right_side(a) > right_side(b) { a } else { b })
-        {
+        while let Some(lane) = lanes(open).reduce(|a, b| if right_side(a) > right_side(b) { a } else { b }) {
             self.cast(level - 1, index * FAN + lane, ray);
             open &= node.meeting(ray.reach) & !(1 << lane);
         }
@@ -353,9 +298,7 @@ fn sort_spatially(runs: &mut [Run]) {
     let subtree = FAN.pow((runs.len() - 1).ilog(FAN));
     let half = runs.len().div_ceil(subtree) / 2 * subtree;
     // The sum is not negative, margins aside, so its bits sort as it does.
-    runs.select_nth_unstable_by_key(half, |run| {
-        (run.rect[axis] + run.rect[axis + 2]).to_bits() as i32
-    });
+    runs.select_nth_unstable_by_key(half, |run| (run.rect[axis] + run.rect[axis + 2]).to_bits() as i32);
     let (before, after) = runs.split_at_mut(half);
     sort_spatially(before);
     sort_spatially(after);

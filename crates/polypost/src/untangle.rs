@@ -2,7 +2,7 @@
 
 use crate::contacts::{Contact, Probe, clearance};
 use crate::plane::{Bounds, Point, x_at};
-use crate::simplify::{Selection, furthest};
+use crate::simplify::Selection;
 use crate::tree::Tree;
 
 /// Each round splits every shortcut at fault once. What is still tangled after these is repaired.
@@ -14,25 +14,16 @@ pub(crate) fn untangle(selection: &mut Selection) {
         let mut faults = faulty_edges(selection, bounds);
         faults.sort_unstable();
         faults.dedup();
-        let Selection { source, kept } = selection;
-        let count = kept.len();
-        for edge in faults {
-            if kept[edge + 1] > kept[edge] + 1 {
-                kept.push(furthest(&source.points, kept[edge], kept[edge + 1]).0);
-            }
-        }
-        if kept.len() == count {
+        if !selection.refine(&faults) {
             return;
         }
-        kept.sort();
     }
 }
 
 /// The simplified edges that cross or graze another, or have jumped over a whole ring.
 fn faulty_edges(selection: &Selection, bounds: Bounds) -> Vec<usize> {
     let rings = selection.rings();
-    let replaced =
-        |edge: usize| &selection.source.points[selection.kept[edge]..=selection.kept[edge + 1]];
+    let replaced = |edge: usize| &selection.source.points[selection.kept[edge]..=selection.kept[edge + 1]];
     // A ring that is not crossed lies wholly on one side, so one vertex can speak for it. The
     // second, too, in case the first is where it touches another ring.
     let mut speaks = vec![false; rings.points.len()];
@@ -64,8 +55,6 @@ fn faulty_edges(selection: &Selection, bounds: Bounds) -> Vec<usize> {
 fn is_cut_off(point: Point, path: &[Point]) -> bool {
     let shortcut = [path[path.len() - 1], path[0]];
     let edges = path.windows(2).chain([shortcut.as_slice()]);
-    let to_the_left = edges
-        .filter_map(|edge| x_at(edge[0], edge[1], point.y))
-        .filter(|&x| x < point.x);
+    let to_the_left = edges.filter_map(|edge| x_at(edge[0], edge[1], point.y)).filter(|&x| x < point.x);
     to_the_left.count() % 2 == 1 && !path.contains(&point)
 }
