@@ -6,10 +6,10 @@ mod error;
 mod explicit;
 mod grid;
 mod origin;
-pub mod simd;
 
 pub use camera::{Camera, Intrinsics};
 pub use cloud::{Coordinate, OrganizedCloud};
 pub use error::Error;
 pub use explicit::ExplicitMesh;
 pub use grid::{Grid, GridNormals};
+pub use halfedge::simd;

@@ -1,8 +1,8 @@
 //! Shrinking of a depth image by a whole factor.
 
-use opc_mesh::{Intrinsics, simd};
+use opc_mesh::Intrinsics;
 
-use super::DepthImage;
+use super::{DepthImage, vectorised};
 use crate::error::{Error, require};
 
 /// Each square block of pixels becomes the median of its measurements (the nearer of the two middle
@@ -45,7 +45,7 @@ impl DepthImage {
         for (row, shrunk) in self.spare.chunks_mut(cols.max(1)).enumerate() {
             let source = &self.values[row * side * self.cols..][..side * self.cols];
             match side {
-                2 => simd::arch().dispatch(
+                2 => vectorised(
                     #[inline(always)]
                     || halve(source, shrunk),
                 ),

@@ -1,8 +1,6 @@
 //! Edge-preserving smoothing within one depth image.
 
-use opc_mesh::simd;
-
-use super::{DepthImage, blend, quantize};
+use super::{DepthImage, blend, quantize, vectorised};
 use crate::error::{Error, require, require_fraction, require_iterations};
 
 /// A running mean along each row and back, then along each column and back, that starts afresh at
@@ -81,7 +79,7 @@ fn transpose(image: &[f32], cols: usize, turned: &mut [f32]) {
 
 /// The running mean down each column and up again.
 fn smooth_columns(image: &mut [f32], cols: usize, alpha: f32, max_step: f32) {
-    simd::arch().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             smooth_along(image.chunks_exact_mut(cols), alpha, max_step);

@@ -1,8 +1,8 @@
 //! Smoothing of each pixel over successive frames.
 
-use opc_mesh::{Intrinsics, simd};
+use opc_mesh::Intrinsics;
 
-use super::{DepthImage, blend, quantize};
+use super::{DepthImage, blend, quantize, vectorised};
 use crate::error::{Error, require, require_fraction};
 
 /// The settings of a running mean over frames that starts afresh at every jump in depth.
@@ -74,7 +74,7 @@ impl Temporal {
         let (needed, frames) = PERSISTENCE[usize::from(options.persistence)];
         let recent = ((1_u32 << frames) - 1) as u8;
         let pixels = image.values.iter_mut().zip(&mut self.means).zip(&mut self.measured);
-        simd::arch().dispatch(
+        vectorised(
             #[inline(always)]
             move || {
                 for ((depth, mean), measured) in pixels {
