@@ -1,6 +1,7 @@
-//! Planar segments of triangle meshes and range images.
+#![doc = include_str!("../README.md")]
 
 mod bits;
+mod coplanar;
 mod error;
 mod flood;
 mod grow;
@@ -10,10 +11,13 @@ mod pool;
 mod refine;
 mod region;
 mod runs;
+mod vectorised;
 
+pub use coplanar::{Piece, merge_coplanar};
 pub use error::Error;
 pub use grow::{Criteria, Grower, Grown};
 pub use plane::Plane;
 pub use pool::Pool;
 pub use refine::Overrides;
+pub use refine::{RangeRefiner, RangeScale, RangeSegment, RangeSegments};
 pub use region::Region;

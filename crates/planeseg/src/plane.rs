@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::vectorised::vectorised;
 use halfedge::{Points, Vectors};
 use nalgebra::{Matrix3, Point3, Vector3};
-use opc_mesh::simd;
 
 /// Independent partial sums, which the compiler keeps in one vector register.
 const LANES: usize = 8;
@@ -24,21 +24,8 @@ impl Plane {
     /// Points along a line leave the plane open; then the normal is the possible one nearest to `towards`.
     /// `None` if there are no points or one is not finite. Panics if a span is out of range.
     pub fn fit(points: &Points, spans: &[Range<u32>], towards: Vector3<f64>) -> Option<Self> {
-        // Sums around one of the points keep their digits, wherever the segment lies.
-        let anchor = points.offsets.get(spans.iter().find(|span| !span.is_empty())?.start as usize).map(f64::from);
-        let [count, x, y, z, xx, xy, xz, yy, yz, zz] = sum(
-            &points.offsets,
-            spans,
-            #[inline(always)]
-            |point| {
-                let [x, y, z] = [point[0] - anchor[0], point[1] - anchor[1], point[2] - anchor[2]];
-                [1.0, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z]
-            },
-        );
-        let mean = Vector3::new(x, y, z) / count;
-        let scatter = Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) / count - mean * mean.transpose();
-        let normal = least_direction(&scatter, towards)?;
-        Some(Self { point: Point3::from(points.origin) + (Vector3::from(anchor) + mean), normal })
+        let spread = Spread::of(points, spans);
+        Some(Self { point: spread.mean, normal: least_direction(&spread.scatter, towards)? })
     }
 
     /// The root mean square distance of the points in `spans` from the plane. Panics if a span is out of range.
@@ -58,8 +45,36 @@ impl Plane {
     }
 }
 
+/// The mean and covariance of some points. Both are NaN if there are none.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spread {
+    pub count: f64,
+    pub mean: Point3<f64>,
+    pub scatter: Matrix3<f64>,
+}
+
+impl Spread {
+    pub fn of(points: &Points, spans: &[Range<u32>]) -> Self {
+        // Sums around one of the points keep their digits, wherever the segment lies.
+        let first = spans.iter().find(|span| !span.is_empty());
+        let anchor = first.map_or([0.0; 3], |span| points.offsets.get(span.start as usize).map(f64::from));
+        let [count, x, y, z, xx, xy, xz, yy, yz, zz] = sum(
+            &points.offsets,
+            spans,
+            #[inline(always)]
+            |point| {
+                let [x, y, z] = [point[0] - anchor[0], point[1] - anchor[1], point[2] - anchor[2]];
+                [1.0, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z]
+            },
+        );
+        let mean = Vector3::new(x, y, z) / count;
+        let scatter = Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) / count - mean * mean.transpose();
+        Self { count, mean: Point3::from(points.origin) + (Vector3::from(anchor) + mean), scatter }
+    }
+}
+
 /// The direction in which a scatter matrix spreads least, on the side of `towards`.
-fn least_direction(scatter: &Matrix3<f64>, towards: Vector3<f64>) -> Option<Vector3<f64>> {
+pub(crate) fn least_direction(scatter: &Matrix3<f64>, towards: Vector3<f64>) -> Option<Vector3<f64>> {
     let size = scatter.trace();
     if !size.is_finite() {
         return None;
@@ -79,7 +94,7 @@ fn least_direction(scatter: &Matrix3<f64>, towards: Vector3<f64>) -> Option<Vect
 
 /// Sums `terms` over the points in `spans`, in an order that does not depend on the vector width.
 fn sum<const N: usize>(points: &Vectors, spans: &[Range<u32>], terms: impl Fn([f64; 3]) -> [f64; N]) -> [f64; N] {
-    simd::arch().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             let (mut wide, mut rest) = ([[0.0; LANES]; N], [0.0; N]);

@@ -1,7 +1,8 @@
-//! Turns point clouds, depth images and meshes into planes, as valid concave polygons with holes.
+#![doc = include_str!("../README.md")]
 
 mod cloud;
 pub mod config;
+mod coplanar;
 mod device;
 mod diagnose;
 mod error;

@@ -53,12 +53,48 @@ impl Outliner {
         min_hole_vertices: usize,
         position: impl Fn(VertexId) -> [f64; 3],
     ) -> Option<Outline> {
-        let seeds = region.border_seeds().iter().copied();
-        let rings = self.0.with(|tracer| tracer.rings(mesh, seeds, |triangle| region.contains(triangle)));
-        let frame = Frame::new(plane.point, plane.normal);
-        let polygon =
-            polyextract::assemble(rings, |vertex| frame.flatten(&position(vertex).into()).into(), min_hole_vertices)?;
-        let rings = std::iter::once(&polygon.shell).chain(&polygon.holes);
-        Some(rings.map(|ring| ring.iter().map(|&vertex| position(vertex).into()).collect()).collect())
+        assemble(self.rings(mesh, region), plane, min_hole_vertices, position)
     }
+
+    /// The same for triangles that may be wound either way, as those of a mirrored image are.
+    pub fn trace_either_way(
+        &self,
+        mesh: &impl Topology,
+        region: &Region<'_>,
+        plane: &Plane,
+        min_hole_vertices: usize,
+        position: impl Fn(VertexId) -> [f64; 3],
+    ) -> Option<Outline> {
+        let mut rings = self.rings(mesh, region);
+        let arm = |vertex: &VertexId| Point3::from(position(*vertex)) - plane.point;
+        let twice_area = |ring: &Vec<VertexId>| {
+            let mut last = ring.last().map(arm).unwrap_or_default();
+            ring.iter()
+                .map(arm)
+                .map(|arm| std::mem::replace(&mut last, arm).cross(&arm).dot(&plane.normal))
+                .sum::<f64>()
+        };
+        if rings.iter().map(twice_area).sum::<f64>() < 0.0 {
+            rings.iter_mut().for_each(|ring| ring.reverse());
+        }
+        assemble(rings, plane, min_hole_vertices, position)
+    }
+
+    fn rings(&self, mesh: &impl Topology, region: &Region<'_>) -> Vec<Vec<VertexId>> {
+        let seeds = region.border_seeds().iter().copied();
+        self.0.with(|tracer| tracer.rings(mesh, seeds, |triangle| region.contains(triangle)))
+    }
+}
+
+fn assemble(
+    rings: Vec<Vec<VertexId>>,
+    plane: &Plane,
+    min_hole_vertices: usize,
+    position: impl Fn(VertexId) -> [f64; 3],
+) -> Option<Outline> {
+    let frame = Frame::new(plane.point, plane.normal);
+    let polygon =
+        polyextract::assemble(rings, |vertex| frame.flatten(&position(vertex).into()).into(), min_hole_vertices)?;
+    let rings = std::iter::once(&polygon.shell).chain(&polygon.holes);
+    Some(rings.map(|ring| ring.iter().map(|&vertex| position(vertex).into()).collect()).collect())
 }

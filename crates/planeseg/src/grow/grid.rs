@@ -1,11 +1,12 @@
 //! Segments of an organized cloud.
 
 use halfedge::Vectors;
-use opc_mesh::{GridNormals, OrganizedCloud, simd};
+use opc_mesh::{GridNormals, OrganizedCloud};
 
 use super::directions::{Directions, NO_GROUP};
 use super::{Criteria, Grower, Grown};
 use crate::runs::{Keys, NO_KEY};
+use crate::vectorised::{round, vectorised};
 use crate::{Error, Region};
 
 /// Heights are rounded to this fraction of the point-to-plane limit, so that a whole run of
@@ -42,7 +43,7 @@ impl Grower {
 
         self.runs.encode(cloud.grid(), |row, first, second| {
             let (at, cells) = (row * cols, first.len());
-            simd::arch().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     let [p1, p2, p3, p4] = [
@@ -78,8 +79,6 @@ fn stretch(vectors: &Vectors, at: usize, len: usize) -> [&[f32]; 3] {
 /// Drops triangles with a long edge, and adds the height of their first corner to the others' group.
 #[inline(always)]
 fn groups_to_keys([a, b, c]: [[&[f32]; 3]; 3], max_squared: f32, rulers: &[[f32; 256]; 3], keys: &mut [u32]) {
-    /// Adding this leaves the nearest integer in the low bits of the sum; a cast would not vectorise.
-    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
     for i in 0..keys.len() {
         let short = |p: [&[f32]; 3], q: [&[f32]; 3]| {
             let [x, y, z] = [p[0][i] - q[0][i], p[1][i] - q[1][i], p[2][i] - q[2][i]];
@@ -89,7 +88,7 @@ fn groups_to_keys([a, b, c]: [[&[f32]; 3]; 3], max_squared: f32, rulers: &[[f32;
         let height = rulers[0][group as usize] * a[0][i]
             + rulers[1][group as usize] * a[1][i]
             + rulers[2][group as usize] * a[2][i];
-        let step = (height + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
+        let step = round(height) as u32;
         let fits = (group != NO_GROUP) & short(a, b) & short(b, c) & short(c, a);
         keys[i] = if fits { step << GROUP_BITS | group } else { NO_KEY };
     }

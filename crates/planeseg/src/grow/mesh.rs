@@ -1,12 +1,12 @@
 //! Segments of a general mesh, and of triangulated 2D points.
 
 use halfedge::{Points, Topology, TriangleId, Vectors, VertexId};
-use opc_mesh::simd;
 use rayon::prelude::*;
 
 use super::directions::{Directions, NO_GROUP};
 use super::{Criteria, Grower, Grown};
 use crate::flood::HeightLimit;
+use crate::vectorised::vectorised;
 use crate::{Error, Region};
 
 /// Triangles to a parallel task.
@@ -34,17 +34,15 @@ impl Grower {
             let first = chunk * CHUNK;
             let nearest = &mut [0; CHUNK][..groups.len()];
             let normals = [&normals.x[first..], &normals.y[first..], &normals.z[first..]];
-            simd::arch().dispatch(
+            vectorised(
                 #[inline(always)]
                 || directions.assign(normals, nearest),
             );
             for (index, (group, &nearest)) in groups.iter_mut().zip(&*nearest).enumerate() {
                 let fits = nearest != NO_GROUP && {
                     let corners = corners(mesh, first + index);
-                    let [a, b, c] = corners.map(|corner| points.offsets.get(corner));
-                    let short =
-                        |p: [f32; 3], q: [f32; 3]| (0..3).map(|k| (p[k] - q[k]).powi(2)).sum::<f32>() <= max_squared;
-                    short(a, b) & short(b, c) & short(c, a) && !criteria.masks_out(corners)
+                    is_short(corners.map(|corner| points.offsets.get(corner)), max_squared)
+                        && !criteria.masks_out(corners)
                 };
                 *group = if fits { nearest } else { NO_GROUP } as u8;
             }
@@ -93,4 +91,11 @@ impl Grower {
 #[inline]
 fn corners(mesh: &impl Topology, triangle: usize) -> [usize; 3] {
     mesh.corners(TriangleId::new(triangle as u32)).map(VertexId::index)
+}
+
+/// Whether no edge of a triangle is too long. One with a NaN corner is not short.
+#[inline]
+pub(super) fn is_short([a, b, c]: [[f32; 3]; 3], max_squared: f32) -> bool {
+    let short = |p: [f32; 3], q: [f32; 3]| (0..3).map(|k| (p[k] - q[k]).powi(2)).sum::<f32>() <= max_squared;
+    short(a, b) & short(b, c) & short(c, a)
 }

@@ -3,6 +3,7 @@
 mod criteria;
 mod directions;
 mod grid;
+mod labelled;
 mod mesh;
 
 pub use criteria::Criteria;

@@ -2,5 +2,7 @@
 //! follow from the data's noise and spacing.
 
 mod overrides;
+mod range;
 
 pub use overrides::Overrides;
+pub use range::{RangeRefiner, RangeScale, RangeSegment, RangeSegments};

@@ -9,7 +9,10 @@ use opc_mesh::{GridNormals, OrganizedCloud};
 use super::depth::{self, DepthHistory};
 use super::paper::{Paper, Patcher, criteria};
 use super::passes::laplacian_passes;
+use super::range::Range;
 use crate::cloud::Data;
+use crate::config::Method;
+use crate::coplanar::merge_coplanar;
 use crate::device::Smoothing;
 use crate::diagnose::{self, Probe};
 use crate::finish::finish;
@@ -23,6 +26,7 @@ pub(super) struct ImagePipeline {
     raw: OrganizedCloud,
     smoothed: OrganizedCloud,
     normals: GridNormals,
+    range: Range,
 }
 
 impl ImagePipeline {
@@ -33,14 +37,23 @@ impl ImagePipeline {
             raw: Default::default(),
             smoothed: Default::default(),
             normals: Default::default(),
+            range: Default::default(),
         })
     }
 
     pub fn run(&mut self, job: &mut Job<'_>, paper: &mut Paper, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
         let shrunk = self.load(job, history)?;
         let mask = job.cloud.mask().map(|mask| shrunk.sample(mask));
-        let mut patches = self.grow(job, paper, mask.as_deref())?;
+        let fitted = match job.config.method {
+            Method::Auto => self.range.patches(job, paper, &self.raw, mask.as_deref())?,
+            _ => None,
+        };
+        let mut patches = match fitted {
+            Some(patches) => patches,
+            None => self.grow(job, paper, mask.as_deref())?,
+        };
         patches.iter_mut().for_each(|patch| face_sensor(job, patch));
+        let patches = merge_coplanar(job, self.raw.points(), patches);
         let labels = finish(job, patches, self.raw.points().len())?;
         Ok(shrunk.enlarge(job, labels))
     }

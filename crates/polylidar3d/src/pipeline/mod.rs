@@ -7,6 +7,7 @@ mod mesh;
 mod outliers;
 mod paper;
 mod passes;
+mod range;
 mod scattered;
 mod surface;
 mod triangulated;

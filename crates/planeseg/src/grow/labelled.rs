@@ -1,0 +1,51 @@
+//! The regions of an image whose pixels have labels.
+
+use opc_mesh::OrganizedCloud;
+
+use super::{Criteria, Grower, Grown};
+use crate::runs::{Keys, NO_KEY};
+use crate::vectorised::vectorised;
+use crate::{Error, Region};
+
+impl Grower {
+    /// The connected regions of the triangles whose three corners have one label.
+    ///
+    /// A region's group is its label; labels from `label_count` up make none. Of the criteria,
+    /// `max_edge` and `min_triangles` apply.
+    pub fn labelled<R: Send>(
+        &mut self,
+        cloud: &OrganizedCloud,
+        labels: &[u32],
+        label_count: u32,
+        criteria: &Criteria<'_>,
+        finish: impl Fn(Region<'_>) -> R + Sync,
+    ) -> Result<Grown<R>, Error> {
+        const GROUP_BITS: u32 = 31;
+        let (points, cols) = (&cloud.points().offsets, cloud.cols());
+        criteria.check(points.len())?;
+        Error::check_length("labels", labels.len(), points.len())?;
+        let label_count = label_count.min(labels.len() as u32);
+        let max_squared = criteria.max_edge_squared() as f32;
+        self.runs.encode(cloud.grid(), |row, first, second| {
+            for (keys, middle) in [(first, 1), (second, cols)] {
+                let corners = [0, middle, cols + 1].map(|offset| row * cols + offset);
+                let [a, b, c] = corners.map(|at| &labels[at..]);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (key, ((&a, &b), &c)) in keys.iter_mut().zip(a.iter().zip(b).zip(c)) {
+                            *key = if (a == b) & (b == c) & (a < label_count) { a } else { NO_KEY };
+                        }
+                    },
+                );
+                for (cell, key) in keys.iter_mut().enumerate().take_while(|_| max_squared.is_finite()) {
+                    if !super::mesh::is_short(corners.map(|at| points.get(at + cell)), max_squared) {
+                        *key = NO_KEY;
+                    }
+                }
+            }
+        });
+        let keys = Keys { group_bits: GROUP_BITS, group_count: label_count as usize, max_steps: 0 };
+        Ok(self.runs.grow(cloud.grid(), keys, criteria.min_triangles, finish))
+    }
+}

@@ -1,0 +1,7 @@
+//! The whole pipeline, on scenes whose surfaces are known.
+
+mod auto_image;
+mod awkward;
+mod config;
+mod paper;
+mod scenes;
