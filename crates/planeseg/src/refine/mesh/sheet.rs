@@ -1,0 +1,60 @@
+//! Triangulates a segment of a cloud in its own plane, which gives it an outline.
+
+use halfedge::{Delaunay, TriangleId};
+
+use super::graph::{Graph, NONE, Partition};
+use super::moments::{Fit, Vec3, add, cross, dot, norm, scale, sub};
+use super::sites::Sites;
+
+/// The longest edge of a triangle, in local spacings. Random sampling seldom leaves a wider gap.
+pub(super) const MAX_EDGE: f64 = 3.5;
+/// The cosine of 8°. Where planes meet at less, noise moves their intersection too far.
+const MIN_CREASE: f64 = 0.99;
+
+/// A vertex of the triangulation.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pin {
+    pub position: Vec3,
+    /// The spacing around it.
+    pub spacing: f64,
+}
+
+/// If a site borders another plane, the nearest point of the line in which the two meet.
+///
+/// No point was measured on a ridge itself; with these, both outlines reach it and run straight along it.
+pub(super) fn crease(sites: &Sites, partition: &Partition, site: u32) -> Option<Pin> {
+    let own = partition.labels[site as usize];
+    let plane = &partition.parts.get(own as usize)?.plane;
+    let labels = sites.neighbours(site).iter().map(|&other| partition.labels[other as usize]);
+    let other = &partition.parts[labels.into_iter().find(|&label| label != own && label != NONE)? as usize].plane;
+    if dot(plane.normal, other.normal).abs() > MIN_CREASE {
+        return None;
+    }
+    let foot = sub(sites.position(site), scale(plane.normal, plane.height(sites.position(site))));
+    let uphill = cross(cross(plane.normal, other.normal), plane.normal);
+    let step = scale(uphill, -other.height(foot) / dot(uphill, other.normal));
+    let spacing = sites.spacing_at(site);
+    (norm(step) <= 1.5 * spacing).then(|| Pin { position: add(foot, step), spacing })
+}
+
+/// Triangulates the pins, and says which triangles are short enough to keep.
+pub(super) fn triangulate(delaunay: &mut Delaunay, plane: &Fit, pins: &[Pin], max_edge: Option<f64>) -> Vec<bool> {
+    let axes = plane.axes();
+    let flatten = |pin: usize| axes.map(|axis| dot(sub(pins[pin].position, plane.centre), axis));
+    if delaunay.triangulate(pins.len(), flatten).is_err() {
+        return Vec::new();
+    }
+    let (places, sources) = (delaunay.coordinates(), delaunay.sources());
+    let short = |a: usize, b: usize| {
+        let spacing = (pins[sources[a] as usize].spacing + pins[sources[b] as usize].spacing) / 2.0;
+        (places[a][0] - places[b][0]).powi(2) + (places[a][1] - places[b][1]).powi(2)
+            <= max_edge.unwrap_or(MAX_EDGE * spacing).powi(2)
+    };
+    let triangles = delaunay.mesh().triangles().iter().map(|corners| corners.map(|corner| corner.index()));
+    triangles.map(|[a, b, c]| short(a, b) && short(b, c) && short(c, a)).collect()
+}
+
+/// The triangles that are marked.
+pub(super) fn marked(flags: &[bool]) -> impl Iterator<Item = TriangleId> + '_ {
+    (0..).zip(flags).filter(|(_, flag)| **flag).map(|(triangle, _)| TriangleId::new(triangle))
+}
