@@ -18,6 +18,6 @@ pub use error::Error;
 pub use grow::{Criteria, Grower, Grown};
 pub use plane::Plane;
 pub use pool::Pool;
-pub use refine::Overrides;
+pub use refine::{Fitted, FittedSegment, Fitter, Overrides, Rejected, Sheet};
 pub use refine::{RangeRefiner, RangeScale, RangeSegment, RangeSegments};
 pub use region::Region;

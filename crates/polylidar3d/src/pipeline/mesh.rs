@@ -2,9 +2,10 @@
 
 use halfedge::{MeshBuilder, MeshOptions};
 
+use super::fitted::Fitting;
 use super::paper::Paper;
 use super::surface::Surface;
-use crate::config::NonManifold;
+use crate::config::{Method, NonManifold};
 use crate::finish::finish;
 use crate::job::Job;
 use crate::{Error, Stage};
@@ -14,6 +15,7 @@ pub(super) fn run(
     builder: &mut MeshBuilder,
     surface: &mut Surface,
     paper: &mut Paper,
+    fitting: &mut Fitting,
 ) -> Result<Vec<i32>, Error> {
     job.begin(Stage::Mesh);
     let (cloud, config) = (job.cloud, &job.config.input);
@@ -28,7 +30,10 @@ pub(super) fn run(
     builder.build(cloud.len(), position, cloud.triangles().unwrap_or_default(), &options).map_err(Error::input)?;
     surface.load(cloud.len(), position);
 
-    let patches = surface.grow(job, paper, builder.mesh(), position, cloud.mask(), None)?;
+    let patches = match job.config.method {
+        Method::Auto => fitting.mesh(job, builder.mesh(), &surface.raw, position, cloud.mask())?,
+        _ => surface.grow(job, paper, builder.mesh(), position, cloud.mask(), None)?,
+    };
     let labels = finish(job, patches, cloud.len())?;
     Ok(match builder.welded_to() {
         [] => labels,

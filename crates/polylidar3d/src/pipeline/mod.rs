@@ -1,6 +1,7 @@
 //! A pipeline for each kind of input. Each fills the job's scene and returns the labels.
 
 mod depth;
+mod fitted;
 mod flat;
 mod image;
 mod mesh;
@@ -20,6 +21,7 @@ use crate::{Device, Error, Kind};
 /// The scratch memory of every pipeline. Those that never run hold none.
 pub(crate) struct Pipelines {
     paper: paper::Paper,
+    fitting: fitted::Fitting,
     image: image::ImagePipeline,
     triangulated: triangulated::Triangulated,
     surface: surface::Surface,
@@ -30,6 +32,7 @@ impl Pipelines {
     pub fn new(device: Device) -> Result<Self, Error> {
         Ok(Self {
             paper: Default::default(),
+            fitting: Default::default(),
             image: image::ImagePipeline::new(device)?,
             triangulated: Default::default(),
             surface: Default::default(),
@@ -40,9 +43,12 @@ impl Pipelines {
     pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
         match job.cloud.kind() {
             Kind::Points2d => flat::run(job, &mut self.triangulated, &mut self.paper),
+            Kind::Points if job.config.method == crate::config::Method::Auto => {
+                scattered::fit(job, &mut self.triangulated, &mut self.surface, &mut self.fitting)
+            }
             Kind::Points => scattered::run(job, &mut self.triangulated, &mut self.surface, &mut self.paper),
             Kind::Organized | Kind::Depth => self.image.run(job, &mut self.paper, history),
-            Kind::Mesh => mesh::run(job, &mut self.builder, &mut self.surface, &mut self.paper),
+            Kind::Mesh => mesh::run(job, &mut self.builder, &mut self.surface, &mut self.paper, &mut self.fitting),
         }
     }
 }

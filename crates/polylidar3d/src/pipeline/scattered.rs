@@ -1,12 +1,33 @@
-//! Unorganized 3D points: a 2.5D mesh as seen from above.
+//! Unorganized 3D points.
 
+use super::fitted::Fitting;
 use super::paper::Paper;
 use super::surface::Surface;
 use super::triangulated::Triangulated;
-use crate::Error;
 use crate::finish::finish;
 use crate::job::Job;
+use crate::{Error, Stage};
 
+/// Method "auto": planes of any direction, among the points' neighbours in space.
+pub(super) fn fit(
+    job: &mut Job<'_>,
+    triangulated: &mut Triangulated,
+    surface: &mut Surface,
+    fitting: &mut Fitting,
+) -> Result<Vec<i32>, Error> {
+    triangulated.select(job)?;
+    job.begin(Stage::Mesh);
+    let (cloud, count) = (job.cloud, triangulated.selected(job));
+    let source = |index: usize| triangulated.input_index(index as u32);
+    surface.load(count, |index| cloud.point(source(index)));
+    let mask: Option<Vec<bool>> = cloud.mask().map(|mask| (0..count).map(|index| mask[source(index)]).collect());
+    let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
+    let mut labels = vec![-1; cloud.len()];
+    finish(job, patches, count)?.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
+    Ok(labels)
+}
+
+/// The paper's method, on a 2.5D mesh as seen from above.
 pub(super) fn run(
     job: &mut Job<'_>,
     triangulated: &mut Triangulated,

@@ -21,7 +21,7 @@ impl Triangulated {
         self.select(job)?;
         job.begin(Stage::Mesh);
         let (cloud, kept) = (job.cloud, self.kept.as_deref());
-        let count = kept.map_or(cloud.len(), <[u32]>::len);
+        let count = self.selected(job);
         let point = |index: usize| cloud.point(kept.map_or(index, |kept| kept[index] as usize));
         match cloud.kind() {
             Kind::Points2d => self.delaunay.triangulate(count, |index| [point(index)[0], point(index)[1]]),
@@ -34,7 +34,13 @@ impl Triangulated {
         Ok(())
     }
 
-    fn select(&mut self, job: &mut Job<'_>) -> Result<(), Error> {
+    /// How many points take part.
+    pub fn selected(&self, job: &Job<'_>) -> usize {
+        self.kept.as_ref().map_or(job.cloud.len(), Vec::len)
+    }
+
+    /// Applies `input.stride` and `input.remove_outliers`.
+    pub fn select(&mut self, job: &mut Job<'_>) -> Result<(), Error> {
         let (cloud, config) = (job.cloud, &job.config.input);
         if config.stride == 1 && !config.remove_outliers {
             self.kept = None;
@@ -58,8 +64,9 @@ impl Triangulated {
         self.input_index(self.delaunay.sources()[vertex])
     }
 
+    /// The input index of a point that takes part.
     #[inline]
-    fn input_index(&self, index: u32) -> usize {
+    pub fn input_index(&self, index: u32) -> usize {
         self.kept.as_ref().map_or(index, |kept| kept[index as usize]) as usize
     }
 

@@ -36,7 +36,8 @@ impl Usable {
     /// Leaves out points that are masked or not finite, and wild ones, which would cost the grid its resolution.
     pub fn new(points: &Vectors, mask: Option<&[bool]>) -> Self {
         let at = |index: u32| widen(points.get(index as usize));
-        let valid = |&index: &u32| at(index).iter().all(|v| v.is_finite()) && mask.is_none_or(|mask| mask[index as usize]);
+        let valid =
+            |&index: &u32| at(index).iter().all(|v| v.is_finite()) && mask.is_none_or(|mask| mask[index as usize]);
         let mut indices: Vec<u32> = (0..points.len() as u32).filter(valid).collect();
         let sample: Vec<Vec3> = spread(indices.len(), 1000).into_iter().map(|place| at(indices[place])).collect();
         let bulk = [0, 1, 2].map(|axis| {
@@ -96,7 +97,8 @@ impl Cells {
         let (mut first, mut kept) = (0, Vec::new());
         while first < self.len() {
             let (mut end, mut sum) = (first, [0.0; 3]);
-            while end < self.len() && (self.codes[first] ^ self.codes[end]) >> (3 * levels[first].min(levels[end])) == 0 {
+            while end < self.len() && (self.codes[first] ^ self.codes[end]) >> (3 * levels[first].min(levels[end])) == 0
+            {
                 sum = add(sum, scale(widen(self.centres[end]), self.points(end).len() as f64));
                 end += 1;
             }

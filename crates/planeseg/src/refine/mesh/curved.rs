@@ -35,8 +35,11 @@ pub(super) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Con
     let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
     let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);
     // On a curve, neighbours meet at about the angle by which each turns.
-    let smooth = |a: usize, b: usize| similarity(a, b) >= SMOOTH.min((0.75 * (shapes[a].turn + shapes[b].turn)).min(1.0).cos());
-    let wider = |a: usize, b: usize, factor: f64| width_across(&parts[a], &parts[b]) > factor * width_across(&parts[b], &parts[a]);
+    let smooth =
+        |a: usize, b: usize| similarity(a, b) >= SMOOTH.min((0.75 * (shapes[a].turn + shapes[b].turn)).min(1.0).cos());
+    let wider = |a: usize, b: usize, factor: f64| {
+        width_across(&parts[a], &parts[b]) > factor * width_across(&parts[b], &parts[a])
+    };
     let doubtful = |part: usize| shapes[part].facet || shapes[part].turn > BOWED;
 
     let mut chains = Sets::new(parts.len());
@@ -68,7 +71,6 @@ pub(super) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Con
             balance[part] += if continues { count as i64 } else { -(count as i64) };
         }
     }
-    for (i,p) in parts.iter().enumerate() { if p.count as f64 > crate::t("D",1e9) { eprintln!("{} t {:.4} w {:.2} l {:.2} turn {:.2} ex {:.2} facet {} chain {:?} curved {} bal {}",p.count,p.plane.thickness,p.plane.width,p.plane.length,shapes[i].turn,shapes[i].explained,shapes[i].facet,chains[roots[i] as usize],curved[i],balance[i]); } } // DBG
     curved.into_iter().zip(balance).map(|(curved, balance)| curved || balance > 0).collect()
 }
 

@@ -3,9 +3,9 @@
 use halfedge::{Topology, TriangleId, Vectors};
 use rayon::prelude::*;
 
+use super::Rejected;
 use super::graph::{CHUNK, Graph, Local, NONE, Part, Partition};
 use super::moments::{Fit, Moments, Vec3, add, cross, dot, narrow, norm, scale, sub, unit, widen};
-use super::Rejected;
 use super::solve::{Verdict, solve};
 use super::survey::Survey;
 use crate::Overrides;
@@ -35,9 +35,11 @@ impl Faces {
         let usable = |triangle: u32| {
             let triangle = TriangleId::new(triangle);
             let [a, b, c] = mesh.corners(triangle).map(|corner| corner.get());
-            let short = |p: u32, q: u32| p != q && norm(sub(widen(points[p as usize]), widen(points[q as usize]))) <= max_edge;
+            let short =
+                |p: u32, q: u32| p != q && norm(sub(widen(points[p as usize]), widen(points[q as usize]))) <= max_edge;
             let wanted = |mask: &[bool]| [a, b, c].iter().filter(|&&corner| mask[corner as usize]).count() >= 2;
-            (short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted)).then_some((triangle, [a, b, c]))
+            (short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted))
+                .then_some((triangle, [a, b, c]))
         };
         let all = (0..mesh.triangle_count() as u32).into_par_iter().with_min_len(CHUNK);
         let (triangles, corners): (Vec<TriangleId>, Vec<_>) = all.filter_map(usable).unzip();
@@ -125,7 +127,9 @@ impl Faces {
     }
 
     pub fn solve(&self, survey: &Survey, overrides: &Overrides<'_>) -> (Partition, Rejected) {
-        solve(self, overrides.max_distance, |part, nodes, all| self.judge(part, nodes, all, survey, overrides.min_triangles))
+        solve(self, overrides.max_distance, |part, nodes, all| {
+            self.judge(part, nodes, all, survey, overrides.min_triangles)
+        })
     }
 
     /// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.
@@ -135,11 +139,20 @@ impl Faces {
     }
 
     /// Whether a part is a surface. `min_triangles` is the user's.
-    fn judge(&self, part: &Part, nodes: &[u32], partition: &Partition, survey: &Survey, min_triangles: Option<usize>) -> Verdict {
+    fn judge(
+        &self,
+        part: &Part,
+        nodes: &[u32],
+        partition: &Partition,
+        survey: &Survey,
+        min_triangles: Option<usize>,
+    ) -> Verdict {
         let area = part.moments.weight;
         let large = match min_triangles {
             Some(least) => nodes.len() >= least,
-            None if survey.drawn => nodes.len() > 1 || area > survey.area / 200.0 || self.is_framed(nodes[0], partition),
+            None if survey.drawn => {
+                nodes.len() > 1 || area > survey.area / 200.0 || self.is_framed(nodes[0], partition)
+            }
             None => {
                 let least = self.min_triangles(survey);
                 let many = nodes.len() >= least || area > (least as f64 * survey.spacing.powi(2)) / 2.0;
@@ -158,7 +171,8 @@ impl Faces {
     /// Whether a lone triangle lies between proper faces, as a gable does, and not amid a crumpled surface.
     fn is_framed(&self, node: u32, partition: &Partition) -> bool {
         let proper = |&&other: &&u32| {
-            other == node || partition.parts.get(partition.labels[other as usize] as usize).is_some_and(|part| part.count > 1)
+            other == node
+                || partition.parts.get(partition.labels[other as usize] as usize).is_some_and(|part| part.count > 1)
         };
         self.neighbours(node).iter().filter(proper).count() >= 2
     }

@@ -9,6 +9,7 @@ use super::moments::{dot, scale, sub};
 /// The cosine of 5°: parts that meet at less may be one warped plane.
 const WARP_ANGLE: f64 = 0.9962;
 /// How far a warped part may stray from its plane (root mean square), in standard deviations of the noise.
+/// A very wide one may stray twice as far.
 const WARP: f64 = 4.0;
 /// The share of a part's nodes that larger neighbours must explain to dissolve it.
 const EXPLAINED: f64 = 0.8;
@@ -56,9 +57,13 @@ fn join<G: Graph>(partition: &Partition, pair: [usize; 2], contact: &Contact) ->
     let noise = (a.noise * a.count as f64 + b.noise * b.count as f64) / count as f64;
     let fits = |part: &Part| {
         let square = part.moments.mean_square(&plane);
-        let warp = partition.max_distance.map_or(WARP * noise, |limit| limit / 2.0);
+        let warp = partition
+            .max_distance
+            .map_or((0.012 * plane.width).clamp(WARP * noise, 2.0 * WARP * noise), |limit| limit / 2.0);
         square - part.plane.thickness.powi(2) <= noise * noise
-            || (similarity >= WARP_ANGLE && square <= warp * warp && dot(part.plane.normal, plane.normal).abs() >= WARP_ANGLE)
+            || (similarity >= WARP_ANGLE
+                && square <= warp * warp
+                && dot(part.plane.normal, plane.normal).abs() >= WARP_ANGLE)
     };
     (fits(a) && fits(b)).then_some(Part { moments, plane, count, noise })
 }

@@ -179,7 +179,8 @@ impl Fitter {
         Error::check_vectors("points", &points.offsets, points.len())?;
         let sites = Sites::new(&points.offsets, overrides);
         // A triangulation has two triangles to a point.
-        let min_sites = overrides.min_triangles.map_or(sites::MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
+        let min_sites =
+            overrides.min_triangles.map_or(sites::MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
         let (partition, rejected) =
             solve(&sites, overrides.max_distance, |part, nodes, all| sites.judge(part, nodes, all, min_sites));
         let mut members = vec![Vec::new(); partition.parts.len()];
@@ -204,9 +205,18 @@ impl Fitter {
                 let kept = sheet::triangulate(delaunay, &fit, &pins, overrides.max_edge);
                 let (mesh, sources) = (delaunay.mesh(), delaunay.sources());
                 let visit = |region: Region<'_>| {
-                    pieces.extend(finish(&Sheet { mesh, region, plane: &plane, pins: &pins, sources, origin: points.origin }));
+                    pieces.extend(finish(&Sheet {
+                        mesh,
+                        region,
+                        plane: &plane,
+                        pins: &pins,
+                        sources,
+                        origin: points.origin,
+                    }));
                 };
-                self.pieces.with(|scratch| scratch.each(mesh, sheet::marked(&kept), |triangle| kept[triangle.index()], label, visit));
+                self.pieces.with(|scratch| {
+                    scratch.each(mesh, sheet::marked(&kept), |triangle| kept[triangle.index()], label, visit)
+                });
             });
             let vertices = spans(members.iter().map(|member| member.1).collect());
             let (rmse, resolution) = (plane.rmse(points, &vertices), (1.5 * spacing).min(fit.width));

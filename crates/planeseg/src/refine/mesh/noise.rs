@@ -23,7 +23,8 @@ pub(super) struct Reading {
 
 /// Reads the noise at the places. If hardly any is flat, the points may be far closer than the noise: it looks wider.
 pub(super) fn survey<P: Copy + Sync>(places: &[P], read: impl Fn(P, u32) -> Option<Reading> + Sync) -> Vec<Reading> {
-    let pass = |step, scales| places.par_iter().step_by(step).filter_map(|&place| read(place, scales)).collect::<Vec<_>>();
+    let pass =
+        |step, scales| places.par_iter().step_by(step).filter_map(|&place| read(place, scales)).collect::<Vec<_>>();
     let readings = pass(1, SCALES[0]);
     if 10 * readings.iter().filter(|one| one.confirmed).count() >= places.len() {
         return readings;
@@ -70,14 +71,12 @@ pub(super) fn is_confirmed(readings: &[Reading]) -> bool {
     8 * readings.iter().filter(|one| one.confirmed).count() > readings.len()
 }
 
-/// The typical noise, if any place is flat.
-pub(super) fn typical(readings: &[Reading]) -> Option<f64> {
-    if is_confirmed(readings) {
-        let mut confirmed: Vec<f64> = readings.iter().filter(|one| one.confirmed).map(|one| one.noise).collect();
-        return quantile(&mut confirmed, 0.5);
-    }
-    // Faces are small, so many readings hold a crease.
-    quantile(&mut readings.iter().map(|one| one.noise).collect::<Vec<_>>(), 0.3)
+/// The typical noise, and that of the roughest places that are still flat. Zero if no place is.
+pub(super) fn levels(readings: &[Reading]) -> [f64; 2] {
+    // With few confirmed readings the faces are small, and many readings hold a crease.
+    let (trusted, shares) = if is_confirmed(readings) { (true, [0.5, 0.9]) } else { (false, [0.3, 0.3]) };
+    let mut values: Vec<f64> = readings.iter().filter(|one| one.confirmed || !trusted).map(|one| one.noise).collect();
+    shares.map(|share| quantile(&mut values, share).unwrap_or(0.0))
 }
 
 /// The value under which `share` of the values lie.

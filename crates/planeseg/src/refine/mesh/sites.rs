@@ -20,6 +20,8 @@ const K: usize = 12;
 pub(super) const REACH: f64 = 1.95;
 /// The width of the smallest cell, in standard deviations of the noise.
 const CELL: f64 = 5.0;
+/// The scatter at which a surface becomes a hedge, likewise.
+const ROUGHEST: f64 = 2.4;
 /// A neighbourhood is a line if its width is under this share of its length.
 const LINE: f64 = 0.3;
 /// How often the cells along a line may double.
@@ -32,19 +34,24 @@ pub(super) struct Sites {
     neighbours: Vec<[u32; K]>,
     locals: Vec<Local>,
     pub noise: f64,
+    /// The most scatter that a surface may have, unless it is small beside the spacing.
+    roughest: f64,
 }
 
 impl Sites {
     pub fn new(points: &Vectors, overrides: &Overrides<'_>) -> Self {
         let usable = Usable::new(points, overrides.mask);
-        let noise = overrides.noise.unwrap_or_else(|| measure_noise(&Cells::new(points, &usable, 0.0)));
-        let size = (CELL * noise).max(overrides.spacing.unwrap_or(0.0) / 2.0);
+        let [noise, high] =
+            overrides.noise.map_or_else(|| measure_noise(&Cells::new(points, &usable, 0.0)), |noise| [noise; 2]);
+        // Range noise hardly shows on a road, which a scanner grazes, and fully on a wall.
+        let roughest = (ROUGHEST * noise).max(1.3 * high.min(5.0 * noise));
+        let size = (CELL / ROUGHEST * roughest).max(overrides.spacing.unwrap_or(0.0) / 2.0);
         let mut cells = Cells::new(points, &usable, size);
         let neighbours = link(&mut cells);
         let floor = noise.max(noise::rounding(usable.extent));
-        let describe = |(site, around)| local(&neighbourhood(&cells, site as u32, around), floor);
+        let describe = |(site, around)| local(&neighbourhood(&cells, site as u32, around), floor, roughest);
         let locals = neighbours.par_iter().enumerate().with_min_len(CHUNK).map(describe).collect();
-        Self { cells, neighbours, locals, noise }
+        Self { cells, neighbours, locals, noise, roughest }
     }
 
     /// The distance between sites around one.
@@ -75,9 +82,10 @@ impl Sites {
         let clear = sites.iter().filter(clear).count();
         // A rough part has to be larger, since foliage is flat by chance only over a few points.
         let grain = self.grain(part, sites, &partition.labels);
-        let needed = min_sites as f64 / 2.0 * (grain / self.noise.max(part.noise / 3.0)).max(1.0).powi(3);
+        let needed =
+            min_sites as f64 / 2.0 * (grain / (self.roughest / ROUGHEST).max(part.noise / 2.0)).max(1.0).powi(3);
         let spacing = sites.iter().map(|&site| self.spacing_at(site)).sum::<f64>() / sites.len() as f64;
-        let bristly = grain > (crate::t("G",2.4) * self.noise).max(crate::t("S",0.2) * spacing);
+        let bristly = grain > self.roughest.max(0.2 * spacing);
         if 4 * clear >= sites.len() && clear as f64 >= needed && !bristly { Verdict::Surface } else { Verdict::Rough }
     }
 
@@ -90,7 +98,7 @@ impl Sites {
         (sites.iter().filter_map(step).map(|step| step * step).sum::<f64>() / (2 * sites.len()) as f64).sqrt()
     }
 
-    /// The label of each point: that of the nearest plane around its site.
+    /// The label, site and number of each point that is near the plane of its site or of a site next to it.
     pub fn point_labels(&self, points: &Vectors, partition: &Partition) -> Vec<(u32, u32, u32)> {
         let label_of = |site: u32, point: u32| {
             let (own, position) = (partition.labels[site as usize], widen(points.get(point as usize)));
@@ -147,11 +155,12 @@ impl Graph for Sites {
     }
 }
 
-fn measure_noise(cells: &Cells) -> f64 {
+fn measure_noise(cells: &Cells) -> [f64; 2] {
     let tree = Tree::new(&cells.centres, &cells.codes);
-    let read = |cell: usize, effort| noise::read(effort, |count| tree.around(cell, count).into_iter().map(widen).collect());
+    let read =
+        |cell: usize, effort| noise::read(effort, |count| tree.around(cell, count).into_iter().map(widen).collect());
     let readings = noise::survey(&spread(cells.len(), PROBES), read);
-    noise::typical(&readings).unwrap_or(0.0)
+    noise::levels(&readings)
 }
 
 fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; K]) -> Fit {
@@ -164,8 +173,8 @@ fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; K]) -> Fit {
 }
 
 /// `noise` is the cloud's. A neighbourhood may claim more, as far from a sensor or on a tiled roof.
-fn local(fit: &Fit, noise: f64) -> Local {
-    let (least, most) = (noise.max(0.01 * fit.width), (2.0 * noise).max(0.05 * fit.width));
+fn local(fit: &Fit, noise: f64, roughest: f64) -> Local {
+    let (least, most) = (noise.max(0.01 * fit.width), (0.85 * roughest).max(noise).max(0.05 * fit.width));
     let flat = fit.thickness <= most && fit.width > 0.1 * fit.length;
     Local {
         normal: narrow(fit.normal),

@@ -45,7 +45,8 @@ pub(super) fn solve<G: Graph>(
     let bent = curved(graph, &partition, &touching);
     let curved = partition.remove(&bent);
     let parts = partition.members().into_par_iter().zip(&partition.parts);
-    let verdicts: Vec<_> = parts.map(|(nodes, part)| (!nodes.is_empty()).then(|| judge(part, &nodes, &partition))).collect();
+    let verdicts: Vec<_> =
+        parts.map(|(nodes, part)| (!nodes.is_empty()).then(|| judge(part, &nodes, &partition))).collect();
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| partition.remove(&verdicts.iter().map(|&found| found == Some(verdict)).collect::<Vec<_>>()));
 

@@ -37,7 +37,9 @@ impl Survey {
             drawn: true,
             skirt_aspect: 4.0 * typical(0.5, &|node| faces.longest_edge(node) / faces.altitude(node)),
         };
-        let rounding = noise::rounding(2.0 * typical(0.95, &|node| faces.vertices(node).map(norm).into_iter().fold(0.0, f64::max)));
+        let rounding = noise::rounding(
+            2.0 * typical(0.95, &|node| faces.vertices(node).map(norm).into_iter().fold(0.0, f64::max)),
+        );
         let (noise, drawn) = survey.measure_noise(faces);
         survey.noise = overrides.noise.unwrap_or(noise).max(rounding);
         survey.drawn = drawn;
@@ -65,8 +67,10 @@ impl Survey {
     /// The noise, and whether most of the area is in drawn polygons.
     fn measure_noise(&self, faces: &Faces) -> (f64, bool) {
         // Amid many triangles of like size, the noise is the scatter of their vertices.
-        let (even, uneven): (Vec<u32>, Vec<u32>) =
-            self.sample_by_area(faces).into_iter().partition(|&node| !self.is_skirt(faces, node) && is_even(faces, node));
+        let (even, uneven): (Vec<u32>, Vec<u32>) = self
+            .sample_by_area(faces)
+            .into_iter()
+            .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, node));
         let readings = noise::survey(&even, |node, scales| noise::read(scales, |count| around(faces, node, count).1));
         // Among a few large ones, it is how far the two that agree best are from one plane.
         let scanned = if noise::is_confirmed(&readings) { even.len() } else { 0 };
@@ -77,7 +81,7 @@ impl Survey {
             }
         }
         if scanned > exact.len() + slight.len() {
-            (noise::typical(&readings).unwrap_or(0.0), false)
+            (noise::levels(&readings)[0], false)
         } else if exact.len() >= slight.len() {
             (quantile(&mut exact, 0.9).unwrap_or(0.0), true)
         } else {
@@ -110,7 +114,8 @@ fn least_fold(faces: &Faces, node: u32) -> Option<(f64, f64)> {
         let (wide, thin) = if faces.area(node) >= faces.area(other) { (node, other) } else { (other, node) };
         let plane = Fit { centre: faces.position(wide), normal: unit(faces.area_vector(wide)), ..Fit::default() };
         let distance = faces.distance(thin, &plane);
-        (other != node && dot(plane.normal, faces.area_vector(thin)) > 0.0).then(|| (distance, distance / faces.altitude(thin)))
+        (other != node && dot(plane.normal, faces.area_vector(thin)) > 0.0)
+            .then(|| (distance, distance / faces.altitude(thin)))
     };
     faces.neighbours(node).iter().filter_map(fold).min_by(|a, b| a.1.total_cmp(&b.1))
 }

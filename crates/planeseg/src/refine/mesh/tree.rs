@@ -45,7 +45,8 @@ impl<'a> Tree<'a> {
 
     fn build(&mut self, codes: &[u64], start: usize, end: usize) -> Node {
         let at = self.nodes.len();
-        let mut node = Node { low: [f32::MAX; 3], high: [f32::MIN; 3], start: start as u32, end: end as u32, second: 0 };
+        let mut node =
+            Node { low: [f32::MAX; 3], high: [f32::MIN; 3], start: start as u32, end: end as u32, second: 0 };
         self.nodes.push(node);
         if end - start <= LANES {
             self.points[start..end].iter().for_each(|&point| node.cover(point, point));
@@ -90,7 +91,12 @@ impl<'a> Tree<'a> {
 
     /// The keys of the points nearest to those of a leaf. Their slots index `candidates`.
     #[inline(always)]
-    fn search<const K: usize>(&self, leaf: &Node, stack: &mut Vec<usize>, candidates: &mut Vec<u32>) -> [[u32; LANES]; K] {
+    fn search<const K: usize>(
+        &self,
+        leaf: &Node,
+        stack: &mut Vec<usize>,
+        candidates: &mut Vec<u32>,
+    ) -> [[u32; LANES]; K] {
         let mut packet = Packet { targets: [[0.0; LANES]; 3], indices: [0; LANES], best: [[u32::MAX; LANES]; K] };
         for lane in 0..LANES {
             packet.indices[lane] = (leaf.start + lane as u32).min(leaf.end - 1);
