@@ -4,6 +4,7 @@ mod bits;
 mod coplanar;
 mod error;
 mod flood;
+mod ground;
 mod grow;
 mod harvest;
 mod plane;
@@ -15,6 +16,7 @@ mod vectorised;
 
 pub use coplanar::{Piece, merge_coplanar};
 pub use error::Error;
+pub use ground::{Ground, GroundFinder, GroundOptions};
 pub use grow::{Criteria, Grower, Grown};
 pub use plane::Plane;
 pub use pool::Pool;

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::config::Method;
 use crate::job::Job;
 use crate::pipeline::{DepthHistory, Pipelines};
-use crate::{Cloud, Config, Device, Error, Kind, Scene, Stage};
+use crate::{Cloud, Config, Device, Error, Scene, Stage};
 
 /// Extracts surfaces from clouds.
 ///
@@ -49,9 +48,6 @@ impl Extractor {
     /// filter's state from frame to frame.
     pub fn extract_next(&mut self, cloud: &Cloud<'_>, history: &mut DepthHistory) -> Result<Scene, Error> {
         cloud.validate()?;
-        if self.config.method == Method::Ground && cloud.kind() == Kind::Points2d {
-            return Err(Error::Input("method \"ground\" needs 3D points, and these are 2D".to_owned()));
-        }
         let mut job = Job::new(&self.config, cloud, self.observer.as_deref());
         let labels = self.pipelines.run(&mut job, history)?;
         Ok(job.into_scene(labels))

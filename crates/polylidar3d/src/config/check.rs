@@ -11,7 +11,7 @@ const MAX_PASSES: f64 = 1000.0;
 impl Config {
     /// Checks every value. The error names the first key that is out of range.
     pub fn validate(&self) -> Result<(), Error> {
-        let Self { input, depth, laplacian, bilateral, normals, segment, refine, polygon, .. } = self;
+        let Self { input, depth, laplacian, bilateral, normals, segment, refine, ground, polygon, .. } = self;
         let or_zero = |setting: Setting<f64>| setting.fixed().unwrap_or(0.0);
         for (key, value) in [
             ("input.weld_distance", input.weld_distance),
@@ -24,6 +24,7 @@ impl Config {
             ("segment.max_circumradius", segment.max_circumradius),
             ("segment.max_distance", or_zero(segment.max_distance)),
             ("refine.noise", or_zero(refine.noise)),
+            ("ground.min_range", ground.min_range),
             ("polygon.simplify", or_zero(polygon.simplify)),
             ("polygon.grow", polygon.grow),
             ("polygon.shrink", polygon.shrink),
@@ -62,6 +63,12 @@ impl Config {
         within("segment.min_similarity", segment.min_similarity, -1.0..=1.0)?;
         within("segment.min_triangles", segment.min_triangles.fixed().unwrap_or(0) as f64, 0.0..=4e9)?;
         within("polygon.min_hole_vertices", polygon.min_hole_vertices as f64, 0.0..=4e9)?;
+        within("ground.sensor_height", or_zero(ground.sensor_height), -1e9..=1e9)?;
+        within("ground.resolution", ground.resolution.fixed().unwrap_or(1.0), 0.01..=10.0)?;
+        within("ground.max_step", ground.max_step, 0.01..=5.0)?;
+        within("ground.max_slope", ground.max_slope, 1.0..=45.0)?;
+        within("ground.clearance", ground.clearance, ground.max_step..=1000.0)?;
+        within("ground.max_gap", ground.max_gap, 0.0..=50.0)?;
         let ordered = depth.max_distance == 0.0 || depth.max_distance > depth.min_distance;
         require("depth.max_distance", ordered, depth.max_distance, "above depth.min_distance")?;
 

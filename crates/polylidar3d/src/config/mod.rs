@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub use presets::Preset;
 pub use sections::{
-    Bilateral, Depth, Heights, Input, Laplacian, Method, NonManifold, Normals, Polygon, Refine, Segment,
+    Bilateral, Depth, Ground, Heights, Input, Laplacian, Method, NonManifold, Normals, Polygon, Refine, Segment,
 };
 pub use setting::Setting;
 
@@ -47,6 +47,8 @@ pub struct Config {
     pub segment: Segment,
     /// What [`Method::Auto`] measures.
     pub refine: Refine,
+    /// What [`Method::Ground`] takes for drivable.
+    pub ground: Ground,
     /// Clean-up of the polygons.
     pub polygon: Polygon,
 }

@@ -193,6 +193,28 @@ section! {
 }
 
 section! {
+    /// What method "ground" takes for drivable. The defaults suit a car.
+    Ground {
+        /// The sensor's height above the ground, in metres. Set it to choose between two levels.
+        sensor_height: Setting<f64> = Setting::Auto,
+        /// The side of the cells that outlines follow, and their margin around obstacles, in metres.
+        resolution: Setting<f64> = Setting::Auto,
+        /// The highest step that is no obstacle, in metres.
+        max_step: f64 = 0.2,
+        /// The steepest slope against the ground around the sensor, in degrees.
+        max_slope: f64 = 15.0,
+        /// What hangs higher than this above the ground is no obstacle, in metres.
+        clearance: f64 = 2.0,
+        /// Unseen strips up to this wide, such as a pole's shadow, count as ground, in metres.
+        max_gap: f64 = 1.5,
+        /// Ignore points this near the sensor, such as those on the vehicle itself, in metres.
+        min_range: f64 = 0.0,
+        /// Count the disc under the sensor, which no ring reaches, as ground.
+        fill_blind_zone: bool = true,
+    }
+}
+
+section! {
     /// Clean-up of the polygons, run in this order.
     Polygon {
         /// Fill holes with fewer vertices than this.

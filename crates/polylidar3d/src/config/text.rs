@@ -3,7 +3,7 @@
 use toml::{Table, Value};
 
 use super::sections::Documented;
-use super::{Bilateral, Config, Depth, Input, Laplacian, Normals, Polygon, Refine, Segment};
+use super::{Bilateral, Config, Depth, Ground, Input, Laplacian, Normals, Polygon, Refine, Segment};
 use crate::Error;
 
 /// The version of the text format. A file without one is taken for this.
@@ -17,6 +17,7 @@ const SECTIONS: &[(Documented, &[Documented])] = &[
     (("normals", Normals::ABOUT), Normals::KEYS),
     (("segment", Segment::ABOUT), Segment::KEYS),
     (("refine", Refine::ABOUT), Refine::KEYS),
+    (("ground", Ground::ABOUT), Ground::KEYS),
     (("polygon", Polygon::ABOUT), Polygon::KEYS),
 ];
 

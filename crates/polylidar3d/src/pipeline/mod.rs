@@ -3,6 +3,7 @@
 mod depth;
 mod fitted;
 mod flat;
+mod ground;
 mod image;
 mod mesh;
 mod outliers;
@@ -15,6 +16,7 @@ mod triangulated;
 
 pub use depth::DepthHistory;
 
+use crate::config::Method;
 use crate::job::Job;
 use crate::{Device, Error, Kind};
 
@@ -26,6 +28,7 @@ pub(crate) struct Pipelines {
     triangulated: triangulated::Triangulated,
     surface: surface::Surface,
     builder: halfedge::MeshBuilder,
+    ground: ground::GroundPipeline,
 }
 
 impl Pipelines {
@@ -37,11 +40,13 @@ impl Pipelines {
             triangulated: Default::default(),
             surface: Default::default(),
             builder: Default::default(),
+            ground: Default::default(),
         })
     }
 
     pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
         match job.cloud.kind() {
+            _ if job.config.method == Method::Ground => self.ground.run(job),
             Kind::Points2d => flat::run(job, &mut self.triangulated, &mut self.paper),
             Kind::Points if job.config.method == crate::config::Method::Auto => {
                 scattered::fit(job, &mut self.triangulated, &mut self.surface, &mut self.fitting)

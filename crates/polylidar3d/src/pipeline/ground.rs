@@ -1,0 +1,148 @@
+//! The drivable surface around a spinning LiDAR.
+
+use geo::{Area, Contains, LineString, Polygon};
+use halfedge::VertexId;
+use nalgebra::Point3;
+use planeseg::{Ground, GroundFinder, GroundOptions};
+use polyextract::Tracer;
+
+use crate::config::Setting;
+use crate::finish::finish;
+use crate::job::Job;
+use crate::patch::{Outline, Patch, Suggested};
+use crate::scene::rounded;
+use crate::{Error, Kind, Stage};
+
+/// Islands under this share of the drivable area are glimpses between obstacles.
+const LEAST_SHARE: f64 = 0.01;
+
+#[derive(Default)]
+pub(super) struct GroundPipeline {
+    finder: GroundFinder,
+    tracer: Tracer,
+}
+
+impl GroundPipeline {
+    pub fn run(&mut self, job: &mut Job<'_>) -> Result<Vec<i32>, Error> {
+        check_input(job)?;
+        job.begin(Stage::Extract);
+        let (cloud, stride) = (job.cloud, job.config.input.stride);
+        let cols = cloud.shape().map_or(usize::MAX, |shape| shape.1);
+        let is_used =
+            |index: usize| stride == 1 || [index / cols, index % cols].iter().all(|at| at.is_multiple_of(stride));
+        let point = |index: usize| if is_used(index) { cloud.point(index) } else { [f64::NAN; 3] };
+        let Some(ground) = self.finder.find(cloud.len(), point, &options(job)).map_err(Error::input)? else {
+            explain_no_ground(job);
+            return Ok(vec![-1; cloud.len()]);
+        };
+        let config = &job.config.ground;
+        job.report_length("ground.sensor_height", config.sensor_height, job.length(ground.sensor_height));
+        job.report_length("ground.resolution", config.resolution, job.length(ground.resolution));
+
+        let rings = self.tracer.rings(&ground.grid(), ground.border_seeds(), |triangle| ground.contains(triangle));
+        if rings.is_empty() {
+            explain_no_area(job, &ground);
+            return Ok(vec![-1; cloud.len()]);
+        }
+        // Obstacles are a cell away from the raw outline, so they stay outside the simplified one.
+        let cell = job.length(ground.resolution);
+        let min_area = LEAST_SHARE * ground.cell_count() as f64 * cell * cell;
+        let patch = Patch {
+            plane: ground.plane,
+            rmse: ground.rmse,
+            outlines: outlines(&ground, &rings, job.config.polygon.min_hole_vertices),
+            vertices: ground.points,
+            suggested: Suggested { simplify: cell, min_area, min_hole_area: 0.0 },
+        };
+        finish(job, vec![patch], cloud.len())
+    }
+}
+
+fn check_input(job: &Job<'_>) -> Result<(), Error> {
+    let looks_up = job.cloud.camera().is_some_and(|camera| camera.pose.is_none()) && job.up().z == 1.0;
+    let problem = match job.cloud.kind() {
+        Kind::Points2d => "needs 3D points, and these are 2D",
+        Kind::Mesh => "needs a scan, and this is a mesh; for its floors use method \"auto\" with normals.fixed",
+        _ if looks_up => {
+            "needs to know where up is, and a depth camera looks along z; for a level one set input.up = [0, -1, 0]"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Input(format!("method \"ground\" {problem}")))
+}
+
+fn options<'a>(job: &Job<'a>) -> GroundOptions<'a> {
+    let (cloud, config) = (job.cloud, &job.config.ground);
+    let mut options = GroundOptions::default();
+    options.up = job.config.input.up;
+    options.sensor = cloud.sensor();
+    options.unit = cloud.unit();
+    options.mask = cloud.mask();
+    options.sensor_height = config.sensor_height.fixed();
+    options.resolution = config.resolution.fixed();
+    options.max_step = config.max_step;
+    options.max_slope = config.max_slope;
+    options.clearance = config.clearance;
+    options.max_gap = config.max_gap;
+    options.min_range = config.min_range;
+    options.fill_blind_zone = config.fill_blind_zone;
+    options
+}
+
+/// Gives each hole to the smallest shell around it.
+fn outlines(ground: &Ground<'_>, rings: &[Vec<VertexId>], min_hole_vertices: usize) -> Vec<Outline> {
+    let cols = ground.grid().cols();
+    let on_grid = |vertex: &VertexId| [vertex.index() / cols, vertex.index() % cols].map(|at| at as f64);
+    let flat = rings.iter().map(|ring| {
+        let polygon = Polygon::new(ring.iter().map(on_grid).collect::<LineString>(), Vec::new());
+        (polygon.signed_area(), polygon, ring)
+    });
+    let (mut shells, holes): (Vec<_>, Vec<_>) = flat.partition(|entry| entry.0 > 0.0);
+    shells.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut outlines: Vec<_> = shells.iter().map(|shell| vec![midpoints(ground, shell.2)]).collect();
+    for (area, hole, ring) in holes.iter().filter(|hole| hole.2.len() >= min_hole_vertices) {
+        // Rings may touch in a vertex, but never in the middle of an edge.
+        let probe = (hole.exterior()[0] + hole.exterior()[1]) / 2.0;
+        if let Some(around) = shells.iter().position(|shell| shell.0 > -area && shell.1.contains(&probe)) {
+            outlines[around].push(midpoints(ground, ring));
+        }
+    }
+    outlines
+}
+
+/// The ring through the middles of the cells' sides, which turns a staircase into a slant.
+fn midpoints(ground: &Ground<'_>, ring: &[VertexId]) -> Vec<Point3<f64>> {
+    let corners: Vec<_> = ring.iter().chain(ring.first()).map(|&vertex| ground.position(vertex)).collect();
+    corners.windows(2).map(|side| nalgebra::center(&side[0], &side[1])).collect()
+}
+
+fn explain_no_ground(job: &mut Job<'_>) {
+    let cloud = job.cloud;
+    let usable = (0..cloud.len()).filter(|&index| cloud.is_valid(index) && cloud.mask().is_none_or(|mask| mask[index]));
+    let place = match job.config.ground.sensor_height {
+        Setting::Auto => "under".to_owned(),
+        Setting::Fixed(height) => format!("ground.sensor_height = {height} under"),
+    };
+    job.scene.why_empty.push(format!(
+        "{} of {} points are usable, and they show no open surface within {} degrees of input.up = {:?} \
+         that lies {place} the sensor at {:?}",
+        usable.count(),
+        cloud.len(),
+        GroundFinder::MAX_TILT,
+        job.config.input.up,
+        cloud.sensor(),
+    ));
+}
+
+fn explain_no_area(job: &mut Job<'_>, ground: &Ground<'_>) {
+    let config = &job.config.ground;
+    job.scene.why_empty.push(format!(
+        "{} points are ground, but no patch five cells wide (ground.resolution = {}) is free of obstacles \
+         between ground.max_step = {} and ground.clearance = {}, and of gaps over ground.max_gap = {}",
+        ground.points.iter().map(ExactSizeIterator::len).sum::<usize>(),
+        rounded(ground.resolution),
+        config.max_step,
+        config.clearance,
+        config.max_gap,
+    ));
+}
