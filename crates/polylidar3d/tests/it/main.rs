@@ -5,3 +5,7 @@ mod awkward;
 mod config;
 mod paper;
 mod scenes;
+//! The library through its public interface.
+
+mod auto_flat;
+mod ground;
