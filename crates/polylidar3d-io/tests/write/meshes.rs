@@ -1,5 +1,6 @@
 //! Each mesh file is parsed here and measured by its triangles.
 
+use polylidar3d::Surface;
 use polylidar3d::nalgebra::Vector3;
 use polylidar3d_io::write::{Export, Format};
 use proptest::prelude::*;
@@ -54,6 +55,16 @@ fn glb(file: &[u8]) -> Vec<Triangle> {
         triangles.extend(array(&primitive["indices"]).chunks(12).map(triangle));
     }
     triangles
+}
+
+#[test]
+fn rings_that_follow_the_ground_give_a_flat_mesh() {
+    let flat = plate(0, [0.0, 0.0, 2.0], [0.0, 0.0, 1.0], 5.0, &[]);
+    let mut shell = flat.shell().to_vec();
+    shell[1].z += 0.5;
+    let bent = Surface::new(0, flat.plane(), flat.centroid(), flat.area(), 0.1, shell, Vec::new());
+    let triangles = obj(&bytes(Format::Obj, &Export::new(&scene([bent]))));
+    assert!(triangles.len() == 2 && triangles.iter().flatten().all(|corner| corner.z == 2.0));
 }
 
 proptest! {

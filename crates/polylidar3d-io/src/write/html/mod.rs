@@ -75,7 +75,9 @@ fn packed(offsets: impl Iterator<Item = Vector>) -> String {
     BASE64_STANDARD.encode(bytes.collect::<Vec<u8>>())
 }
 
-fn surface(Patch { surface, vertices, triangles }: &Patch, centre: &Vector) -> Value {
+fn surface(Patch { surface, triangles, .. }: &Patch, centre: &Vector) -> Value {
+    // The rings' own heights keep the outline of a cambered road among its points.
+    let open_rings = || rings(surface).map(|ring| &ring[..ring.len().saturating_sub(1)]);
     json!({
         "segment": surface.segment(),
         "shade": shade(Some(surface.segment())),
@@ -84,8 +86,8 @@ fn surface(Patch { surface, vertices, triangles }: &Patch, centre: &Vector) -> V
         "normal": surface.plane().normal.as_slice(),
         "offset": surface.plane().offset,
         "centroid": surface.centroid().coords.as_slice(),
-        "vertices": packed(vertices.iter().map(|vertex| vertex.coords - centre)),
-        "rings": rings(surface).map(|ring| ring.len().saturating_sub(1)).collect::<Vec<_>>(),
+        "vertices": packed(open_rings().flatten().map(|vertex| vertex.coords - centre)),
+        "rings": open_rings().map(<[_]>::len).collect::<Vec<_>>(),
         "triangles": triangles,
     })
 }

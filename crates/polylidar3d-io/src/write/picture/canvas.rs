@@ -58,17 +58,18 @@ impl Canvas {
         if !area.is_normal() {
             return;
         }
-        let columns = centres_between(a.x.min(b.x).min(c.x), a.x.max(b.x).max(c.x), self.width);
+        // Each corner's share of a pixel changes by this much from one column to the next.
+        let slopes = [b.y - c.y, c.y - a.y, a.y - b.y].map(|rise| rise / area);
         for row in centres_between(a.y.min(b.y).min(c.y), a.y.max(b.y).max(c.y), self.height) {
-            for column in columns.clone() {
-                let (x, y) = (column as f64 + 0.5 - a.x, row as f64 + 0.5 - a.y);
-                let of_b = (x * (c.y - a.y) - y * (c.x - a.x)) / area;
-                let of_c = ((b.x - a.x) * y - (b.y - a.y) * x) / area;
-                let share = [1.0 - of_b - of_c, of_b, of_c];
-                // The slack keeps rounding from opening cracks along shared edges.
-                if share.iter().any(|&part| part < -1e-9) {
-                    continue;
-                }
+            let down = (row as f64 + 0.5 - a.y) / area;
+            let below_a = [1.0 + down * (c.x - b.x), down * (a.x - c.x), down * (b.x - a.x)];
+            // Only the row's span is visited, as a CAD model's long slivers have huge bounding boxes.
+            // The slack keeps rounding from opening cracks along shared edges.
+            let limit = |i: usize| a.x - (below_a[i] + 1e-9) / slopes[i];
+            let left = (0..3).filter(|&i| slopes[i] > 0.0).map(limit).fold(f64::MIN, f64::max);
+            let right = (0..3).filter(|&i| slopes[i] < 0.0).map(limit).fold(f64::MAX, f64::min);
+            for column in centres_between(left, right, self.width) {
+                let share = [0, 1, 2].map(|i| below_a[i] + slopes[i] * (column as f64 + 0.5 - a.x));
                 let nearest = (1..3).fold(0, |best, i| if share[i] > share[best] { i } else { best });
                 let pixel = Pixel {
                     depth: (0..3).map(|i| share[i] * corners[i].depth).sum::<f64>() as f32,

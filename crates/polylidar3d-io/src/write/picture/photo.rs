@@ -67,7 +67,7 @@ impl Photo {
         }
         let ((rows, columns), view) = cloud
             .and_then(|cloud| cloud.shape().zip(sensor::pinhole_of(cloud)))
-            .ok_or_else(|| refuse("the input is no camera's image, so the camera's calibration is needed"))?;
+            .ok_or_else(|| refuse("the input is no camera's image, so a calibration (--calib) is needed"))?;
         let stretch = (self.width as f64 * rows as f64) / (self.height as f64 * columns as f64);
         if (stretch - 1.0).abs() > ASPECT_SLACK {
             let (width, height) = self.size();

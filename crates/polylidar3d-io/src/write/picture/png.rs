@@ -122,7 +122,7 @@ fn blend(under: Colour, over: Rgb, cover: f32) -> Colour {
 fn stroke(colours: &mut [Colour], canvas: &Canvas, viewpoint: &Viewpoint, outlines: &[Outline]) {
     // Lines get thinner as they get many, or a town would be nothing but outlines.
     let crowding = if outlines.len() > 150 { 0.6 } else { 1.0 };
-    let half_width = (crowding * canvas.width.max(canvas.height) as f32 / 1200.0).max(0.5);
+    let half_width = (crowding * canvas.width.max(canvas.height) as f32 / 1100.0).max(0.75 * crowding);
     let rim = half_width + crowding;
     let [mut shells, mut holes] = [(); 2].map(|()| Strokes::new(canvas.width, canvas.height, f64::from(rim) + 1.0));
     for outline in outlines {

@@ -12,6 +12,8 @@ const STRAYS: f64 = 0.01;
 /// Strays stay in the picture if they widen it by less than this share on their side.
 const TOLERATED: f64 = 0.15;
 const MARGIN: f64 = 0.02;
+/// How much more a surface's area counts than a mesh's in guessing which way is up.
+const SURFACE_WEIGHT: f64 = 4.0;
 
 /// A framed view, and what follows from its choice.
 pub(in crate::write) struct Viewpoint {
@@ -25,14 +27,12 @@ pub(in crate::write) struct Viewpoint {
 
 impl Viewpoint {
     pub fn of(export: &Export) -> Self {
-        let surfaces = export.scene.surfaces();
         let Some(cloud) = export.cloud else {
-            let facets: Vec<_> = surfaces.iter().map(|surface| surface.plane().normal * surface.area()).collect();
-            let all_face_up = facets.iter().all(|facet| facet.dot(&export.up) > 0.0);
-            return if all_face_up { Self::from_above(export, export.up) } else { Self::oblique(export, &facets) };
+            let all_face_up = export.scene.surfaces().iter().all(|it| it.plane().normal.dot(&export.up) > 0.0);
+            return if all_face_up { Self::from_above(export, export.up) } else { Self::oblique(export, Vec::new()) };
         };
         match cloud.kind() {
-            Kind::Mesh => Self::oblique(export, &facets_of(cloud)),
+            Kind::Mesh => Self::oblique(export, facets_of(cloud)),
             Kind::Organized | Kind::Depth => match sensor::view(cloud, export.size) {
                 Ok((view, up)) => Self { view, up, hides: false },
                 Err(normal) => Self::from_above(export, normal),
@@ -51,17 +51,23 @@ impl Viewpoint {
         Self { view: orthographic(export, -up, up), up, hides: false }
     }
 
-    fn oblique(export: &Export, facets: &[Vector]) -> Self {
-        let up = oblique::upright(facets);
-        Self { view: orthographic(export, oblique::direction(facets, &up), up), up, hides: true }
+    /// The surfaces that were found decide where there are any. A watertight reconstruction closes
+    /// a scan with a large blank back, which must not be what the picture shows.
+    fn oblique(export: &Export, mut facets: Vec<Vector>) -> Self {
+        let weighted = |surface: &Surface| surface.plane().normal * surface.area() * SURFACE_WEIGHT;
+        let found: Vec<Vector> = export.scene.surfaces().iter().map(weighted).collect();
+        facets.extend(&found);
+        let up = oblique::upright(&facets);
+        let forward = oblique::direction(if found.is_empty() { &facets } else { &found }, &up);
+        Self { view: orthographic(export, forward, up), up, hides: true }
     }
 }
 
-/// Each triangle's normal, as long as twice its area.
+/// Each triangle's normal, as long as its area.
 fn facets_of(mesh: &Cloud) -> Vec<Vector> {
     let facet = |corners: &[u32; 3]| {
         let [a, b, c] = corners.map(|corner| position(mesh, corner as usize));
-        Some((b? - a?).cross(&(c? - a?)))
+        Some((b? - a?).cross(&(c? - a?)) / 2.0)
     };
     mesh.triangles().unwrap_or_default().iter().filter_map(facet).collect()
 }
