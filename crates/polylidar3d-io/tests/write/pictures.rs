@@ -84,6 +84,28 @@ fn points_are_shown_from_above_with_north_up_and_tinted_by_segment() {
 }
 
 #[test]
+fn a_scan_all_around_is_a_panorama_and_a_height_map_is_seen_from_above() {
+    let grid = |point: fn(f64, f64) -> [f64; 3]| {
+        let points: Vec<_> = (0..31 * 180).map(|at| point(f64::from(at / 180), f64::from(at % 180))).collect();
+        Cloud::organized(31, 180, points).unwrap()
+    };
+    let around = grid(|row, column| {
+        let (elevation, azimuth) = ((30.0 - 2.0 * row).to_radians(), (2.0 * column).to_radians());
+        [azimuth.cos(), azimuth.sin(), elevation.tan()]
+    });
+    let terrain = grid(|row, column| [665_187.0 + column, 5_648_349.0 + 3.0 * row, (column / 9.0).sin()]);
+    let upper_rows =
+        Scene::from_parts(Vec::new(), (0..31 * 180).map(|at| if at < 15 * 180 { 0 } else { -1 }).collect());
+    for (cloud, heights, first_rows_on_top) in [(around, 35..42, true), (terrain, 100..108, false)] {
+        let picture = Picture::of(&Export::new(&upper_rows).with_cloud(&cloud).with_size(200));
+        let height = picture.pixels.len() / 200;
+        assert!(picture.width == 200 && heights.contains(&height), "{height}");
+        let tinted = [height / 4, 3 * height / 4].map(|row| is_blue(picture.at(60, row)));
+        assert_eq!(tinted, [first_rows_on_top, !first_rows_on_top]);
+    }
+}
+
+#[test]
 fn a_room_is_seen_from_inside_and_a_box_from_outside() {
     let corners: Vec<[f64; 3]> =
         (0..8).map(|at| [at & 1, at >> 1 & 1, at >> 2].map(|bit| f64::from(2 * bit - 1))).collect();
