@@ -4,7 +4,6 @@ use halfedge::{Topology, TriangleId};
 use nalgebra::{Point3, Rotation3, Vector3};
 use planeseg::{Error, GroundFinder, GroundOptions};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 /// The returns of a flat floor, from 25 to 3 degrees under the horizon.
 fn floor(height: f64, rings: u32) -> Vec<Point3<f64>> {
@@ -19,9 +18,7 @@ fn floor(height: f64, rings: u32) -> Vec<Point3<f64>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded(24))]
 
     #[test]
     fn finds_the_floor_at_any_height_tilt_and_unit(

@@ -1,5 +1,6 @@
 //! The segmenters against brute force and against scenes whose planes are known.
 
+mod ground;
 mod grow;
 mod range;
 
@@ -8,6 +9,3 @@ use proptest::test_runner::{Config, RngSeed};
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
-//! The crate through its public interface.
-
-mod ground;

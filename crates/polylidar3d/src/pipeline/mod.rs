@@ -48,7 +48,7 @@ impl Pipelines {
         match job.cloud.kind() {
             _ if job.config.method == Method::Ground => self.ground.run(job),
             Kind::Points2d => flat::run(job, &mut self.triangulated, &mut self.paper),
-            Kind::Points if job.config.method == crate::config::Method::Auto => {
+            Kind::Points if job.config.method == Method::Auto => {
                 scattered::fit(job, &mut self.triangulated, &mut self.surface, &mut self.fitting)
             }
             Kind::Points => scattered::run(job, &mut self.triangulated, &mut self.surface, &mut self.paper),
