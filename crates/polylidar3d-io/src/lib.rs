@@ -8,6 +8,6 @@ pub mod write;
 
 pub use error::{Error, ErrorKind};
 pub use read::{
-    Crs, Format, KittiCalibration, Limits, Loaded, ReadOptions, is_readable, parse_intrinsics, read, read_bytes,
-    read_text,
+    Crs, Format, KittiCalibration, Limits, Loaded, ReadOptions, back_project, is_readable, parse_intrinsics, read,
+    read_bytes, read_text,
 };

@@ -57,6 +57,7 @@ use std::path::Path;
 use polylidar3d::Cloud;
 
 pub use calibration::KittiCalibration;
+pub use depth::back_project;
 pub use format::{Format, is_readable};
 pub use intrinsics::parse_intrinsics;
 pub use options::{Limits, ReadOptions};

@@ -1,8 +1,6 @@
 //! NumPy arrays: lists of points, organized clouds and depth images.
 
-use polylidar3d::{Cloud, Intrinsics};
-
-use super::points::{Layout, Points, Shape, reserve};
+use super::points::{Layout, Points, Shape};
 use super::scalar::{Column, Scalar};
 use super::{Format, Loaded, ReadOptions, Result, Source, depth, malformed, text};
 
@@ -95,16 +93,7 @@ fn image(source: &mut Source<'_>, header: &Header, rows: usize, cols: usize, opt
         return depth::finish(rows, cols, depths, camera, Format::Npy);
     }
 
-    // A depth cloud holds 16-bit steps, which would round these values, so they become points here.
-    let Intrinsics { fx, fy, cx, cy, .. } = camera.intrinsics;
-    let mut points = Vec::new();
-    reserve(&mut points, count)?;
-    points.extend((0..count).map(|index| {
-        let z = Some(pixel(index) / camera.depth_scale).filter(|&z| z > 0.0).unwrap_or(f64::NAN);
-        let (u, v) = ((index % cols) as f64, (index / cols) as f64);
-        [(u - cx) * z / fx, (v - cy) * z / fy, z].map(|value| value as f32)
-    }));
-    let cloud = Cloud::organized(rows, cols, points).map_err(malformed)?;
+    let cloud = depth::organize(rows, cols, pixel, &camera)?;
     let warnings = depth::mismatch(rows, cols, &camera).into_iter().collect();
     Ok(Loaded { warnings, ..Loaded::new(cloud, Format::Npy) })
 }

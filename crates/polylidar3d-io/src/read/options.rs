@@ -14,6 +14,8 @@ pub struct ReadOptions {
     pub intrinsics: Option<Intrinsics>,
     /// Depth units a metre. Unset, it is 1000 for integer depths and 1 for floating-point ones.
     pub depth_scale: Option<f64>,
+    /// The camera-to-world matrix of a depth image, row by row.
+    pub pose: Option<[[f64; 4]; 4]>,
     /// The LAS classes to keep, or none to keep all. Other points become NaN, so that labels still
     /// line up with the file.
     pub classes: Vec<u8>,
@@ -34,6 +36,9 @@ impl ReadOptions {
     pub(super) fn check_suits(&self, format: Format) -> Result<()> {
         if !self.classes.is_empty() && format != Format::Las {
             fail!(Options, "classes (--classes) are read from LAS and LAZ files, not {format}");
+        }
+        if self.pose.is_some() && !(format.is_depth() || format == Format::Npy && self.intrinsics.is_some()) {
+            fail!(Options, "a pose is that of a depth camera, and this is not a depth image");
         }
         if self.scan.is_some() && !matches!(format, Format::E57 | Format::Ptx) {
             fail!(Options, "a scan (--scan) is chosen from E57 and PTX files, not {format}");

@@ -45,7 +45,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
                 points.push(Layout { z: point.z.map(|z| z * height_scale), ..point });
             }
             Err(error) if is_footer(&line[first.clone()], first == &cells[0], &plan) => {
-                drop(footer.get_or_insert((number, error)))
+                footer = footer.or(Some((number, error)))
             }
             Err(error) => return Err(error),
         }

@@ -74,6 +74,13 @@ impl Cell {
     }
 }
 
+/// Whether a line could be a point: it has two numbers or more, and is not a title like "Site 4 on 12 May".
+pub fn could_be_point(cells: &[Cell]) -> bool {
+    let numbers = cells.iter().filter(|cell| cell.is_number()).count();
+    let words = cells.iter().filter(|&&cell| cell == Cell::Text).count();
+    numbers > 2 || numbers == 2 && (cells[0] != Cell::Text || words < 3)
+}
+
 fn is_group(digits: &[u8]) -> bool {
     digits.len() == 3 && digits.iter().all(u8::is_ascii_digit)
 }

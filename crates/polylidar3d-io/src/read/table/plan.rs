@@ -1,7 +1,7 @@
 //! Works out from a table's first lines how to read all of it.
 
 use super::names::Names;
-use super::number::{Cell, Notation};
+use super::number::{Cell, Notation, could_be_point};
 use super::split;
 use crate::read::points::Layout;
 use crate::read::{ReadOptions, Result, Source, text};
@@ -117,7 +117,7 @@ impl Plan {
             header: header.as_ref().map(|(line, ..)| line.bytes.clone()),
             layout,
             width: shape.width,
-            ragged: data.iter().any(|row| row.numbers() >= 2 && row.cells.last() == Some(&Cell::Text)),
+            ragged: data.iter().any(|row| could_be_point(&row.cells) && row.cells.last() == Some(&Cell::Text)),
             units,
             warnings,
         })
@@ -144,7 +144,7 @@ struct Columns {
 
 impl Columns {
     fn of(rows: &[Row<'_>]) -> Self {
-        let rows: Vec<_> = rows.iter().filter(|row| row.numbers() >= 2).collect();
+        let rows: Vec<_> = rows.iter().filter(|row| could_be_point(&row.cells)).collect();
         let mut widths: Vec<_> = rows.iter().map(|row| row.cells.len()).collect();
         widths.sort_unstable();
         let width = widths.get(widths.len() / 2).copied().unwrap_or(0);
@@ -221,7 +221,8 @@ impl Columns {
 
 /// Whether a column goes up by one with every row, as point numbers do.
 fn counts_rows(data: &[Row<'_>], column: usize) -> bool {
-    let values: Vec<_> = data.iter().filter(|row| row.numbers() >= 2).map(|row| row.cell(column).integer()).collect();
+    let values: Vec<_> =
+        data.iter().filter(|row| could_be_point(&row.cells)).map(|row| row.cell(column).integer()).collect();
     values.len() > 2 && values.windows(2).all(|pair| pair[0].is_some() && pair[0].map(|v| v + 1.0) == pair[1])
 }
 
@@ -237,7 +238,7 @@ fn is_pandas_header(row: &Row<'_>, below: &[Row<'_>]) -> bool {
 
 /// Refuses `1,5,2,05,3,5`, where the comma is both separator and decimal mark.
 fn check_decimal_commas(data: &[Row<'_>], names: Option<&Names>, width: usize) -> Result<()> {
-    let rows = data.iter().filter(|row| row.numbers() >= 2);
+    let rows = data.iter().filter(|row| could_be_point(&row.cells));
     let only_integers =
         rows.clone().all(|row| row.cells.iter().all(|cell| !cell.is_number() || cell.integer().is_some()));
     let is_padded = |text: &&[u8]| matches!(text, [b'0', b'0'..=b'9', ..]);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::number::Cell;
+use super::number::{Cell, could_be_point};
 use crate::read::text;
 
 /// In order of preference. A space stands for any run of white space.
@@ -73,14 +73,11 @@ pub fn detect<'a>(lines: impl Iterator<Item = &'a [u8]> + Clone) -> Option<u8> {
     let leftovers = SEPARATORS.map(|separator| {
         let mut counts: Vec<usize> = Vec::new();
         for line in lines.clone().filter(|line| separator == b' ' || line.contains(&separator)) {
-            let cells: Vec<_> = cells(line, separator).into_iter().map(|cell| (cell, Cell::parse(cell))).collect();
-            // Words cut from a description are not held against a separator; numbers run together are.
-            let is_leftover = |(text, cell): &&(&[u8], Cell)| {
-                *cell == Cell::Text && !text.iter().any(u8::is_ascii_alphabetic)
-                    || *cell == Cell::Text && text.iter().any(|c| SEPARATORS[..4].contains(c))
-            };
-            if cells.iter().filter(|(_, cell)| cell.is_number()).count() >= 2 {
-                counts.push(cells.iter().filter(is_leftover).count());
+            let texts = cells(line, separator);
+            let cells: Vec<_> = texts.iter().map(|text| Cell::parse(text)).collect();
+            if could_be_point(&cells) {
+                let others = texts.iter().zip(cells).filter(|(_, cell)| *cell == Cell::Text);
+                counts.push(others.filter(|(text, _)| is_run_together(text)).count());
             }
         }
         counts.sort_unstable();
@@ -89,4 +86,9 @@ pub fn detect<'a>(lines: impl Iterator<Item = &'a [u8]> + Clone) -> Option<u8> {
     let most_rows = leftovers.iter().map(Vec::len).max()?;
     let candidates = SEPARATORS.into_iter().zip(&leftovers).filter(|(_, counts)| 2 * counts.len() > most_rows);
     candidates.min_by_key(|(_, counts)| counts[counts.len() / 2]).map(|(separator, _)| separator)
+}
+
+/// Words cut from a description are not held against a separator; cells that it failed to part are.
+fn is_run_together(text: &[u8]) -> bool {
+    !text.iter().any(u8::is_ascii_alphabetic) || text.iter().any(|c| *c != b' ' && SEPARATORS.contains(c))
 }
