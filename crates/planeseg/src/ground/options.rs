@@ -83,9 +83,15 @@ impl GroundOptions<'_> {
     /// The point, or NaN if it is too near the sensor.
     #[inline]
     pub(super) fn in_range(&self, point: [f64; 3]) -> [f64; 3] {
+        // Out of line, so that the test is a branch and the caller's arithmetic need not wait for it.
+        #[cold]
+        #[inline(never)]
+        fn ignored() -> [f64; 3] {
+            [f64::NAN; 3]
+        }
         let offset = |axis: usize| (point[axis] - self.sensor[axis]) * self.unit;
         let (x, y, z) = (offset(0), offset(1), offset(2));
-        if x * x + y * y + z * z > self.min_range * self.min_range { point } else { [f64::NAN; 3] }
+        if x * x + y * y + z * z > self.min_range * self.min_range { point } else { ignored() }
     }
 
     #[inline]
