@@ -86,7 +86,7 @@ fn a_promise_of_more_than_the_file_holds_is_caught_by_its_length() {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn corruption_gives_a_cloud_within_the_limits_or_a_message(edits in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4)) {

@@ -27,6 +27,7 @@ fn every_spelling_gives_the_clean_files_points() {
         ",0,1,2\n0,1234.5,-2.25,3.125\n1,4.5,5.75,0.5\n2,7.25,8.5,9.0\n",
         "\"x\" \"y\" \"z\"\n\"1\" 1234.5 -2.25 3.125\n\"2\" 4.5 5.75 0.5\n\"3\" 7.25 8.5 9\n",
         "x|y|z\n-+-+-\n1234.5|-2.25|3.125\nx|y|z\n4.5|5.75|0.5\n7.25|8.5|9\n(3 rows)\n",
+        "note,x,y,z\n\"two\nlines\",1234.5,-2.25,3.125\n6\" pipe,4.5,5.75,0.5\n,7.25,8.5,9\nTotal,1246.25,12,12.625\n",
         "i,Points:0,Points:1,Points:2\n5,1234.5,-2.25,3.125,\n5,4.5,5.75,0.5,\n5,7.25,8.5,9,\n",
     ] {
         let loaded = read_bytes(text.as_bytes(), Format::Text, &ReadOptions::default());
@@ -45,6 +46,9 @@ fn what_could_mean_two_things_is_refused_with_its_line() {
         ("1,oops,3\n4,5,6\n7,8,9\n", "line 1"),
         ("1 2 3 0\n4 6 0\n7 8 9 0\n", "line 2 has 3 values"),
         ("1.5,2.5,3.5\n4.5,5.5,6.5\n7.5,8.", "cut off"),
+        ("x,y,z\nabout 1,2,3\n4,5,6\n7,8,9\n", "line 2"),
+        ("1,2,3\n#DIV/0!,5,6\n7,8,9\n", "line 2, column 1"),
+        ("1,2,3,\"open\n4,5,6,a\n", "line 1 opens a quotation"),
         ("x,y,z\n", "no row of two or more numbers"),
         ("PK\x03\x04\0\0", "not a text file"),
     ] {

@@ -28,13 +28,18 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     let (mut line, mut cells) = (Vec::new(), Vec::new());
     // The first line of words after the points, and the error that it is if more points follow.
     let mut footer: Option<(u64, ErrorKind)> = None;
-    while source.line(&mut line)? {
+    let mut summary = None;
+    while split::next_row(source, &mut line)? {
         let number = source.line_number();
-        if number < plan.first_line || split::prepare(&mut line) || plan.header.as_ref() == Some(&line) {
+        if number < plan.first_line || split::is_comment(&line) || plan.header.as_ref() == Some(&line) {
             continue;
         }
         split::split(&line, plan.separator, &mut cells);
         let Some(first) = cells.iter().find(|cell| !cell.is_empty()) else { continue };
+        if is_summary(&line[first.clone()]) {
+            summary = summary.or(Some(number));
+            continue;
+        }
         match point(&plan, &line, &cells, source) {
             Ok(point) => {
                 if let Some((_, error)) = footer {
@@ -50,6 +55,9 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
             Err(error) => return Err(error),
         }
     }
+    if let Some(number) = summary {
+        plan.warnings.push(format!("rows of totals or averages, the first on line {number}, were skipped"));
+    }
     if let Some((number, _)) = footer {
         plan.warnings.push(format!("the text from line {number} on is not points and was skipped"));
     }
@@ -60,7 +68,28 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     Ok(loaded)
 }
 
-/// Whether a line that is no point starts as "Total" or "(12 rows)" does, where points start with a number.
+/// Whether a row's first cell labels it as a spreadsheet's summary, whose numbers would pass for a point.
+fn is_summary(first: &[u8]) -> bool {
+    const LABELS: [&str; 12] = [
+        "total",
+        "totals",
+        "subtotal",
+        "grand total",
+        "sum",
+        "summe",
+        "gesamt",
+        "totaal",
+        "average",
+        "mean",
+        "minimum",
+        "maximum",
+    ];
+    let label = first.strip_suffix(b":").unwrap_or(first);
+    label.first().is_some_and(u8::is_ascii_alphabetic)
+        && LABELS.iter().any(|known| label.eq_ignore_ascii_case(known.as_bytes()))
+}
+
+/// Whether a line that is no point starts as "End" or "(12 rows)" does, where points start with a number.
 fn is_footer(first: &[u8], in_first_column: bool, plan: &Plan) -> bool {
     let starts_like_number = matches!(first, [b'0'..=b'9', ..] | [b'-' | b'+' | b'.', b'0'..=b'9', ..]);
     let could_be_name =

@@ -126,11 +126,11 @@ impl Plan {
 
 fn sample(source: &mut Source<'_>) -> Result<Vec<Line>> {
     let (mut lines, mut bytes) = (Vec::new(), Vec::new());
-    while lines.len() < SAMPLE.0 && source.position() < SAMPLE.1 && source.filled_line(&mut bytes)? {
+    while lines.len() < SAMPLE.0 && source.position() < SAMPLE.1 && split::next_row(source, &mut bytes)? {
         if bytes.contains(&0) || lines.is_empty() && bytes.starts_with(b"PK\x03\x04") {
             fail!(Malformed, "this is not a text file; export a spreadsheet as CSV, and unpack an archive first");
         }
-        let is_comment = split::prepare(&mut bytes);
+        let is_comment = split::is_comment(&bytes);
         lines.push(Line { number: source.line_number(), bytes: bytes.clone(), is_comment });
     }
     Ok(lines)
@@ -161,11 +161,12 @@ impl Columns {
         let leading = &self.numeric[..self.numeric.len().min(3)];
         for (index, row) in rows.iter().enumerate() {
             let fits = leading.iter().all(|&column| column < row.cells.len() && row.cell(column) != Cell::Text);
+            let nearly_fits = row.cells.len() == self.width && row.numbers() + 1 >= self.numeric.len();
             if is_pandas_header(row, &rows[index + 1..]) {
                 warnings.push(format!("line {} was taken as the columns' numbers, not as a point", row.line.number));
             } else if fits && row.numbers() > 0 {
                 return Ok(index);
-            } else if row.numbers() >= 2 && row.cells[0].is_number() {
+            } else if could_be_point(&row.cells) && (row.cells[0].is_number() || nearly_fits) {
                 fail!(
                     Malformed,
                     "line {}: {} is neither a title nor a point like those below",

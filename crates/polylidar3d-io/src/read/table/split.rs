@@ -3,18 +3,47 @@
 use std::ops::Range;
 
 use super::number::{Cell, could_be_point};
-use crate::read::text;
+use crate::read::{Result, Source, text};
 
 /// In order of preference. A space stands for any run of white space.
 const SEPARATORS: [u8; 5] = *b";\t|, ";
 
-/// Makes a line plain ASCII where that can be done, and tells whether it is a comment.
-pub fn prepare(line: &mut Vec<u8>) -> bool {
-    if !line.is_ascii() {
-        *line = text::plain(&text::decode_narrow(line)).into_bytes();
+/// What a spreadsheet writes where a formula failed, which is no comment.
+const FAILURES: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+/// A quotation that runs over more lines than this was never closed.
+const LONGEST_QUOTATION: u64 = 100;
+
+/// Reads the next row that is not blank, in plain ASCII where that can be done. A line break inside
+/// a quoted cell becomes a space. False at the end of the file.
+pub fn next_row(source: &mut Source<'_>, row: &mut Vec<u8>) -> Result<bool> {
+    if !source.filled_line(row)? {
+        return Ok(false);
     }
+    let (first, mut next) = (source.line_number(), Vec::new());
+    while !is_comment(row) && ends_in_quotation(row) {
+        if source.line_number() > first + LONGEST_QUOTATION || !source.line(&mut next)? {
+            fail!(Malformed, "line {first} opens a quotation that is never closed");
+        }
+        row.push(b' ');
+        row.append(&mut next);
+    }
+    if !row.is_ascii() {
+        *row = text::plain(&text::decode_narrow(row)).into_bytes();
+    }
+    Ok(true)
+}
+
+pub fn is_comment(line: &[u8]) -> bool {
     let content = line.trim_ascii_start();
-    matches!(content, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..]) && !content.starts_with(b"#N/A")
+    matches!(content, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
+        && !FAILURES.iter().any(|failure| content.starts_with(failure.as_bytes()))
+}
+
+/// A quotation opens only where a cell starts, so not at the inch mark of `6" pipe`.
+fn ends_in_quotation(line: &[u8]) -> bool {
+    memchr::memchr_iter(b'"', line).fold(false, |inside, at| {
+        !inside && line[..at].last().is_none_or(|before| *before == b'"' || SEPARATORS.contains(before))
+    })
 }
 
 /// Finds the cells of a line, without their padding and quotes, up to a trailing `# comment`.
