@@ -45,7 +45,7 @@ impl Fitting {
     pub fn cloud(&mut self, job: &mut Job<'_>, points: &Points, mask: Option<&[bool]>) -> Result<Vec<Patch>, Error> {
         job.begin(Stage::Extract);
         let least = job.config.polygon.min_hole_vertices;
-        let fitted = self.fitter.cloud(points, &job.overrides(mask), |sheet| {
+        let fitted = self.fitter.cloud(points, job.config.input.up, &job.overrides(mask), |sheet| {
             self.outliner.trace(sheet.mesh, &sheet.region, sheet.plane, least, |vertex| sheet.position(vertex))
         });
         let mut patches = patches(job, fitted.map_err(Error::input)?, "points are valid and distinct");

@@ -27,7 +27,7 @@ use rayon::prelude::*;
 use crate::{Error, Overrides, Plane, Pool, Region};
 use faces::Faces;
 use graph::TOLERANCE;
-use moments::{Fit, Moments, add, widen};
+use moments::{Fit, Moments, add, unit, widen};
 use pieces::Pieces;
 use sheet::Pin;
 use sites::Sites;
@@ -165,13 +165,14 @@ impl Fitter {
     /// Segments unorganized points, which may lie on planes of any direction and behind one another.
     /// `finish` is called on each piece of each segment.
     ///
-    /// Points that are not finite are left out.
+    /// Points that are not finite are left out. `up` serves only to tell the top of a hedge from a rough roof or wall.
     ///
     /// # Errors
     /// If the mask does not match the points, or an override is negative or NaN.
     pub fn cloud<R: Send>(
         &mut self,
         points: &Points,
+        up: [f64; 3],
         overrides: &Overrides<'_>,
         finish: impl Fn(&Sheet<'_>) -> Option<R> + Sync,
     ) -> Result<Fitted<R>, Error> {
@@ -181,8 +182,9 @@ impl Fitter {
         // A triangulation has two triangles to a point.
         let min_sites =
             overrides.min_triangles.map_or(sites::MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
-        let (partition, rejected) =
-            solve(&sites, overrides.max_distance, |part, nodes, all| sites.judge(part, nodes, all, min_sites));
+        let (partition, rejected) = solve(&sites, overrides.max_distance, |part, nodes, all| {
+            sites.judge(part, nodes, all, min_sites, unit(up))
+        });
         let mut members = vec![Vec::new(); partition.parts.len()];
         for (label, site, point) in sites.point_labels(&points.offsets, &partition) {
             members[label as usize].push((site, point));

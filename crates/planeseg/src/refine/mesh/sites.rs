@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::cells::{Cells, Usable};
 use super::graph::{CHUNK, Graph, Local, NONE, Part, Partition, TOLERANCE};
-use super::moments::{Fit, Moments, Vec3, narrow, norm, sub, widen};
+use super::moments::{Fit, Moments, Vec3, dot, narrow, norm, sub, widen};
 use super::noise::{self, PROBES, quantile, spread};
 use super::solve::Verdict;
 use super::tree::Tree;
@@ -26,6 +26,10 @@ const ROUGHEST: f64 = 2.4;
 const LINE: f64 = 0.3;
 /// How often the cells along a line may double.
 const DOUBLINGS: usize = 6;
+/// The cosine of 20°: a plane that tilts less is level.
+const LEVEL: f64 = 0.94;
+/// A level part of this many sites is a lawn or a gravel roof, however rough.
+const LARGE: usize = 2000;
 /// The fewest sites of a surface.
 pub(super) const MIN_SITES: usize = 16;
 
@@ -67,7 +71,7 @@ impl Sites {
     }
 
     /// Whether a part is a surface. A slice of a tree is not: its sites have neighbours above and below it.
-    pub fn judge(&self, part: &Part, sites: &[u32], partition: &Partition, min_sites: usize) -> Verdict {
+    pub fn judge(&self, part: &Part, sites: &[u32], partition: &Partition, min_sites: usize, up: Vec3) -> Verdict {
         if sites.len() < min_sites || part.plane.width < 2.0 * part.noise {
             return Verdict::Small;
         }
@@ -82,10 +86,16 @@ impl Sites {
         let clear = sites.iter().filter(clear).count();
         // A rough part has to be larger, since foliage is flat by chance only over a few points.
         let grain = self.grain(part, sites, &partition.labels);
-        let needed =
-            min_sites as f64 / 2.0 * (grain / (self.roughest / ROUGHEST).max(part.noise / 2.0)).max(1.0).powi(3);
+        let level = dot(part.plane.normal, up).abs() > LEVEL;
+        let excess = (grain / (self.roughest / ROUGHEST).max(part.noise / 3.0)).max(1.0);
+        let needed = min_sites as f64 / 2.0 * excess.powi(if level { 3 } else { 2 });
         let spacing = sites.iter().map(|&site| self.spacing_at(site)).sum::<f64>() / sites.len() as f64;
-        let bristly = grain > self.roughest.max(0.2 * spacing);
+        // A tiled roof or a wall can be as rough as the top of a hedge, but is not level, and is wide and straight.
+        let bristly = if level {
+            grain.max(1.35 * part.noise) > self.roughest.max(0.2 * spacing) && sites.len() < LARGE
+        } else {
+            grain > self.roughest.max(0.2 * spacing) && part.plane.width < 7.0 * part.plane.thickness
+        };
         if 4 * clear >= sites.len() && clear as f64 >= needed && !bristly { Verdict::Surface } else { Verdict::Rough }
     }
 
@@ -174,7 +184,7 @@ fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; K]) -> Fit {
 
 /// `noise` is the cloud's. A neighbourhood may claim more, as far from a sensor or on a tiled roof.
 fn local(fit: &Fit, noise: f64, roughest: f64) -> Local {
-    let (least, most) = (noise.max(0.01 * fit.width), (0.85 * roughest).max(noise).max(0.05 * fit.width));
+    let (least, most) = (noise.max(0.01 * fit.width), (1.4 * roughest).max(noise).max(0.05 * fit.width));
     let flat = fit.thickness <= most && fit.width > 0.1 * fit.length;
     Local {
         normal: narrow(fit.normal),

@@ -56,7 +56,7 @@ impl Survey {
     pub fn resolution(&self, part: &Part) -> f64 {
         let spacing = (2.0 * part.moments.weight / part.count as f64).sqrt().min(3.0 * self.spacing);
         let sampling = if self.drawn { 0.0 } else { 1.5 * spacing };
-        sampling.max(TOLERANCE * part.noise).min(part.plane.width / 2.0)
+        (sampling + TOLERANCE * part.noise).min(part.plane.width / 2.0)
     }
 
     /// Whether a triangle is like those with which a mesh of one view bridges a jump in depth.

@@ -2,8 +2,9 @@
 
 use std::collections::BinaryHeap;
 
-use opc_mesh::simd;
 use rayon::prelude::*;
+
+use crate::vectorised::vectorised;
 
 /// The most points in a leaf. They search together, one to a vector lane.
 const LANES: usize = 16;
@@ -173,12 +174,16 @@ impl<const K: usize> Packet<K> {
         keys.iter().zip(&self.best[K - 1]).fold(false, |any, (key, worst)| any | (key < worst))
     }
 
-    /// Sorts a point into every lane, with no branch to mispredict.
+    /// Sorts a point into every lane at once.
     #[inline(always)]
     fn offer(&mut self, point: Point, index: u32, slot: u32) {
         let mut keys = self.keys(point, point);
+        if !self.improves(&keys) {
+            return;
+        }
+        // All ones in the point's own lane.
         for (key, &own) in keys.iter_mut().zip(&self.indices) {
-            *key = if own == index { u32::MAX } else { *key | slot };
+            *key |= slot | u32::from(own == index).wrapping_neg();
         }
         for best in &mut self.best {
             for (best, key) in best.iter_mut().zip(&mut keys) {
@@ -194,12 +199,6 @@ fn gap(low: Point, high: Point, target: Point) -> u32 {
     let larger = |a: f32, b: f32| if a > b { a } else { b };
     let along = |axis: usize| larger(larger(low[axis] - target[axis], target[axis] - high[axis]), 0.0);
     (along(0) * along(0) + along(1) * along(1) + along(2) * along(2)).to_bits()
-}
-
-/// Runs a kernel with the machine's vector instructions.
-#[inline(always)]
-fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
-    simd::arch().dispatch(kernel)
 }
 
 impl Node {
