@@ -13,9 +13,11 @@ use crate::simplify::Selection;
 use crate::trace::Border;
 use crate::untangle::untangle;
 
-/// Rings that are on average thinner than this many clearances are dropped: rounding would
-/// change their area by a noticeable share.
-const SLIVER: f64 = 32.0;
+/// Shells that are on average thinner than this many clearances are dropped: rounding could change
+/// their area by a thousandth.
+const THINNEST_SHELL: f64 = 128.0;
+/// The same for holes, whose area matters less.
+const THINNEST_HOLE: f64 = 16.0;
 
 /// Cleans a polygon: area test, simplify, repair, grow, shrink, split, area tests.
 ///
@@ -45,13 +47,13 @@ pub fn clean(polygon: &Polygon, options: &Options) -> Result<Vec<Polygon>, Error
             join => offset(region, distance, join),
         };
     }
-    Ok(large_polygons(&region.finish(), options))
+    Ok(large_polygons(&region.finish(), clearance(Bounds::of(&polygon.exterior().0)), options))
 }
 
 /// The valid polygons that cover what the shell encloses and no hole does.
 ///
 /// A bow-tie gives both its lobes, overlapping holes merge, and a hole across the shell becomes a
-/// notch. A valid polygon keeps exactly its vertices.
+/// notch. A valid polygon keeps exactly its vertices, hair-thin rings aside.
 ///
 /// # Errors
 /// A coordinate that is not finite.
@@ -134,17 +136,13 @@ fn simplified(rings: Rings, options: &Options) -> Rings {
 }
 
 /// The last area tests. A polygon's area is taken before its small holes are filled.
-fn large_polygons(border: &Border, options: &Options) -> Vec<Polygon> {
+fn large_polygons(border: &Border, clearance: f64, options: &Options) -> Vec<Polygon> {
     let rings = &border.rings;
     let areas: Vec<f64> = rings.iter().map(signed_area).collect();
     let area = |members: &[usize]| members.iter().map(|&ring| areas[ring]).sum::<f64>();
-    let bounds = rings.bounds();
-    let least_width = SLIVER * clearance(bounds);
     let is_sliver = |ring: usize| {
-        // No edge is longer than twice the extent, which spares most rings the square roots.
-        let (ring, twice_area) = (rings.get(ring), 2.0 * areas[ring].abs());
-        twice_area < least_width * 2.0 * bounds.extent() * ring.len() as f64
-            && twice_area < least_width * perimeter(ring)
+        let thinnest = if areas[ring] > 0.0 { THINNEST_SHELL } else { THINNEST_HOLE };
+        2.0 * areas[ring].abs() < thinnest * clearance * perimeter(rings.get(ring))
     };
 
     let mut polygons = border.polygons();
@@ -159,7 +157,7 @@ fn large_polygons(border: &Border, options: &Options) -> Vec<Polygon> {
         // That small polygon may be an island in a hole just filled, and must not count twice.
         let mut kept = Rings::default();
         polygons.iter().flatten().for_each(|&ring| kept.push(rings.get(ring)));
-        return large_polygons(&Region::new(kept, Fill::Positive).finish(), &Options::default());
+        return large_polygons(&Region::new(kept, Fill::Positive).finish(), clearance, &Options::default());
     }
     polygons.sort_by(|a, b| area(b).total_cmp(&area(a)));
     polygons.iter().map(|members| rings.polygon(members)).collect()

@@ -45,7 +45,9 @@ impl Selection {
     pub fn refine(&mut self, edges: &[usize]) -> bool {
         let mut added = Vec::new();
         let mut chooser = Chooser { points: &self.source.points, limit: self.tolerance.powi(2), kept: &mut added };
-        edges.iter().for_each(|&edge| chooser.split(self.kept[edge], self.kept[edge + 1]));
+        for (from, to) in edges.iter().map(|&edge| (self.kept[edge], self.kept[edge + 1])) {
+            chooser.split(from, furthest(chooser.points, from, to).0, to);
+        }
         let count = self.kept.len();
         self.kept.append(&mut added);
         self.kept.sort();
@@ -95,6 +97,9 @@ fn furthest(points: &[Point], from: usize, to: usize) -> (usize, f64) {
 }
 
 fn furthest_from_edge(points: &[Point], start: Point, end: Point) -> (usize, f64) {
+    if points.is_empty() {
+        return (0, 0.0);
+    }
     let (chord, span) = (end - start, length_squared(end - start));
     if span == 0.0 {
         return highest(points, |point| length_squared(point - start));
@@ -119,21 +124,25 @@ impl Chooser<'_> {
     fn ring(&mut self) {
         let (begin, first, last) = (self.kept.len(), 0, self.points.len() - 1);
         let (opposite, _) = furthest(self.points, first, last);
-        self.kept.push(first);
-        self.span(first, opposite, 0);
-        self.span(opposite, last, 0);
-        if self.kept.len() - begin > 3 {
-            return self.drop_needless(begin);
-        }
+        let halves = [(first, opposite), (opposite, last)];
+        let bulges = [furthest(self.points, first, opposite), furthest(self.points, opposite, last)];
         // A ring thinner than the tolerance is still an obstacle: keep its width on both sides.
-        self.kept.truncate(begin + 1);
-        self.split(first, opposite);
-        self.split(opposite, last);
+        let is_thin = bulges.iter().all(|&(_, distance)| distance <= self.limit);
+        self.kept.push(first);
+        for ((from, to), (middle, distance)) in halves.into_iter().zip(bulges) {
+            if is_thin || distance > self.limit {
+                self.split(from, middle, to);
+            } else {
+                self.kept.push(to);
+            }
+        }
+        if !is_thin {
+            self.drop_needless(begin);
+        }
     }
 
-    /// As [`span`](Self::span), but keeps the furthest vertex in between, needed or not.
-    fn split(&mut self, from: usize, to: usize) {
-        let (middle, _) = furthest(self.points, from, to);
+    /// As [`span`](Self::span), but keeps `middle`, needed or not.
+    fn split(&mut self, from: usize, middle: usize, to: usize) {
         self.span(from, middle, 0);
         if middle < to {
             self.span(middle, to, 0);
