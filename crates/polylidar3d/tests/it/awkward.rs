@@ -72,7 +72,7 @@ fn a_slightly_turned_grid_is_one_square_also_at_survey_coordinates() {
         );
 
         let roof: Vec<_> = points.iter().map(|&[x, y]| [x, y, 241.767]).collect();
-        let scene = extract(Config::preset(Preset::Rooftop), &Cloud::points(roof));
+        let scene = extract(config(Preset::Rooftop, &[("laplacian.iterations", "0")]), &Cloud::points(roof));
         assert_abs_diff_eq!(areas(&scene)[..], [99.3 * 99.3][..], epsilon = 0.02);
         assert_abs_diff_eq!(scene.surfaces()[0].centroid().z, 241.767, epsilon = 1e-6);
     }

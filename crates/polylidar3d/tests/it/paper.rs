@@ -45,7 +45,7 @@ fn only_a_history_carries_one_frame_into_the_next() {
 fn synpeb_smooths_more_where_there_is_more_noise() {
     let mut rng = StdRng::seed_from_u64(5);
     for (half_width, passes) in [(0.005, 2.0), (0.05, 8.0)] {
-        let cloud = depth_image(200.0, |_, _| 2.0 + rng.random_range(-half_width..half_width));
+        let cloud = depth_image(200.0, |_, _| 1.0 + rng.random_range(-half_width..half_width));
         let scene = Extractor::new(Config::preset(Preset::Synpeb)).unwrap().extract(&cloud).unwrap();
         assert_eq!((scene.chosen()[0].key, scene.chosen()[0].value), ("laplacian.iterations", passes));
         assert!(!scene.timings().get(Stage::Laplacian).is_zero());

@@ -8,6 +8,7 @@ mod assign;
 mod borders;
 mod curved;
 mod field;
+mod layers;
 mod merge;
 mod noise;
 mod pieces;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::field::{CELL, Field, MARGIN};
+use super::layers::{is_quantised, layer_step};
 use super::sums::Sums;
 use crate::Overrides;
 use crate::vectorised::vectorised;
@@ -68,6 +69,10 @@ impl Noise {
         // Few and coarse blocks show the scene's shape, not the sensor's.
         let shows_warp = wide.len() >= 8 && step < 2.0 * COARSE && is_correlated(&samples, is_quantised(field, random));
         let mut warp = if shows_warp { (WARP_GAIN * quantile(&mut wide, 0.25)).min(MAX_WARP) } else { 0.0 };
+        // Where noise does not blur the layers, rounding is the error: about 0.3 of a step, and all of it bias.
+        if let Some(step) = layer_step(field).filter(|&step| random < 0.15 * step) {
+            warp = warp.max(0.4 * step);
+        }
         let correlated = warp > 1.2 * floor;
         let mut floor = floor.max(1e-6);
         if let Some(noise) = overrides.noise.map(|noise| noise / range) {
@@ -103,7 +108,7 @@ impl Noise {
     }
 }
 
-fn quantile(values: &mut [f64], share: f64) -> f64 {
+pub(super) fn quantile(values: &mut [f64], share: f64) -> f64 {
     let rank = (values.len() as f64 * share) as usize;
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(rank, f64::total_cmp).1 }
 }
@@ -113,20 +118,6 @@ fn is_correlated(samples: &[Sample], quantised: bool) -> bool {
     let within = |ratio: f64| samples.iter().filter(|sample| sample.block < ratio * sample.cells).count() as f64;
     // Clutter lowers the share too, so it takes less to convince where the data looks like a camera's.
     within(1.03) <= within(1.5) * if quantised { 0.65 } else { 0.3 }
-}
-
-/// Whether three pixels in a row lie on a line far more often than `noise` allows, as in layers of depth.
-fn is_quantised(field: &Field, noise: f64) -> bool {
-    let inverse = &field.q[3];
-    let triples =
-        inverse.windows(3).step_by((inverse.len() / 4000) | 1).filter(|three| three.iter().all(|&value| value > 0.0));
-    let (mut count, mut straight) = (0, 0);
-    for three in triples {
-        count += 1;
-        straight += usize::from(f64::from((three[0] - 2.0 * three[1] + three[2]).abs() / three[1]) < 0.02 * noise);
-    }
-    // Chance gives 0.7 in 100.
-    straight * 100 > 2 * count
 }
 
 /// The median angle between neighbouring rays, or `None` if they do not fan out as a sensor's do.
