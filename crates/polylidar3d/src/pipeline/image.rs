@@ -7,6 +7,7 @@ use opc_filters::{Bilateral, Laplacian};
 use opc_mesh::{GridNormals, OrganizedCloud};
 
 use super::depth::{self, DepthHistory};
+use super::fitted::Fitting;
 use super::paper::{Paper, Patcher, criteria};
 use super::passes::laplacian_passes;
 use super::range::Range;
@@ -41,16 +42,22 @@ impl ImagePipeline {
         })
     }
 
-    pub fn run(&mut self, job: &mut Job<'_>, paper: &mut Paper, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
+    pub fn run(
+        &mut self,
+        job: &mut Job<'_>,
+        paper: &mut Paper,
+        fitting: &mut Fitting,
+        history: &mut DepthHistory,
+    ) -> Result<Vec<i32>, Error> {
         let shrunk = self.load(job, history)?;
         let mask = job.cloud.mask().map(|mask| shrunk.sample(mask));
-        let fitted = match job.config.method {
-            Method::Auto => self.range.patches(job, paper, &self.raw, mask.as_deref())?,
-            _ => None,
-        };
-        let mut patches = match fitted {
-            Some(patches) => patches,
-            None => self.grow(job, paper, mask.as_deref())?,
+        let (points, mask) = (self.raw.points(), mask.as_deref());
+        let mut patches = match job.config.method {
+            Method::Auto => match self.range.patches(job, paper, &self.raw, mask)? {
+                Some(patches) => patches,
+                None => fitting.mesh(job, &self.raw.grid(), points, |vertex| points.position(vertex), mask)?,
+            },
+            _ => self.grow(job, paper, mask)?,
         };
         patches.iter_mut().for_each(|patch| face_sensor(job, patch));
         let patches = merge_coplanar(job, self.raw.points(), patches);

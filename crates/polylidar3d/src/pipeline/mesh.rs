@@ -6,6 +6,7 @@ use super::fitted::Fitting;
 use super::paper::Paper;
 use super::surface::Surface;
 use crate::config::{Method, NonManifold};
+use crate::coplanar::merge_coplanar;
 use crate::finish::finish;
 use crate::job::Job;
 use crate::{Error, Stage};
@@ -31,7 +32,10 @@ pub(super) fn run(
     surface.load(cloud.len(), position);
 
     let patches = match job.config.method {
-        Method::Auto => fitting.mesh(job, builder.mesh(), &surface.raw, position, cloud.mask())?,
+        Method::Auto => {
+            let patches = fitting.mesh(job, builder.mesh(), &surface.raw, position, cloud.mask())?;
+            merge_coplanar(job, &surface.raw, patches)
+        }
         _ => surface.grow(job, paper, builder.mesh(), position, cloud.mask(), None)?,
     };
     let labels = finish(job, patches, cloud.len())?;

@@ -52,7 +52,7 @@ impl Pipelines {
                 scattered::fit(job, &mut self.triangulated, &mut self.surface, &mut self.fitting)
             }
             Kind::Points => scattered::run(job, &mut self.triangulated, &mut self.surface, &mut self.paper),
-            Kind::Organized | Kind::Depth => self.image.run(job, &mut self.paper, history),
+            Kind::Organized | Kind::Depth => self.image.run(job, &mut self.paper, &mut self.fitting, history),
             Kind::Mesh => mesh::run(job, &mut self.builder, &mut self.surface, &mut self.paper, &mut self.fitting),
         }
     }

@@ -4,6 +4,7 @@ use super::fitted::Fitting;
 use super::paper::Paper;
 use super::surface::Surface;
 use super::triangulated::Triangulated;
+use crate::coplanar::merge_coplanar;
 use crate::finish::finish;
 use crate::job::Job;
 use crate::{Error, Stage};
@@ -22,6 +23,7 @@ pub(super) fn fit(
     surface.load(count, |index| cloud.point(source(index)));
     let mask: Option<Vec<bool>> = cloud.mask().map(|mask| (0..count).map(|index| mask[source(index)]).collect());
     let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
+    let patches = merge_coplanar(job, &surface.raw, patches);
     let mut labels = vec![-1; cloud.len()];
     finish(job, patches, count)?.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
     Ok(labels)

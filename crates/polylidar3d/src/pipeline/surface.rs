@@ -4,6 +4,7 @@ use halfedge::{Mesh, Points, Smoother, Topology, TriangleId, Vectors, VertexId};
 
 use super::paper::{Paper, Patcher, criteria};
 use super::triangulated::HUGE;
+use crate::coplanar::merge_coplanar;
 use crate::diagnose::{self, Probe, median};
 use crate::job::Job;
 use crate::patch::Patch;
@@ -75,6 +76,7 @@ impl Surface {
         if patches.is_empty() {
             diagnose::explain(job, &probes(), &directions, &criteria, grown.largest);
         }
+        let patches = merge_coplanar(job, &self.raw, patches);
         if self.raw.len() > HUGE {
             *self = Self::default();
         }
