@@ -5,6 +5,51 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+/// The root of the checkout.
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the repository")
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// The files under `folder` that have one of the extensions, in order of their paths.
+pub fn find(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
+    let context = || format!("cannot list {}", folder.display());
+    let mut found = Vec::new();
+    for entry in fs::read_dir(folder).with_context(context)? {
+        let path = entry.with_context(context)?.path();
+        let extension = path.extension().unwrap_or_default();
+        // Such as the `._name` files that macOS puts into archives.
+        if name(&path).starts_with('.') {
+            continue;
+        } else if path.is_dir() {
+            found.extend(find(&path, extensions)?);
+        } else if extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted)) {
+            found.push(path);
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+/// The last part of a path.
+pub fn name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A name for a file under `folder` that is unique there and has no slash or extension.
+pub fn flat_name(path: &Path, folder: &Path) -> String {
+    let inner = path.strip_prefix(folder).unwrap_or(path).with_extension("");
+    inner.to_string_lossy().replace(['/', '\\'], "_")
+}
+
+/// The little-endian values of `N` bytes each in `bytes`.
+pub fn decode<const N: usize, T>(bytes: &[u8], value: fn([u8; N]) -> T) -> Vec<T> {
+    bytes.as_chunks().0.iter().copied().map(value).collect()
+}
+
 /// `path` with `suffix` added to its whole name.
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();

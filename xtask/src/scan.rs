@@ -28,6 +28,24 @@ impl Scan {
         planes.collect::<std::collections::BTreeSet<_>>().len()
     }
 
+    /// The labels, with -1 for every point on no plane.
+    pub fn truth(&self) -> Vec<i32> {
+        self.labels.iter().map(|&label| if label >= FIRST_PLANE { label } else { -1 }).collect()
+    }
+
+    /// Every `stride`-th row and column.
+    pub fn strided(&self, stride: usize) -> Self {
+        let rows = (0..self.rows).step_by(stride);
+        let kept = rows.flat_map(|row| (row * self.cols..(row + 1) * self.cols).step_by(stride));
+        let (points, labels) = kept.map(|index| (self.points[index], self.labels[index])).unzip();
+        Self { rows: self.rows.div_ceil(stride), cols: self.cols.div_ceil(stride), points, labels }
+    }
+
+    /// The depth image of a camera's frame, with 0 where nothing was measured.
+    pub fn depth_millimetres(&self) -> Vec<u16> {
+        self.points.iter().map(|point| (1000.0 * point[2]).round() as u16).collect()
+    }
+
     /// Moves each point along its ray by Gaussian noise of `sigma` metres.
     pub fn add_range_noise(&mut self, sigma: f64, rng: &mut Rng) {
         for point in &mut self.points {

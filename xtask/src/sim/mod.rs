@@ -2,12 +2,21 @@
 
 mod cast;
 mod rng;
+mod sample_room;
 mod sensor;
+mod shapes;
 mod solid;
 mod stages;
+mod street;
+mod town;
 
 pub use rng::Rng;
+pub(crate) use sample_room::SampleRoom;
 pub use sensor::intrinsics;
+pub use shapes::{fused_mesh, perforated_plate, random_normals, scatter, uniform_square};
+pub use street::street;
+pub(crate) use town::CORNER as TOWN_CORNER;
+pub use town::town;
 
 use crate::scan::Scan;
 
@@ -55,6 +64,11 @@ pub fn cases(kind: Kind, seeds: Seeds) -> impl Iterator<Item = Case> {
         reporting
     };
     (0..count).map(move |index| Case { kind, seeds, index })
+}
+
+/// The first tuning scan of a kind, for when any one will do.
+pub fn example(kind: Kind) -> Scan {
+    Case { kind, seeds: Seeds::Tuning, index: 0 }.scan()
 }
 
 impl Case {

@@ -24,13 +24,15 @@ const CAMERA_JITTER: f64 = 0.3;
 /// The camera's pattern is lost on faces turned further away than about 83°.
 const MIN_INCIDENCE: f64 = 0.12;
 
+/// The unit vector at these angles from the x axis, in radians.
+pub fn direction(azimuth: f64, elevation: f64) -> Vector3<f64> {
+    let (up, level) = elevation.sin_cos();
+    Vector3::new(level * azimuth.cos(), level * azimuth.sin(), up)
+}
+
 /// A laser scan with SynPEB's field of view and `noise` metres of error along each ray.
 pub fn laser(stage: &Stage, rows: usize, cols: usize, noise: f64, rng: &mut Rng) -> Scan {
     let caster = Caster::new(stage);
-    let direction = |azimuth: f64, elevation: f64| {
-        let (up, level) = elevation.sin_cos();
-        Vector3::new(level * azimuth.cos(), level * azimuth.sin(), up)
-    };
     sweep(rows, cols, rng, |row, col, rng| {
         let azimuth = (70.0 * col / cols as f64 - 35.0).to_radians();
         let elevation = (30.0 - 60.0 * row / (rows - 1) as f64).to_radians();
