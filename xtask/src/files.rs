@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 /// The root of the checkout.
 pub fn repository() -> &'static Path {
@@ -79,4 +79,17 @@ pub fn npy(descr: &str, shape: &[usize], data: impl IntoIterator<Item = u8>) -> 
     bytes.extend(header.bytes());
     bytes.extend(data);
     bytes
+}
+
+/// The values of a row-major NPY file (version 1) whose type must be `descr`.
+pub fn read_npy<const N: usize, T>(path: &Path, descr: &str, value: fn([u8; N]) -> T) -> Result<Vec<T>> {
+    let bytes = read(path)?;
+    let parts = bytes.strip_prefix(b"\x93NUMPY\x01\x00").and_then(|rest| {
+        let (length, rest) = rest.split_first_chunk()?;
+        rest.split_at_checked(u16::from_le_bytes(*length).into())
+    });
+    let (header, data) = parts.with_context(|| format!("{} is not an NPY file", path.display()))?;
+    let header = String::from_utf8_lossy(header);
+    ensure!(header.contains(descr) && header.contains("False"), "{} must hold {descr} in C order", path.display());
+    Ok(decode(data, value))
 }

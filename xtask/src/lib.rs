@@ -1,5 +1,6 @@
 //! The project's chores, run as `cargo xtask COMMAND`: data sets, simulation and benchmarks.
 
+mod bench;
 mod fetch;
 mod files;
 pub mod metrics;
@@ -23,6 +24,16 @@ enum Command {
     Samples(samples::Args),
     /// Write simulated, labelled scans.
     Simulate(simulate::Args),
+    /// The paper's accuracy and timing tables on SynPEB, or on scans like it.
+    BenchSynpeb(bench::synpeb::Args),
+    /// The paper's timing table on KITTI, and the accuracy of the ground.
+    BenchKitti(bench::kitti::Args),
+    /// Our time beside the authors' implementation's, stage by stage.
+    BenchPeers(bench::peers::Args),
+    /// Steadiness over a stream of frames; time and memory on very large inputs.
+    BenchScale(bench::scale::Args),
+    /// The default configuration on depth frames, roofs, airborne tiles and 2D shapes.
+    BenchAuto(bench::auto::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -31,5 +42,10 @@ pub fn run() -> anyhow::Result<()> {
         Command::Fetch(args) => fetch::run(&args),
         Command::Samples(args) => samples::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::BenchSynpeb(args) => bench::synpeb::run(&args),
+        Command::BenchKitti(args) => bench::kitti::run(&args),
+        Command::BenchPeers(args) => bench::peers::run(&args),
+        Command::BenchScale(args) => bench::scale::run(&args),
+        Command::BenchAuto(args) => bench::auto::run(&args),
     }
 }

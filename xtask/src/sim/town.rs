@@ -20,7 +20,7 @@ const BUILDING: u8 = 6;
 /// About `count` points, line after line, over a tile of 4 : 3, and the ASPRS class of each.
 pub fn town(count: usize) -> (Vec<[f64; 3]>, Vec<u8>) {
     let lines = (count as f64 * 0.75).sqrt().round().max(1.0) as usize;
-    let (per_line, spacing) = (count / lines, DENSITY.sqrt().recip());
+    let (per_line, spacing) = (count.div_ceil(lines), DENSITY.sqrt().recip());
     let (mut points, mut classes) = (vec![[0.0; 3]; lines * per_line], vec![0; lines * per_line]);
     (&mut points, &mut classes).into_par_iter().enumerate().for_each(|(index, (point, class))| {
         let rng = &mut Rng::new(index as u64).fork();

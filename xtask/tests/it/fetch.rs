@@ -229,3 +229,17 @@ fn keeps_only_the_scans_and_one_camera_of_kitti() {
         .map(|name| folder.path().join("kitti").join(name).exists());
     assert_eq!(kept, [true, true, true, false, false]);
 }
+
+#[test]
+fn https_begins_a_tls_handshake() {
+    use std::io::Read;
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let line = format!("fetch synpeb --datasets . --retries 0 --mirror https://{}", listener.local_addr().unwrap());
+    let first_byte = std::thread::spawn(move || {
+        let mut byte = [0];
+        listener.accept().unwrap().0.read_exact(&mut byte).map(|()| byte[0]).unwrap()
+    });
+    assert_says(&fails(xtask(TempDir::new().unwrap().path(), &line)), "gave up");
+    const HANDSHAKE_RECORD: u8 = 22;
+    assert_eq!(first_byte.join().unwrap(), HANDSHAKE_RECORD);
+}

@@ -1,0 +1,72 @@
+//! The races that `bench-peers` runs, on real inputs where they are at hand.
+
+use std::path::Path;
+
+use anyhow::Result;
+use polylidar3d::{Cloud, Config, Preset};
+
+use crate::bench::{self, Lens};
+use crate::sim::{self, Kind};
+
+/// A row of the table.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Race {
+    Synpeb,
+    /// The preset `rgbd` on a Redwood frame.
+    Rgbd,
+    /// The same on a TUM frame.
+    RgbdTum,
+    /// Our default against the reference's `synpeb`.
+    Auto,
+    Rooftop,
+    Mesh,
+    Kitti,
+    Hull,
+    /// The accumulator alone, on one thread.
+    Fastga,
+}
+
+/// What the two sides of a race are given.
+pub struct Course {
+    pub name: String,
+    pub input: String,
+    pub cloud: Cloud<'static>,
+    pub ours: Config,
+    pub theirs: Config,
+}
+
+impl Race {
+    /// None for the one race that is not over a cloud.
+    pub fn course(self, data: Option<&Path>) -> Result<Option<Course>> {
+        type Read = fn(&Path) -> Result<Cloud<'static>>;
+        type Simulate = fn() -> Result<Cloud<'static>>;
+        let either = |file: &str, read: Read, simulate: Simulate| match data.map(|folder| folder.join(file)) {
+            Some(path) if path.exists() => anyhow::Ok((file.to_owned(), read(&path)?)),
+            _ => Ok(("simulated".to_owned(), simulate()?)),
+        };
+        let scan = || either("planes/synpeb/train_pc_01_noise20mm.pcd", bench::read, || bench::organized(&sim::example(Kind::Room)));
+        let frame: Simulate = || bench::depth_image(&sim::example(Kind::Depth));
+        let (preset, (input, cloud)) = match self {
+            Self::Synpeb => (Preset::Synpeb, scan()?),
+            Self::Auto => (Preset::Auto, scan()?),
+            Self::Rgbd => (Preset::Rgbd, either("rgbd/redwood_sequence/depth/00000.png", |path| Lens::REDWOOD.read(path), frame)?),
+            Self::RgbdTum => (Preset::Rgbd, either("rgbd/tum/TUM_depth.png", |path| Lens::TUM.read(path), frame)?),
+            Self::Rooftop => (Preset::Rooftop, either("airborne/ahn3_delft_1.laz", bench::read, || Ok(Cloud::points(sim::town(640_000).0)))?),
+            Self::Mesh => (Preset::Mesh, either("meshes/open3d_fragment_mesh.ply", bench::read, || bench::simulated_mesh(138_000))?),
+            Self::Kitti => (Preset::Kitti, either("kitti/odometry_00/velodyne/000000.bin", bench::read, || Ok(Cloud::points(sim::street(0, 2000).0)))?),
+            Self::Hull => (Preset::Hull, ("simulated, uniform".to_owned(), Cloud::points_2d(sim::uniform_square(1_000_000)))),
+            Self::Fastga => return Ok(None),
+        };
+        let theirs = config(if preset == Preset::Auto { Preset::Synpeb } else { preset });
+        Ok(Some(Course { name: preset.to_string(), input, cloud, ours: config(preset), theirs }))
+    }
+}
+
+fn config(preset: Preset) -> Config {
+    let mut config = Config::preset(preset);
+    if preset == Preset::Synpeb {
+        // The paper's count at these scans' 20 mm of noise, fixed so that both sides do the same work.
+        config.laplacian.iterations = 8.into();
+    }
+    config
+}
