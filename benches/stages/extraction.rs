@@ -24,7 +24,8 @@ impl fmt::Display for Case {
 }
 
 fn cases() -> impl Iterator<Item = Case> {
-    (1..=NORMALS.len()).flat_map(|normals| crate::thread_counts().into_iter().map(move |threads| Case { normals, threads }))
+    (1..=NORMALS.len())
+        .flat_map(|normals| crate::thread_counts().into_iter().map(move |threads| Case { normals, threads }))
 }
 
 #[divan::bench(args = cases(), sample_count = 20)]

@@ -49,3 +49,8 @@ pub fn run() -> anyhow::Result<()> {
         Command::BenchAuto(args) => bench::auto::run(&args),
     }
 }
+
+#[test]
+fn the_command_line_is_well_formed() {
+    <Command as clap::CommandFactory>::command().debug_assert();
+}

@@ -56,7 +56,8 @@ impl Picture {
     /// The truth with its missed planes marked, beside the result with its spurious ones.
     pub fn comparison(width: usize, truth: &[i32], found: &[i32], verdict: &Verdict) -> Self {
         const GAP: [Colour; 6] = [WHITE; 6];
-        let (left, right) = (Self::labels(width, truth, &verdict.missed), Self::labels(width, found, &verdict.spurious));
+        let (left, right) =
+            (Self::labels(width, truth, &verdict.missed), Self::labels(width, found, &verdict.spurious));
         let rows = left.pixels.chunks(width).zip(right.pixels.chunks(width));
         Self { width: 2 * width + GAP.len(), pixels: rows.flat_map(|(a, b)| [a, &GAP, b].concat()).collect() }
     }
@@ -82,7 +83,10 @@ impl Picture {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         let height = self.pixels.len() / self.width;
-        files::write(path, png(self.width, height, png::ColorType::Rgb, png::BitDepth::Eight, self.pixels.as_flattened())?)
+        files::write(
+            path,
+            png(self.width, height, png::ColorType::Rgb, png::BitDepth::Eight, self.pixels.as_flattened())?,
+        )
     }
 }
 

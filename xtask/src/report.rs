@@ -76,9 +76,7 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 /// A bar on standard error, shown only on a terminal. `counter` is an indicatif template.
 pub fn progress(length: u64, counter: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(&format!("{{wide_bar}} {counter}, {{eta}} left"));
-    ProgressBar::new(length)
-        .with_style(style.expect("the template is valid"))
-        .with_finish(ProgressFinish::AndClear)
+    ProgressBar::new(length).with_style(style.expect("the template is valid")).with_finish(ProgressFinish::AndClear)
 }
 
 #[cfg(test)]

@@ -16,12 +16,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "tuning")]
     seeds: Seeds,
     /// The kinds of scan to write.
-    #[arg(
-        long,
-        value_enum,
-        value_delimiter = ',',
-        default_value = "room,stairs,depth"
-    )]
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "room,stairs,depth")]
     kinds: Vec<Kind>,
     /// At most this many scans of each kind.
     #[arg(long, value_name = "N")]
@@ -41,11 +36,7 @@ pub fn run(args: &Args) -> Result<()> {
             };
             let path = args.out.join(format!("{}.{extension}", case.name()));
             files::write(&path, bytes)?;
-            println!(
-                "{}: simulated, {} planes",
-                path.display(),
-                scan.plane_count()
-            );
+            println!("{}: simulated, {} planes", path.display(), scan.plane_count());
         }
     }
     Ok(())

@@ -17,7 +17,7 @@ const REQUIREMENTS: &str = include_str!("../../python/requirements.txt");
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The reference")]
-pub struct Args {
+pub struct Setup {
     /// A Python 3.9, the newest that its wheels support [default: from PATH or pyenv].
     #[arg(long, value_name = "PROGRAM")]
     python: Option<PathBuf>,
@@ -26,7 +26,7 @@ pub struct Args {
     venv: Option<PathBuf>,
 }
 
-impl Args {
+impl Setup {
     /// The interpreter of a virtual environment that holds the wheels.
     fn environment(&self) -> Result<PathBuf> {
         let venv = self.venv.clone().unwrap_or_else(|| files::repository().join("target/reference-venv"));
@@ -46,7 +46,8 @@ impl Args {
             ensure!(is_python_39(python), "{} is not a Python 3.9", python.display());
             return Ok(python.clone());
         }
-        let pyenv = std::env::var_os("PYENV_ROOT").map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".pyenv")));
+        let pyenv =
+            std::env::var_os("PYENV_ROOT").map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".pyenv")));
         let versions = pyenv.and_then(|root| root.join("versions").read_dir().ok()).into_iter().flatten().flatten();
         let in_pyenv = versions.filter(|entry| files::name(&entry.path()).starts_with("3.9"));
         (["python3.9", "python3", "python"].map(PathBuf::from).into_iter())
@@ -84,9 +85,9 @@ pub struct Reference {
 
 impl Reference {
     /// Starts it with as many threads as the current rayon pool has.
-    pub fn start(args: &Args) -> Result<Self> {
+    pub fn start(setup: &Setup) -> Result<Self> {
         let (folder, threads) = (tempfile::tempdir()?, rayon::current_num_threads().to_string());
-        let mut child = Command::new(args.environment()?)
+        let mut child = Command::new(setup.environment()?)
             .arg(files::repository().join("xtask/python/peer.py"))
             .args([folder.path().as_os_str(), threads.as_ref()])
             .envs([("OMP_NUM_THREADS", threads.as_str()), ("OPENBLAS_NUM_THREADS", "1")])
@@ -128,7 +129,10 @@ impl Reference {
     }
 
     fn send_points(&self, shape: &[usize], values: impl Iterator<Item = f64>) -> Result<()> {
-        files::write(&self.folder.path().join("points.npy"), files::npy("<f8", shape, values.flat_map(f64::to_le_bytes)))
+        files::write(
+            &self.folder.path().join("points.npy"),
+            files::npy("<f8", shape, values.flat_map(f64::to_le_bytes)),
+        )
     }
 
     fn ask<T: serde::de::DeserializeOwned>(&mut self, request: &serde_json::Value) -> Result<T> {

@@ -57,15 +57,19 @@ fn streams(frames: usize) -> Result<Table> {
     let mut table = Table::new(
         "preset | input | frames | median ms | 99th percentile ms | ratio | worst ms | MB before | MB halfway | MB after",
     );
-    for (preset, kind) in
-        [(Preset::Synpeb, Kind::Room), (Preset::Auto, Kind::Room), (Preset::Rgbd, Kind::Depth), (Preset::Auto, Kind::Depth)]
-    {
+    for (preset, kind) in [
+        (Preset::Synpeb, Kind::Room),
+        (Preset::Auto, Kind::Room),
+        (Preset::Rgbd, Kind::Depth),
+        (Preset::Auto, Kind::Depth),
+    ] {
         let load = if kind == Kind::Depth { super::depth_image } else { super::organized };
         // Rooms of one noise level, so that the spread is the extractor's and not the filters' passes.
         let cases = sim::cases(kind, Seeds::Tuning).step_by(if kind == Kind::Room { 4 } else { 1 });
         let clouds = cases.map(|case| load(&case.scan())).collect::<Result<Vec<_>>>()?;
         let mut extractor = super::extractor(preset)?;
-        let mut frame = |index: usize| anyhow::Ok(super::measure(&mut extractor, &clouds[index % clouds.len()], 1)?.1.total());
+        let mut frame =
+            |index: usize| anyhow::Ok(super::measure(&mut extractor, &clouds[index % clouds.len()], 1)?.1.total());
         (0..frames.min(40)).try_for_each(|index| frame(index).map(drop))?;
 
         let (mut times, mut resident) = (Vec::with_capacity(frames), vec![memory("VmRSS")]);
@@ -79,7 +83,8 @@ fn streams(frames: usize) -> Result<Table> {
         }
         let [median, late, worst] = [0.5, 0.99, 1.0].map(|share| quantile(times.iter().copied(), share));
         let names = [preset.to_string(), clouds[0].kind().name().to_owned(), frames.to_string()];
-        let megabytes = resident.into_iter().map(|bytes| bytes.map_or("-".to_owned(), |bytes| format!("{:.1}", bytes / MEGABYTE)));
+        let megabytes =
+            resident.into_iter().map(|bytes| bytes.map_or("-".to_owned(), |bytes| format!("{:.1}", bytes / MEGABYTE)));
         table.row(names.into_iter().chain([median, late, late / median, worst].map(figure)).chain(megabytes));
     }
     Ok(table)
@@ -93,7 +98,8 @@ fn growth(args: &Args) -> Result<Table> {
     let mut cleaned_hull = Config::preset(Preset::Hull);
     (cleaned_hull.polygon.simplify, cleaned_hull.polygon.grow, cleaned_hull.polygon.shrink) = (0.2.into(), 0.02, 0.3);
 
-    let header = format!("preset | input | surfaces | holes | {} | times as long | peak bytes a point", Times::header());
+    let header =
+        format!("preset | input | surfaces | holes | {} | times as long | peak bytes a point", Times::header());
     let mut table = Table::new(&header);
     // In order of their memory, so that each larger input sets a new peak.
     for (name, config, unit, size, make) in [
@@ -113,8 +119,11 @@ fn growth(args: &Args) -> Result<Table> {
             let times = Times::combine(&runs, report::median);
             let slowdown = smaller.map(|smaller: f64| times.total() / smaller);
             let peak = smaller.and(memory("VmHWM")).map(|bytes| bytes / cloud.len() as f64);
-            let names = [name.to_owned(), format!("{size} {unit}")].into_iter().chain(found.map(|count| count.to_string()));
-            table.row(names.chain(times.cells()).chain([slowdown, peak].map(|value| value.map_or("-".to_owned(), figure))));
+            let names =
+                [name.to_owned(), format!("{size} {unit}")].into_iter().chain(found.map(|count| count.to_string()));
+            table.row(
+                names.chain(times.cells()).chain([slowdown, peak].map(|value| value.map_or("-".to_owned(), figure))),
+            );
             smaller = Some(times.total());
         }
     }

@@ -148,6 +148,7 @@ fn agent(url: &str, timeout: Duration) -> Result<Agent> {
     let uri: Uri = url.parse().context("that is not a URL")?;
     ensure!(matches!(uri.scheme_str(), Some("http" | "https")), "the address must start with http:// or https://");
     // This fails only if an earlier download has installed it.
+    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, which public data does not need")]
     rustls::crypto::ring::default_provider().install_default().ok();
     let mut config = Agent::config_builder()
         .http_status_as_error(false)

@@ -23,9 +23,8 @@ const KITTI_DAY: &str = "2011_09_26";
 const KITTI_NOTICE: &str = "KITTI raw data, by Geiger, Lenz, Stiller and Urtasun (2013).\n\
     Size: an estimated 1 GB a drive on average, 25 GB for the paper's 24. \
     Licence: CC BY-NC-SA 3.0, so no commercial use.";
-const PAPER_DRIVES: [u16; 24] = [
-    1, 2, 5, 9, 11, 13, 14, 17, 18, 48, 51, 56, 57, 59, 60, 84, 91, 93, 95, 96, 104, 106, 113, 117,
-];
+const PAPER_DRIVES: [u16; 24] =
+    [1, 2, 5, 9, 11, 13, 14, 17, 18, 48, 51, 56, 57, 59, 60, 84, 91, 93, 95, 96, 104, 106, 113, 117];
 
 #[derive(clap::Subcommand)]
 pub enum Args {
@@ -163,7 +162,8 @@ impl Source {
         eprintln!("Downloading {url}");
         part.complete(url, self.retries, self.timeout)?;
 
-        let unpacked = verify(part.path(), archive.sha256.as_deref()).and_then(|()| unpack::unpack(part.path(), archive));
+        let unpacked =
+            verify(part.path(), archive.sha256.as_deref()).and_then(|()| unpack::unpack(part.path(), archive));
         // A bad archive must not be resumed, but a full disk is no reason to download it again.
         if !unpacked.as_ref().is_err_and(|error| error.is::<unpack::CannotWrite>()) {
             part.discard()?;

@@ -32,11 +32,7 @@ struct Face {
 impl Face {
     fn hit(&self, ray: &Vector3<f64>) -> Hit {
         let slope = self.normal.dot(ray);
-        Hit {
-            range: self.offset / slope,
-            plane: self.plane,
-            incidence: slope.abs(),
-        }
+        Hit { range: self.offset / slope, plane: self.plane, incidence: slope.abs() }
     }
 }
 
@@ -51,19 +47,9 @@ impl Body {
     fn new(solid: &Solid, known: &mut Vec<Face>) -> Self {
         let corners = || solid.faces.iter().flatten().map(|corner| corner.coords);
         let centre = corners().sum::<Vector3<f64>>() / corners().count() as f64;
-        let radius = corners()
-            .map(|corner| (corner - centre).norm())
-            .fold(0.0, f64::max);
-        let faces = solid
-            .faces
-            .iter()
-            .map(|face| plane_of(face, known))
-            .collect();
-        Self {
-            faces,
-            centre,
-            radius,
-        }
+        let radius = corners().map(|corner| (corner - centre).norm()).fold(0.0, f64::max);
+        let faces = solid.faces.iter().map(|face| plane_of(face, known)).collect();
+        Self { faces, centre, radius }
     }
 
     /// Where a ray from outside enters: the last half-space entered, unless one is left before.
@@ -89,17 +75,11 @@ impl Body {
 }
 
 fn plane_of(corners: &[Point3<f64>], known: &mut Vec<Face>) -> Face {
-    let normal = (corners[1] - corners[0])
-        .cross(&(corners[2] - corners[0]))
-        .normalize();
+    let normal = (corners[1] - corners[0]).cross(&(corners[2] - corners[0])).normalize();
     let offset = normal.dot(&corners[0].coords);
     let same = |face: &&Face| (face.normal - normal).norm() + (face.offset - offset).abs() < 1e-9;
     known.iter().find(same).copied().unwrap_or_else(|| {
-        let face = Face {
-            normal,
-            offset,
-            plane: known.len(),
-        };
+        let face = Face { normal, offset, plane: known.len() };
         known.push(face);
         face
     })
@@ -115,10 +95,7 @@ impl Caster {
     pub fn new(stage: &Stage) -> Self {
         let (to_sensor, mut known) = (stage.sensor.inverse(), Vec::new());
         let mut body = |solid: &Solid| Body::new(&solid.clone().moved(&to_sensor), &mut known);
-        Self {
-            room: body(&stage.room),
-            things: stage.things.iter().map(body).collect(),
-        }
+        Self { room: body(&stage.room), things: stage.things.iter().map(body).collect() }
     }
 
     /// What the unit vector `ray` sees.

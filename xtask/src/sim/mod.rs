@@ -58,11 +58,7 @@ pub fn cases(kind: Kind, seeds: Seeds) -> impl Iterator<Item = Case> {
         Kind::Stairs => [6, 12],
         Kind::Depth => [4, 8],
     };
-    let count = if seeds == Seeds::Tuning {
-        tuning
-    } else {
-        reporting
-    };
+    let count = if seeds == Seeds::Tuning { tuning } else { reporting };
     (0..count).map(move |index| Case { kind, seeds, index })
 }
 
@@ -80,10 +76,7 @@ impl Case {
     /// A name such as `room_07_5mm`.
     pub fn name(&self) -> String {
         let kind = format!("{:?}", self.kind).to_lowercase();
-        let noise = self
-            .noise()
-            .map(|mm| format!("_{mm}mm"))
-            .unwrap_or_default();
+        let noise = self.noise().map(|mm| format!("_{mm}mm")).unwrap_or_default();
         format!("{kind}_{:02}{noise}", self.index)
     }
 

@@ -36,10 +36,8 @@ pub fn laser(stage: &Stage, rows: usize, cols: usize, noise: f64, rng: &mut Rng)
     sweep(rows, cols, rng, |row, col, rng| {
         let azimuth = (70.0 * col / cols as f64 - 35.0).to_radians();
         let elevation = (30.0 - 60.0 * row / (rows - 1) as f64).to_radians();
-        let hit = caster.cast(&direction(
-            azimuth + LASER_JITTER * rng.normal(),
-            elevation + LASER_JITTER * rng.normal(),
-        ));
+        let hit =
+            caster.cast(&direction(azimuth + LASER_JITTER * rng.normal(), elevation + LASER_JITTER * rng.normal()));
         let range = hit.range + noise * rng.normal();
         Some((direction(azimuth, elevation) * range, hit.plane))
     })
@@ -48,12 +46,7 @@ pub fn laser(stage: &Stage, rows: usize, cols: usize, noise: f64, rng: &mut Rng)
 /// The simulated camera's fx, fy, cx and cy at an image size.
 pub fn intrinsics(rows: usize, cols: usize) -> [f64; 4] {
     let focal = 525.0 * cols as f64 / 640.0;
-    [
-        focal,
-        focal,
-        (cols - 1) as f64 / 2.0,
-        (rows - 1) as f64 / 2.0,
-    ]
+    [focal, focal, (cols - 1) as f64 / 2.0, (rows - 1) as f64 / 2.0]
 }
 
 /// A depth camera's frame (x right, y down, z forward), in whole millimetres of depth.
@@ -67,8 +60,7 @@ pub fn depth_camera(stage: &Stage, rows: usize, cols: usize, rng: &mut Rng) -> S
         let up = (cy - row + CAMERA_JITTER * rng.normal()) / fy;
         let ray = Vector3::new(1.0, left, up).normalize();
         let hit = caster.cast(&ray);
-        let disparity =
-            DISPARITY_AT_ONE_METRE / (hit.range * ray.x) + DISPARITY_NOISE * rng.normal();
+        let disparity = DISPARITY_AT_ONE_METRE / (hit.range * ray.x) + DISPARITY_NOISE * rng.normal();
         let disparity = (disparity / DISPARITY_STEP).round() * DISPARITY_STEP;
         let depth = (1000.0 * DISPARITY_AT_ONE_METRE / disparity).round() / 1000.0;
         let point = Vector3::new((col - cx) / fx, (row - cy) / fy, 1.0) * depth;
@@ -93,12 +85,7 @@ fn sweep(
             })
         })
         .unzip();
-    Scan {
-        rows,
-        cols,
-        points,
-        labels: label_pieces(planes, cols),
-    }
+    Scan { rows, cols, points, labels: label_pieces(planes, cols) }
 }
 
 /// As in SynPEB, each connected piece of a face is a plane of its own, so an occlusion splits one.
@@ -119,11 +106,7 @@ fn label_pieces(mut planes: Vec<Option<usize>>, cols: usize) -> Vec<i32> {
                 (at % cols + 1 < cols).then_some(at + 1),
             ];
             for neighbour in neighbours.into_iter().flatten() {
-                piece.extend(
-                    planes[neighbour]
-                        .take_if(|other| *other == plane)
-                        .map(|_| neighbour),
-                );
+                piece.extend(planes[neighbour].take_if(|other| *other == plane).map(|_| neighbour));
             }
         }
         if piece.len() >= MIN_PLANE_POINTS {

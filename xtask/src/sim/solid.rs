@@ -26,9 +26,7 @@ impl Solid {
     pub fn cone(sides: usize, radius: f64, height: f64) -> Self {
         let base = at_height(&regular_polygon(sides, radius), 0.0);
         let apex = Point3::new(0.0, 0.0, height);
-        let mut faces: Vec<_> = (0..sides)
-            .map(|i| vec![base[i], base[(i + 1) % sides], apex])
-            .collect();
+        let mut faces: Vec<_> = (0..sides).map(|i| vec![base[i], base[(i + 1) % sides], apex]).collect();
         faces.push(base.into_iter().rev().collect());
         Self { faces }
     }
@@ -37,8 +35,8 @@ impl Solid {
     pub fn ball(radius: f64) -> Self {
         let mut faces = Vec::new();
         for octant in 0..8u32 {
-            let [mut a, mut b, c] = [0, 1, 2]
-                .map(|axis| Vector3::ith(axis, if octant >> axis & 1 == 0 { 1.0 } else { -1.0 }));
+            let [mut a, mut b, c] =
+                [0, 1, 2].map(|axis| Vector3::ith(axis, if octant >> axis & 1 == 0 { 1.0 } else { -1.0 }));
             // Each mirrored axis turns the winding over.
             if octant.count_ones() % 2 == 1 {
                 std::mem::swap(&mut a, &mut b);

@@ -32,7 +32,10 @@ fn reads_the_object_and_odometry_layouts_and_scores_the_ground() {
     put("odometry/labels/000000.label", &labels);
     put("odometry/calib.txt", format!("P2: {CAMERA}\nTr: {VELODYNE}\n").as_bytes());
     put("object/velodyne/000007.bin", &scan);
-    put("object/calib/000007.txt", format!("P2: {CAMERA}\nR0_rect: {UNTURNED}\nTr_velo_to_cam: {VELODYNE}\n").as_bytes());
+    put(
+        "object/calib/000007.txt",
+        format!("P2: {CAMERA}\nR0_rect: {UNTURNED}\nTr_velo_to_cam: {VELODYNE}\n").as_bytes(),
+    );
     put("bare/velodyne/000000.bin", &scan);
 
     let text = succeeds(xtask(folder.path(), "bench-kitti --data . --runs 1"));

@@ -99,7 +99,10 @@ fn answer(mut stream: TcpStream, request: &Request, reply: Reply, file: &[u8]) -
         (_, Some(from)) => partial(from),
     };
     let length = body.len();
-    write!(stream, "HTTP/1.1 {status} X\r\n{header}ETag: {tag}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n")?;
+    write!(
+        stream,
+        "HTTP/1.1 {status} X\r\n{header}ETag: {tag}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n"
+    )?;
     match reply {
         Reply::Cut(count) => stream.write_all(&body[..count.min(length)]),
         // The read returns when the client hangs up.

@@ -31,7 +31,8 @@ fn a_seed_gives_one_scene_at_any_thread_count_and_the_sets_differ() {
 fn rays_are_synpebs_and_labels_are_planes_within_the_noise() {
     for case in sim::cases(Kind::Room, Seeds::Tuning).skip(2).take(2) {
         let scan = case.scan();
-        let angles = |p: &[f32; 3]| [p[1].atan2(p[0]), (p[2] / range(p)).asin()].map(|a| (a.to_degrees() * 100.0).round());
+        let angles =
+            |p: &[f32; 3]| [p[1].atan2(p[0]), (p[2] / range(p)).asin()].map(|a| (a.to_degrees() * 100.0).round());
         assert_eq!([angles(&scan.points[0]), angles(&scan.points[249_999])], [[-3500.0, 3000.0], [3486.0, -3000.0]]);
         // Noise along the ray shows only in part across a slanted plane.
         let share = roughness(&scan, &scan.truth()) / f64::from(case.noise().unwrap());

@@ -10,7 +10,13 @@ use crate::{assert_says, cell, fails, number, pixels, put, succeeds, xtask};
 /// A flat wall 2 m ahead, 40 points square, whose columns have the labels that `label` gives.
 fn wall(label: fn(usize) -> i32) -> Vec<u8> {
     let point = |index: usize| [2.0, 0.02 * (index % 40) as f32 - 0.4, 0.4 - 0.02 * (index / 40) as f32];
-    Scan { rows: 40, cols: 40, points: (0..1600).map(point).collect(), labels: (0..1600).map(|i| label(i % 40)).collect() }.to_pcd()
+    Scan {
+        rows: 40,
+        cols: 40,
+        points: (0..1600).map(point).collect(),
+        labels: (0..1600).map(|i| label(i % 40)).collect(),
+    }
+    .to_pcd()
 }
 
 fn json(folder: &TempDir) -> Value {
@@ -44,9 +50,13 @@ fn averages_a_folder_over_scans_and_marks_what_is_missed() {
     put(folder.path(), "scans/wrong/a.pcd", wall(|col| 10 + col as i32 / 20));
     put(folder.path(), "scans/wrong/b.pcd", wall(|col| if col < 20 { 10 } else { 3 }));
     let text = succeeds(xtask(folder.path(), "bench-synpeb --data scans --json scores.json --pictures out"));
-    assert_eq!([cell(&text, &["synpeb", "right"], "f %"), cell(&text, &["synpeb", "wrong"], "under")], ["100.0", "0.5"]);
+    assert_eq!(
+        [cell(&text, &["synpeb", "right"], "f %"), cell(&text, &["synpeb", "wrong"], "under")],
+        ["100.0", "0.5"]
+    );
     let scores = &json(&folder)["synpeb"];
-    let thrice = ["f", "k", "rmse", "over", "under", "missed", "spurious"].map(|key| (3.0 * scores[key].as_f64().unwrap()).round());
+    let thrice = ["f", "k", "rmse", "over", "under", "missed", "spurious"]
+        .map(|key| (3.0 * scores[key].as_f64().unwrap()).round());
     assert_eq!(thrice, [100.0, 100.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
 
     let has_marks = |name: &str| pixels(&folder.path().join(name)).1.contains(&[230, 0, 0]);

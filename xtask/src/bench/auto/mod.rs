@@ -9,11 +9,11 @@ use anyhow::{Context, Result, ensure};
 use polylidar3d::{Cloud, Extractor, Preset, Scene};
 
 use super::{Lens, Threads};
+use crate::files;
 use crate::metrics::{self, Score};
 use crate::picture::Picture;
 use crate::report::{Table, figure, percent};
 use crate::sim::{self, Kind, Seeds};
-use crate::files;
 
 const ICL: Lens = Lens([481.2, -480.0, 319.5, 239.5], 5000.0);
 /// Folders under `rgbd`, with the camera of those whose files do not name their own.
@@ -57,7 +57,11 @@ pub fn run(args: &Args) -> Result<()> {
             ("Percent of each class's points on a surface; the classes are read only to score", bench.airborne()?),
             ("Outlines from 64,000 uniform points; the error is the symmetric difference", bench.outlines()?),
         ];
-        ensure!(tables.iter().any(|(_, table)| !table.is_empty()), "{} holds none of the inputs that docs/datasets.md lists", args.data.display());
+        ensure!(
+            tables.iter().any(|(_, table)| !table.is_empty()),
+            "{} holds none of the inputs that docs/datasets.md lists",
+            args.data.display()
+        );
         for (title, table) in tables.iter().filter(|(_, table)| !table.is_empty()) {
             println!("{title}:\n\n{table}");
         }
@@ -136,8 +140,13 @@ impl Bench<'_> {
                 let (scene, time) = self.extract(&name, &cloud)?;
                 self.draw(&name, &cloud, |cols| Picture::labels(cols, scene.labels(), &BTreeSet::new()))?;
                 let covered = share(&scene, |index| cloud.point(index)[2].is_finite());
-                let vertices: Vec<_> = scene.surfaces().iter().map(|surface| surface.polygon().exterior().lines().count() as f64).collect();
-                let typical = if vertices.is_empty() { "-".to_owned() } else { crate::report::median(vertices).to_string() };
+                let vertices: Vec<_> = scene
+                    .surfaces()
+                    .iter()
+                    .map(|surface| surface.polygon().exterior().lines().count() as f64)
+                    .collect();
+                let typical =
+                    if vertices.is_empty() { "-".to_owned() } else { crate::report::median(vertices).to_string() };
                 table.row([name, scene.surfaces().len().to_string(), covered, typical, time]);
             }
         }
@@ -150,7 +159,8 @@ impl Bench<'_> {
             let (name, (cloud, classes)) = (self.name(&path), super::read_labelled(&path, "classification")?);
             if classes.contains(&BUILDING) {
                 let (scene, time) = self.extract(&name, &cloud)?;
-                let shares = [BUILDING, HIGH_VEGETATION, GROUND].map(|class| share(&scene, |index| classes[index] == class));
+                let shares =
+                    [BUILDING, HIGH_VEGETATION, GROUND].map(|class| share(&scene, |index| classes[index] == class));
                 let counts = [cloud.len(), scene.surfaces().len()].map(|count| count.to_string());
                 table.row([name].into_iter().chain(counts).chain(shares).chain([time]));
             }

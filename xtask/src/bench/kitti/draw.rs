@@ -28,7 +28,8 @@ pub fn picture(frame: &Frame, cloud: &Cloud<'_>, scene: &Scene) -> Result<Pictur
 /// The car is in the middle and drives to the right.
 fn from_above(width: usize, cloud: &Cloud<'_>, scene: &Scene) -> Picture {
     let height = TOP_VIEW_SIZE[1];
-    let pixel = |[x, y, _]: [f64; 3]| [width as f64 / 2.0 + x * PIXELS_A_METRE, height as f64 / 2.0 - y * PIXELS_A_METRE];
+    let pixel =
+        |[x, y, _]: [f64; 3]| [width as f64 / 2.0 + x * PIXELS_A_METRE, height as f64 / 2.0 - y * PIXELS_A_METRE];
     let mut picture = Picture::black(width, height);
     for (index, &label) in scene.labels().iter().enumerate() {
         picture.dot(pixel(cloud.point(index)), 1, if label >= 0 { ON_SURFACE } else { OTHER_POINT });

@@ -166,13 +166,15 @@ fn print(trials: &[Trial], scans: usize) {
     let mut timing = Table::new(&format!("preset | view | frames | points | {}", Times::header()));
     let mut accuracy = Table::new("preset | view | frames | precision | recall | F1");
     for trial in trials {
-        let names = |frames: usize| [trial.preset.to_string(), trial.view.name().to_owned(), frames.to_string()].into_iter();
+        let names =
+            |frames: usize| [trial.preset.to_string(), trial.view.name().to_owned(), frames.to_string()].into_iter();
         if let Some(points) = trial.points.checked_div(trial.times.len()) {
             let times = Times::combine(&trial.times, mean);
             timing.row(names(trial.times.len()).chain([points.to_string()]).chain(times.cells()));
         }
         if trial.confusion.frames > 0 {
-            accuracy.row(names(trial.confusion.frames).chain(trial.confusion.scores().map(|score| format!("{score:.3}"))));
+            accuracy
+                .row(names(trial.confusion.frames).chain(trial.confusion.scores().map(|score| format!("{score:.3}"))));
         }
     }
     println!("The camera view is the paper's: every second point, if camera 2 sees it. Choosing those is not timed.");

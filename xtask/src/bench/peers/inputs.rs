@@ -44,17 +44,36 @@ impl Race {
             Some(path) if path.exists() => anyhow::Ok((file.to_owned(), read(&path)?)),
             _ => Ok(("simulated".to_owned(), simulate()?)),
         };
-        let scan = || either("planes/synpeb/train_pc_01_noise20mm.pcd", bench::read, || bench::organized(&sim::example(Kind::Room)));
+        let scan = || {
+            either("planes/synpeb/train_pc_01_noise20mm.pcd", bench::read, || {
+                bench::organized(&sim::example(Kind::Room))
+            })
+        };
         let frame: Simulate = || bench::depth_image(&sim::example(Kind::Depth));
         let (preset, (input, cloud)) = match self {
             Self::Synpeb => (Preset::Synpeb, scan()?),
             Self::Auto => (Preset::Auto, scan()?),
-            Self::Rgbd => (Preset::Rgbd, either("rgbd/redwood_sequence/depth/00000.png", |path| Lens::REDWOOD.read(path), frame)?),
+            Self::Rgbd => {
+                (Preset::Rgbd, either("rgbd/redwood_sequence/depth/00000.png", |path| Lens::REDWOOD.read(path), frame)?)
+            }
             Self::RgbdTum => (Preset::Rgbd, either("rgbd/tum/TUM_depth.png", |path| Lens::TUM.read(path), frame)?),
-            Self::Rooftop => (Preset::Rooftop, either("airborne/ahn3_delft_1.laz", bench::read, || Ok(Cloud::points(sim::town(640_000).0)))?),
-            Self::Mesh => (Preset::Mesh, either("meshes/open3d_fragment_mesh.ply", bench::read, || bench::simulated_mesh(138_000))?),
-            Self::Kitti => (Preset::Kitti, either("kitti/odometry_00/velodyne/000000.bin", bench::read, || Ok(Cloud::points(sim::street(0, 2000).0)))?),
-            Self::Hull => (Preset::Hull, ("simulated, uniform".to_owned(), Cloud::points_2d(sim::uniform_square(1_000_000)))),
+            Self::Rooftop => (
+                Preset::Rooftop,
+                either("airborne/ahn3_delft_1.laz", bench::read, || Ok(Cloud::points(sim::town(640_000).0)))?,
+            ),
+            Self::Mesh => (
+                Preset::Mesh,
+                either("meshes/open3d_fragment_mesh.ply", bench::read, || bench::simulated_mesh(138_000))?,
+            ),
+            Self::Kitti => (
+                Preset::Kitti,
+                either("kitti/odometry_00/velodyne/000000.bin", bench::read, || {
+                    Ok(Cloud::points(sim::street(0, 2000).0))
+                })?,
+            ),
+            Self::Hull => {
+                (Preset::Hull, ("simulated, uniform".to_owned(), Cloud::points_2d(sim::uniform_square(1_000_000))))
+            }
             Self::Fastga => return Ok(None),
         };
         let theirs = config(if preset == Preset::Auto { Preset::Synpeb } else { preset });

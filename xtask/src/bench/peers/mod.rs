@@ -40,7 +40,7 @@ pub struct Args {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    peer: reference::Args,
+    peer: reference::Setup,
 }
 
 /// One turn of each side.
@@ -122,8 +122,9 @@ fn ratio(value: f64) -> String {
 }
 
 fn totals(rows: &[Row]) -> Table {
-    let mut table =
-        Table::new("preset | input | points | ours | reference | ratio | ours, 1 thread | speed-up | surfaces, ours / theirs");
+    let mut table = Table::new(
+        "preset | input | points | ours | reference | ratio | ours, 1 thread | speed-up | surfaces, ours / theirs",
+    );
     for row in rows {
         let over_rounds = |value: fn(&Round) -> Option<f64>, show: fn(f64) -> String| {
             let values: Option<Vec<_>> = row.rounds.iter().map(value).collect();

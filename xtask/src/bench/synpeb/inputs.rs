@@ -108,7 +108,8 @@ fn read_scan(path: &Path) -> Result<Scan> {
     let (rows, cols) = cloud.shape().with_context(|| format!("{} is not an organized scan", path.display()))?;
     let sensor = cloud.sensor();
     let from_sensor = |point: [f64; 3]| [0, 1, 2].map(|axis| (point[axis] - sensor[axis]) as f32);
-    let scan = Scan { rows, cols, points: (0..cloud.len()).map(|index| from_sensor(cloud.point(index))).collect(), labels };
+    let scan =
+        Scan { rows, cols, points: (0..cloud.len()).map(|index| from_sensor(cloud.point(index))).collect(), labels };
     ensure!(scan.plane_count() > 0, "{} has no true plane: no intensity is 10 or more", path.display());
     Ok(scan)
 }

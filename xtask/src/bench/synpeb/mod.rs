@@ -55,7 +55,7 @@ pub struct Args {
     #[command(flatten)]
     download: fetch::Synpeb,
     #[command(flatten)]
-    peer: reference::Args,
+    peer: reference::Setup,
 }
 
 const REFERENCE: &str = "reference";
@@ -116,9 +116,17 @@ impl<'a> Judge<'a> {
             let (cloud, truth) = (super::organized(&scan)?, scan.truth());
             let mut record = |method, labels: &[i32], times| {
                 let verdict = metrics::judge(|index| cloud.point(index), &truth, labels);
-                self.records.push(Record { input, method, stride, shape: (scan.rows, scan.cols), score: verdict.score, times });
+                self.records.push(Record {
+                    input,
+                    method,
+                    stride,
+                    shape: (scan.rows, scan.cols),
+                    score: verdict.score,
+                    times,
+                });
                 let Some(folder) = self.args.pictures.as_ref().filter(|_| stride == 1) else { return Ok(()) };
-                Picture::comparison(scan.cols, &truth, labels, &verdict).save(&folder.join(format!("{}_{method}.png", input.name)))
+                Picture::comparison(scan.cols, &truth, labels, &verdict)
+                    .save(&folder.join(format!("{}_{method}.png", input.name)))
             };
 
             let (scene, times) = super::measure(extractor, &cloud, runs)?;
