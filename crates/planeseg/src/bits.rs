@@ -39,10 +39,6 @@ impl Bits {
         }
     }
 
-    pub fn insert_all(&mut self, other: &Self) {
-        other.touched.iter().for_each(|&word| self.merge(word as usize, other.words[word as usize]));
-    }
-
     #[inline]
     fn merge(&mut self, word: usize, bits: u64) {
         if self.words[word] == 0 {

@@ -18,6 +18,9 @@ use crate::{Grown, Pool, Region};
 /// The key of a triangle that joins no region.
 pub(crate) const NO_KEY: u32 = u32::MAX;
 
+/// The cells that are compared at once. A strip is padded to a multiple of it.
+const BLOCK: usize = 8;
+
 /// How a key holds a group and a height.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Keys {
@@ -87,10 +90,12 @@ impl Runs {
         self.rows.resize_with(grid.rows().saturating_sub(1), Vec::new);
         self.rows.par_chunks_mut(ROWS_A_TASK).enumerate().for_each(|(task, rows)| {
             self.strips.with(|strip| {
-                strip.first.resize(cells, 0);
-                strip.second.resize(cells, 0);
+                for half in [&mut strip.first, &mut strip.second] {
+                    half.clear();
+                    half.resize(cells.next_multiple_of(BLOCK), NO_KEY);
+                }
                 for (index, runs) in rows.iter_mut().enumerate() {
-                    keys(task * ROWS_A_TASK + index, &mut strip.first, &mut strip.second);
+                    keys(task * ROWS_A_TASK + index, &mut strip.first[..cells], &mut strip.second[..cells]);
                     strip.encode(runs);
                 }
             });
@@ -226,20 +231,23 @@ impl Runs {
 
 impl Strip {
     fn encode(&mut self, runs: &mut Vec<Run>) {
-        const BLOCK: usize = 8;
         let places = 2 * self.first.len();
         self.changes.resize(places + 1, (0, 0));
-        let (mut count, mut current) = (0, NO_KEY);
-        for (block, (first, second)) in self.first.chunks(BLOCK).zip(self.second.chunks(BLOCK)).enumerate() {
+        let (changes, mut count, mut current) = (&mut self.changes[..], 0, NO_KEY);
+        for (block, (first, second)) in
+            self.first.as_chunks::<BLOCK>().0.iter().zip(self.second.as_chunks::<BLOCK>().0).enumerate()
+        {
             // Most blocks lie inside a run, and this test vectorises.
             if first.iter().zip(second).fold(0, |differs, (a, b)| differs | (a ^ current) | (b ^ current)) == 0 {
                 continue;
             }
-            for (place, &key) in (2 * BLOCK * block..).zip(second.iter().zip(first).flat_map(|(a, b)| [a, b])) {
-                // Always writing, and only sometimes advancing, avoids a branch that noise makes unpredictable.
-                self.changes[count] = (place as u32, key);
-                count += usize::from(key != current);
-                current = key;
+            for (cell, (&first, &second)) in (BLOCK * block..).zip(first.iter().zip(second)) {
+                for (place, key) in [(2 * cell, second), (2 * cell + 1, first)] {
+                    // Always writing, and only sometimes advancing, avoids a branch that noise makes unpredictable.
+                    changes[count] = (place as u32, key);
+                    count += usize::from(key != current);
+                    current = key;
+                }
             }
         }
         self.changes[count] = (places as u32, NO_KEY);

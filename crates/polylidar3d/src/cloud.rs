@@ -39,6 +39,7 @@ coordinates_from!(F32, f32);
 coordinates_from!(F64, f64);
 
 impl Coordinates<'_> {
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::F32(points) => points.len(),
@@ -46,10 +47,13 @@ impl Coordinates<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> [f64; 3] {
         match self {
-            Self::F32(points) => points[index].map(f64::from),
+            Self::F32(points) => {
+                let [x, y, z] = points[index];
+                [x.into(), y.into(), z.into()]
+            }
             Self::F64(points) => points[index],
         }
     }
@@ -193,6 +197,7 @@ impl<'a> Cloud<'a> {
     }
 
     /// The number of points, pixels or vertices, invalid ones included.
+    #[inline]
     pub fn len(&self) -> usize {
         match &self.data {
             Data::Points2d(points) => points.len(),
@@ -207,7 +212,7 @@ impl<'a> Cloud<'a> {
     }
 
     /// The position of one point; NaN for a pixel with no depth or an index past the end.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, index: usize) -> [f64; 3] {
         if index >= self.len() {
             return [f64::NAN; 3];
@@ -308,6 +313,7 @@ fn check_shape(rows: usize, cols: usize, count: usize) -> Result<(), Error> {
     }
 }
 
+#[inline(never)]
 fn back_project(camera: &Camera, row: usize, col: usize, depth: u16) -> [f64; 3] {
     if depth == 0 {
         return [f64::NAN; 3];

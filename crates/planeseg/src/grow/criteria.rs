@@ -12,7 +12,7 @@ pub struct Criteria<'a> {
     pub max_circumradius: Option<f64>,
     /// The least cosine between a triangle's normal and its direction (ang_min). Its sign counts.
     pub min_similarity: f64,
-    /// How far a point may lie from the mean of its segment so far, along the direction (ptp_max).
+    /// How far a triangle may lie from the mean of its segment so far, along the direction (ptp_max).
     pub max_distance: Option<f64>,
     /// The fewest triangles of a segment (tri_min).
     pub min_triangles: usize,

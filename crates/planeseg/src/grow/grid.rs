@@ -80,16 +80,21 @@ fn stretch(vectors: &Vectors, at: usize, len: usize) -> [&[f32]; 3] {
 #[inline(always)]
 fn groups_to_keys([a, b, c]: [[&[f32]; 3]; 3], max_squared: f32, rulers: &[[f32; 256]; 3], keys: &mut [u32]) {
     for i in 0..keys.len() {
-        let short = |p: [&[f32]; 3], q: [&[f32]; 3]| {
-            let [x, y, z] = [p[0][i] - q[0][i], p[1][i] - q[1][i], p[2][i] - q[2][i]];
-            x * x + y * y + z * z <= max_squared
-        };
         let group = keys[i] & NO_GROUP;
         let height = rulers[0][group as usize] * a[0][i]
             + rulers[1][group as usize] * a[1][i]
             + rulers[2][group as usize] * a[2][i];
         let step = round(height) as u32;
-        let fits = (group != NO_GROUP) & short(a, b) & short(b, c) & short(c, a);
+        let fits = (group != NO_GROUP)
+            & (squared(a, b, i) <= max_squared)
+            & (squared(b, c, i) <= max_squared)
+            & (squared(c, a, i) <= max_squared);
         keys[i] = if fits { step << GROUP_BITS | group } else { NO_KEY };
     }
+}
+
+#[inline(always)]
+fn squared(p: [&[f32]; 3], q: [&[f32]; 3], i: usize) -> f32 {
+    let [x, y, z] = [p[0][i] - q[0][i], p[1][i] - q[1][i], p[2][i] - q[2][i]];
+    x * x + y * y + z * z
 }

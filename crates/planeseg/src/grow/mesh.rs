@@ -1,6 +1,6 @@
 //! Segments of a general mesh, and of triangulated 2D points.
 
-use halfedge::{Points, Topology, TriangleId, Vectors, VertexId};
+use halfedge::{Points, Topology, TriangleId, Vectors};
 use rayon::prelude::*;
 
 use super::directions::{Directions, NO_GROUP};
@@ -30,7 +30,9 @@ impl Grower {
         let max_squared = criteria.max_edge_squared() as f32;
 
         self.groups.resize(mesh.triangle_count(), 0);
-        self.groups.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, groups)| {
+        self.heights.resize(mesh.triangle_count(), 0.0);
+        let chunks = self.groups.par_chunks_mut(CHUNK).zip(self.heights.par_chunks_mut(CHUNK));
+        chunks.enumerate().for_each(|(chunk, (groups, heights))| {
             let first = chunk * CHUNK;
             let nearest = &mut [0; CHUNK][..groups.len()];
             let normals = [&normals.x[first..], &normals.y[first..], &normals.z[first..]];
@@ -38,21 +40,19 @@ impl Grower {
                 #[inline(always)]
                 || directions.assign(normals, nearest),
             );
-            for (index, (group, &nearest)) in groups.iter_mut().zip(&*nearest).enumerate() {
-                let fits = nearest != NO_GROUP && {
-                    let corners = corners(mesh, first + index);
-                    is_short(corners.map(|corner| points.offsets.get(corner)), max_squared)
-                        && !criteria.masks_out(corners)
-                };
-                *group = if fits { nearest } else { NO_GROUP } as u8;
+            groups.fill(NO_GROUP as u8);
+            for (index, &nearest) in nearest.iter().enumerate() {
+                let Some(unit) = directions.units.get(nearest as usize) else { continue };
+                let corners = corners(mesh, first + index);
+                let [a, b, c] =
+                    [points.offsets.get(corners[0]), points.offsets.get(corners[1]), points.offsets.get(corners[2])];
+                heights[index] = (0..3).map(|axis| unit[axis] * (a[axis] + b[axis] + c[axis])).sum::<f32>() / 3.0;
+                let fits = is_short([a, b, c], max_squared) && !criteria.masks_out(corners);
+                groups[index] = if fits { nearest } else { NO_GROUP } as u8;
             }
         });
 
-        let height = |group: usize, vertex: VertexId| {
-            let ([a, b, c], [x, y, z]) = (directions.units[group], points.offsets.get(vertex.index()));
-            a * x + b * y + c * z
-        };
-        let limit = criteria.max_distance.map(|limit| HeightLimit { limit: limit as f32, height });
+        let limit = criteria.max_distance.map(|limit| HeightLimit { limit: limit as f32, heights: &self.heights });
         Ok(self.flood.grow(mesh, (&self.groups, directions.units.len()), limit, criteria.min_triangles, finish))
     }
 
@@ -71,9 +71,10 @@ impl Grower {
         self.groups.resize(mesh.triangle_count(), 0);
         self.groups.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(triangle, group)| {
             let corners = corners(mesh, triangle);
-            let [a, b, c] = corners.map(|corner| points[corner]);
-            let sides = [(a, b), (b, c), (c, a)].map(|(p, q)| [q[0] - p[0], q[1] - p[1]]);
-            let squares = sides.map(|[x, y]| x * x + y * y);
+            let side = |from: usize, to: usize| [points[to][0] - points[from][0], points[to][1] - points[from][1]];
+            let sides = [side(corners[0], corners[1]), side(corners[1], corners[2]), side(corners[2], corners[0])];
+            let square = |[x, y]: [f64; 2]| x * x + y * y;
+            let squares = [square(sides[0]), square(sides[1]), square(sides[2])];
             // The circumradius is the product of the sides over four times the area.
             let round = criteria.max_circumradius.is_none_or(|radius| {
                 let twice_area = sides[0][0] * sides[1][1] - sides[0][1] * sides[1][0];
@@ -83,14 +84,14 @@ impl Grower {
             *group = if fits { 0 } else { NO_GROUP as u8 };
         });
 
-        let no_limit = None::<HeightLimit<fn(usize, VertexId) -> f32>>;
-        Ok(self.flood.grow(mesh, (&self.groups, 1), no_limit, criteria.min_triangles, finish))
+        Ok(self.flood.grow(mesh, (&self.groups, 1), None, criteria.min_triangles, finish))
     }
 }
 
 #[inline]
 fn corners(mesh: &impl Topology, triangle: usize) -> [usize; 3] {
-    mesh.corners(TriangleId::new(triangle as u32)).map(VertexId::index)
+    let [a, b, c] = mesh.corners(TriangleId::new(triangle as u32));
+    [a.index(), b.index(), c.index()]
 }
 
 /// Whether no edge of a triangle is too long. One with a NaN corner is not short.

@@ -19,6 +19,7 @@ use crate::runs::Runs;
 #[derive(Debug, Default)]
 pub struct Grower {
     groups: Vec<u8>,
+    heights: Vec<f32>,
     flood: Flood,
     runs: Runs,
 }

@@ -111,6 +111,15 @@ impl Merger {
         root(&mut self.parents, set)
     }
 
+    /// The first of the sets that each set has merged with. `out` gets the merged sums there, and none elsewhere.
+    pub fn roots(&mut self, out: &mut [Sums]) -> Vec<u32> {
+        let roots: Vec<_> = (0..self.sums.len() as u32).map(|set| self.root(set)).collect();
+        for (set, out) in out.iter_mut().enumerate() {
+            *out = if roots[set] as usize == set { self.sums[set] } else { Sums::default() };
+        }
+        roots
+    }
+
     /// Appends the merged sets that have `min_count` pixels to `out`, and gives each added set's place there.
     pub fn collect(&mut self, min_count: f64, out: &mut Vec<Sums>) -> Vec<Option<u32>> {
         let mut places: Vec<Option<u32>> = Vec::with_capacity(self.sums.len());

@@ -87,7 +87,7 @@ pub struct RangeSegment {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct RangeSegments {
-    /// The segments, in the order of their first pixels.
+    /// The segments.
     pub segments: Vec<RangeSegment>,
     /// What was measured of the sensor.
     pub scale: RangeScale,
@@ -132,11 +132,12 @@ impl RangeRefiner {
             sums.count >= min_pixels as f64 && facing > least
         };
         let substantial: Vec<_> = self.segments.iter().map(substantial).collect();
-        let slight = substantial.iter().filter(|&&substantial| !substantial).count();
+        let present = self.segments.iter().filter(|sums| sums.count > 0.0).count();
+        let slight = present - substantial.iter().filter(|&&substantial| substantial).count();
         let keep: Vec<_> =
             substantial.iter().zip(&curved).map(|(&substantial, &curved)| substantial && !curved).collect();
         let segments = self.export(&keep, cloud.cols(), sensor.into());
-        Ok(Some(RangeSegments { curved: keep.len() - slight - segments.len(), segments, scale, min_pixels, slight }))
+        Ok(Some(RangeSegments { curved: present - slight - segments.len(), segments, scale, min_pixels, slight }))
     }
 
     fn refine(&mut self, noise: &Noise, min_piece: usize) {
@@ -162,7 +163,7 @@ impl RangeRefiner {
             let priors = Priors { dissent: DISSENT[usize::from(round > 0)], wrong_side: WRONG_SIDE, creases: &creases };
             let gains = self.assigner.assign(&self.field, &planes, priors, &mut self.labels);
 
-            let old = self.pieces.split(&mut self.labels, self.field.width, min_piece);
+            let old = self.pieces.split(&mut self.labels, self.field.width, planes.len(), min_piece);
             self.segments = pieces::segment_sums(&self.field, &self.labels, old.len());
             self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
             // After the last round no neighbour could take over a dropped segment's pixels.
@@ -202,18 +203,17 @@ impl RangeRefiner {
     /// Merges neighbours that one plane explains, and drops the `idle` segments that merged with none.
     fn merge(&mut self, tolerance: Tolerance, idle: &[bool], across: impl Fn(&Border) -> bool) {
         self.merger.clear();
-        self.segments.drain(..).for_each(|sums| _ = self.merger.add(sums, sums.misfit()));
+        self.segments.iter().for_each(|&sums| _ = self.merger.add(sums, sums.misfit()));
         self.borders
             .iter()
             .filter(|border| across(border))
             .for_each(|border| self.merger.connect(border.segments[0], border.segments[1]));
         self.merger.merge(tolerance);
-        let mut new = self.merger.collect(0.0, &mut self.segments);
-        let mut parts = vec![0; self.segments.len()];
-        new.iter().flatten().for_each(|&label| parts[label as usize] += 1);
-        for (label, &idle) in new.iter_mut().zip(idle) {
-            label.take_if(|label| idle && parts[*label as usize] == 1);
-        }
+        let roots = self.merger.roots(&mut self.segments);
+        let mut parts = vec![0; roots.len()];
+        roots.iter().for_each(|&root| parts[root as usize] += 1);
+        let dropped = |segment: usize| parts[segment] == 1 && idle.get(segment) == Some(&true);
+        let new: Vec<_> = roots.iter().map(|&root| (!dropped(root as usize)).then_some(root)).collect();
         self.pieces.relabel(&mut self.labels, &new);
         self.borders = borders::renamed(&self.borders, &new);
     }

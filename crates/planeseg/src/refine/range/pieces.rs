@@ -22,6 +22,14 @@ impl Run {
     pub fn pixels(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
+
+    #[inline]
+    fn rename(&mut self, label: u32, labels: &mut [u32]) {
+        if label != self.label {
+            self.label = label;
+            labels[self.pixels()].fill(label);
+        }
+    }
 }
 
 /// The runs of the pixels that belong to a segment, in image order.
@@ -68,8 +76,8 @@ impl Pieces {
     }
 
     /// Makes each piece of `min_pixels` a segment of its own and vacates the rest. Returns each
-    /// segment's old label.
-    pub fn split(&mut self, labels: &mut [u32], width: usize, min_pixels: usize) -> Vec<u32> {
+    /// segment's old label, of which there were `count`. Some segments may be left empty.
+    pub fn split(&mut self, labels: &mut [u32], width: usize, count: usize, min_pixels: usize) -> Vec<u32> {
         self.encode(labels, width);
         let (runs, parents) = (&self.runs, &mut self.parents);
         parents.clear();
@@ -85,39 +93,33 @@ impl Pieces {
             parents[index] = parents[parents[index] as usize];
             sizes[parents[index] as usize] += run.pixels().len();
         }
-        let mut old = Vec::new();
+        // A segment's first piece keeps its label, so few pixels need rewriting.
+        let mut old: Vec<_> = (0..count as u32).collect();
+        let mut used = vec![false; count];
         for index in 0..self.runs.len() {
-            let first = self.parents[index] as usize;
-            self.runs[index].label = if first < index {
+            let (first, label) = (self.parents[index] as usize, self.runs[index].label);
+            let new = if first < index {
                 self.runs[first].label
-            } else if sizes[index] >= min_pixels {
-                old.push(self.runs[index].label);
+            } else if sizes[index] < min_pixels {
+                VACANT
+            } else if std::mem::replace(&mut used[label as usize], true) {
+                old.push(label);
                 old.len() as u32 - 1
             } else {
-                VACANT
+                label
             };
+            self.runs[index].rename(new, labels);
         }
-        self.paint(labels);
+        self.runs.retain(|run| run.label != VACANT);
         old
     }
 
     /// Gives segment `n` the label `new[n]`, or vacates it.
     pub fn relabel(&mut self, labels: &mut [u32], new: &[Option<u32>]) {
-        self.runs.iter_mut().for_each(|run| run.label = new[run.label as usize].unwrap_or(VACANT));
-        self.paint(labels);
-    }
-
-    /// Writes the runs' labels into the image, and forgets the vacated runs.
-    fn paint(&mut self, labels: &mut [u32]) {
-        let (runs, chunk) = (&self.runs, 1 << 15);
-        labels.par_chunks_mut(chunk).enumerate().for_each(|(index, labels)| {
-            let (first, end) = (index * chunk, index * chunk + labels.len());
-            let from = runs.partition_point(|run| run.end as usize <= first);
-            for run in runs[from..].iter().take_while(|run| (run.start as usize) < end) {
-                labels[(run.start as usize).max(first) - first..(run.end as usize).min(end) - first].fill(run.label);
-            }
+        self.runs.retain_mut(|run| {
+            run.rename(new[run.label as usize].unwrap_or(VACANT), labels);
+            run.label != VACANT
         });
-        self.runs.retain(|run| run.label != VACANT);
     }
 }
 

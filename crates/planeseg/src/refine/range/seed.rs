@@ -112,8 +112,8 @@ fn flat_squares(
         return (misfit <= 2.0 * (sums.count - 3.0) + 9.0).then_some(Square { row, col, side, sums, misfit });
     }
     let half = side / 2;
-    let quarters = [(0, 0), (0, half), (half, 0), (half, half)]
-        .map(|(down, right)| flat_squares(field, labels, (row + down, col + right), half, parts));
+    let mut quarter = |down: usize, right: usize| flat_squares(field, labels, (row + down, col + right), half, parts);
+    let quarters = [quarter(0, 0), quarter(0, half), quarter(half, 0), quarter(half, half)];
     if quarters.iter().all(Option::is_some) {
         let sums: Sums = quarters.iter().flatten().map(|quarter| quarter.sums).sum();
         let misfit = sums.misfit();
