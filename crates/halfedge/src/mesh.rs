@@ -47,12 +47,6 @@ impl Mesh {
     pub fn triangles(&self) -> &[[VertexId; 3]] {
         &self.triangles
     }
-
-    /// The triangle across each of the three edges. Quicker than three calls of [`Topology::twin`].
-    #[inline]
-    pub fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
-        self.twins[triangle.index()].map(|twin| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2)))
-    }
 }
 
 impl Topology for Mesh {
@@ -69,6 +63,13 @@ impl Topology for Mesh {
     #[inline]
     fn corners(&self, triangle: TriangleId) -> [VertexId; 3] {
         self.triangles[triangle.index()]
+    }
+
+    #[inline]
+    fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
+        let across = |twin: Link| (twin != NO_LINK).then_some(TriangleId::new(twin >> 2));
+        let [a, b, c] = self.twins[triangle.index()];
+        [across(a), across(b), across(c)]
     }
 
     #[inline]

@@ -19,6 +19,12 @@ pub trait Topology: Sync {
     /// The opposite half-edge in the neighbouring triangle, or `None` on the mesh's border.
     fn twin(&self, edge: EdgeId) -> Option<EdgeId>;
 
+    /// The triangles across a triangle's three half-edges.
+    #[inline]
+    fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
+        triangle.edges().map(|edge| self.twin(edge).map(EdgeId::triangle))
+    }
+
     /// The vertex at which a half-edge starts.
     #[inline]
     fn origin(&self, edge: EdgeId) -> VertexId {

@@ -4,6 +4,7 @@ use halfedge::{EdgeId, Topology, TriangleId};
 
 use crate::harvest::Harvest;
 use crate::region::RegionScratch;
+use crate::vectorised::vectorised;
 use crate::{Grown, Pool, Region};
 
 /// Scratch memory for growing regions.
@@ -24,8 +25,8 @@ pub(crate) struct HeightLimit<'a> {
 /// The state of one group's task.
 #[derive(Debug, Default)]
 struct Growth {
-    /// A bit for each triangle that a region has taken.
-    taken: Vec<u64>,
+    /// A bit for each triangle of the group that no region has taken yet.
+    free: Vec<u64>,
     /// The growing region's triangles, in the order they joined.
     triangles: Vec<TriangleId>,
     reached: Vec<TriangleId>,
@@ -51,20 +52,23 @@ impl Flood {
                 let (harvest, deliver) = (&harvest, &deliver);
                 scope.spawn(move |scope| {
                     self.growths.with(|growth| {
-                        growth.taken.clear();
-                        growth.taken.resize(groups.len().div_ceil(64), 0);
+                        growth.free.clear();
+                        vectorised(
+                            #[inline(always)]
+                            || mark_members(groups, group as u8, &mut growth.free),
+                        );
                         let mut largest = 0;
-                        members(groups, group as u8).for_each(|seed| {
-                            if is_set(&growth.taken, seed) {
-                                return;
+                        for word in 0..growth.free.len() {
+                            while growth.free[word] != 0 {
+                                let seed = TriangleId::new(word as u32 * 64 + growth.free[word].trailing_zeros());
+                                growth.spread(mesh, seed, limit);
+                                largest = largest.max(growth.triangles.len());
+                                if growth.triangles.len() >= min_triangles {
+                                    let triangles = std::mem::take(&mut growth.triangles);
+                                    scope.spawn(move |_| deliver(group, triangles));
+                                }
                             }
-                            growth.spread(mesh, groups, seed, limit);
-                            largest = largest.max(growth.triangles.len());
-                            if growth.triangles.len() >= min_triangles {
-                                let triangles = growth.triangles.clone();
-                                scope.spawn(move |_| deliver(group, triangles));
-                            }
-                        });
+                        }
                         harvest.note_size(largest);
                     });
                 });
@@ -87,34 +91,48 @@ fn region<'a>(
     let spans = scratch.triangles.spans();
     let RegionScratch { triangles: inside, vertices, .. } = scratch;
     let corners = || {
-        for triangle in spans.iter().cloned().flatten() {
-            mesh.corners(TriangleId::new(triangle)).iter().for_each(|corner| vertices.insert(corner.index()));
+        for span in &spans {
+            for triangle in span.clone() {
+                mesh.corners(TriangleId::new(triangle)).iter().for_each(|corner| vertices.insert(corner.index()));
+            }
         }
     };
     let border = || {
-        let mut border: Vec<EdgeId> = Vec::new();
-        for triangle in spans.iter().cloned().flatten() {
-            for edge in TriangleId::new(triangle).edges() {
-                if !mesh.twin(edge).is_some_and(|twin| inside.contains(twin.triangle().index())) {
-                    border.push(edge);
+        let mut candidates: Vec<EdgeId> = Vec::new();
+        for span in &spans {
+            for triangle in span.clone() {
+                let triangle = TriangleId::new(triangle);
+                let [a, b, c] = mesh.neighbours(triangle);
+                let joined =
+                    |neighbour: Option<TriangleId>| neighbour.is_some_and(|other| inside.contains(other.index()));
+                if !(joined(a) & joined(b) & joined(c)) {
+                    candidates.extend(triangle.edges());
                 }
             }
         }
-        border
+        candidates
     };
     let ((), border) = rayon::join(corners, border);
     scratch.region(mesh, border.into_iter(), group, count, 0)
 }
 
-/// The triangles of one group. Every group reads the whole array, so blocks without it are skipped
-/// by a test that vectorises.
-fn members(groups: &[u8], group: u8) -> impl Iterator<Item = TriangleId> + '_ {
-    const BLOCK: usize = 32;
-    let holds = move |block: &[u8]| block.iter().fold(false, |found, &other| found | (other == group));
-    groups.chunks(BLOCK).enumerate().filter(move |(_, block)| holds(block)).flat_map(move |(index, block)| {
-        let places = block.iter().enumerate().filter(move |&(_, &other)| other == group);
-        places.map(move |(place, _)| TriangleId::new((index * BLOCK + place) as u32))
-    })
+/// Appends a bit for each triangle: whether it is of this group.
+#[inline(always)]
+fn mark_members(groups: &[u8], group: u8, bits: &mut Vec<u64>) {
+    let (blocks, rest) = groups.as_chunks::<64>();
+    let mut last = [!group; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    for block in blocks.iter().chain([&last]) {
+        let (mut flags, mut word) = ([0; 64], 0);
+        for i in 0..64 {
+            flags[i] = u8::from(block[i] == group);
+        }
+        for (byte, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
+            // The product gathers the low bits of the eight bytes in its top byte.
+            word |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * byte);
+        }
+        bits.push(word);
+    }
 }
 
 #[inline]
@@ -127,14 +145,14 @@ impl Growth {
     ///
     /// The loops always write and only sometimes advance. With no branch to mispredict, the
     /// processor overlaps their scattered reads, which are most of the cost.
-    fn spread(&mut self, mesh: &impl Topology, groups: &[u8], seed: TriangleId, limit: Option<HeightLimit<'_>>) {
-        let Self { taken, triangles, reached } = self;
-        let (taken, group) = (&mut taken[..], groups[seed.index()]);
+    fn spread(&mut self, mesh: &impl Topology, seed: TriangleId, limit: Option<HeightLimit<'_>>) {
+        let Self { free, triangles, reached } = self;
+        let free = &mut free[..];
         let height = |triangle: TriangleId| limit.map_or(0.0, |limit| limit.heights[triangle.index()]);
         let reach = limit.map_or(f32::INFINITY, |limit| limit.limit);
         triangles.clear();
         triangles.push(seed);
-        taken[seed.index() / 64] |= 1 << (seed.index() % 64);
+        free[seed.index() / 64] ^= 1 << (seed.index() % 64);
         let (mut ring, mut total) = (0..1, f64::from(height(seed)));
         while !ring.is_empty() {
             if reached.len() < 3 * ring.len() {
@@ -142,17 +160,17 @@ impl Growth {
             }
             let (reached, mut count) = (&mut reached[..], 0);
             for &triangle in &triangles[ring.clone()] {
-                for edge in triangle.edges() {
-                    let neighbour = mesh.twin(edge).unwrap_or(edge).triangle();
+                for neighbour in mesh.neighbours(triangle) {
+                    let neighbour = neighbour.unwrap_or(triangle);
                     reached[count] = neighbour;
-                    count += usize::from((groups[neighbour.index()] == group) & !is_set(taken, neighbour));
+                    count += usize::from(is_set(free, neighbour));
                 }
             }
             let (mean, mut joined) = ((total / ring.end as f64) as f32, 0);
             for index in 0..count {
                 let (triangle, height) = (reached[index], height(reached[index]));
-                let joins = !is_set(taken, triangle) & ((height - mean).abs() <= reach);
-                taken[triangle.index() / 64] |= u64::from(joins) << (triangle.index() % 64);
+                let joins = is_set(free, triangle) & ((height - mean).abs() <= reach);
+                free[triangle.index() / 64] ^= u64::from(joins) << (triangle.index() % 64);
                 total += f64::from(height) * f64::from(u8::from(joins));
                 reached[joined] = triangle;
                 joined += usize::from(joins);

@@ -97,26 +97,36 @@ fn sum<const N: usize>(points: &Vectors, spans: &[Range<u32>], terms: impl Fn([f
     vectorised(
         #[inline(always)]
         || {
-            let (mut wide, mut rest) = ([[0.0; LANES]; N], [0.0; N]);
+            let mut sums = [[0.0; LANES]; N];
             for span in spans {
-                let span = span.start as usize..span.end as usize;
-                let [(x, x_rest), (y, y_rest), (z, z_rest)] = [
-                    points.x[span.clone()].as_chunks::<LANES>(),
-                    points.y[span.clone()].as_chunks::<LANES>(),
-                    points.z[span].as_chunks::<LANES>(),
-                ];
-                for ((x, y), z) in x.iter().zip(y).zip(z) {
+                assert!(span.end as usize <= points.len(), "{span:?} is outside the {} points", points.len());
+                // Most spans are short, so their ends go through the vector too, with the lanes past them masked.
+                for at in (span.start as usize..span.end as usize).step_by(LANES) {
+                    let (x, y, z) = (lanes(&points.x[at..]), lanes(&points.y[at..]), lanes(&points.z[at..]));
+                    let left = f64::from(span.end - at as u32);
                     for lane in 0..LANES {
                         let terms = terms([x[lane].into(), y[lane].into(), z[lane].into()]);
-                        (0..N).for_each(|term| wide[term][lane] += terms[term]);
+                        for term in 0..N {
+                            sums[term][lane] += if (lane as f64) < left { terms[term] } else { 0.0 };
+                        }
                     }
                 }
-                for ((&x, &y), &z) in x_rest.iter().zip(y_rest).zip(z_rest) {
-                    let terms = terms([x.into(), y.into(), z.into()]);
-                    (0..N).for_each(|term| rest[term] += terms[term]);
-                }
             }
-            std::array::from_fn(|term| rest[term] + wide[term].iter().sum::<f64>())
+            sums
         },
     )
+    .map(|lanes| lanes.iter().sum())
+}
+
+/// The first values, padded with zeros if there are too few.
+#[inline(always)]
+fn lanes(values: &[f32]) -> [f32; LANES] {
+    #[cold]
+    fn padded(values: &[f32]) -> [f32; LANES] {
+        std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
+    }
+    match values.first_chunk() {
+        Some(chunk) => *chunk,
+        None => padded(values),
+    }
 }

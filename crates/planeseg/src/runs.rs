@@ -69,6 +69,8 @@ type Place = (u32, u32);
 #[derive(Debug, Default)]
 pub(crate) struct Runs {
     rows: Vec<Vec<Run>>,
+    /// For each run, the first runs in the rows above and below that do not end before it.
+    links: Vec<Vec<[u32; 2]>>,
     members: Vec<Vec<Place>>,
     strips: Pool<Strip>,
     regions: Pool<RegionScratch>,
@@ -99,6 +101,19 @@ impl Runs {
                     strip.encode(runs);
                 }
             });
+        });
+
+        let rows = &self.rows;
+        self.links.resize_with(rows.len(), Vec::new);
+        self.links.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).for_each(|(row, links)| {
+            let [above, below] = [row.wrapping_sub(1), row + 1].map(|row| rows.get(row).map_or(&[][..], Vec::as_slice));
+            let (mut up, mut down) = (0, 0);
+            links.clear();
+            links.extend(rows[row].iter().map(|run| {
+                up += above[up..].iter().take_while(|other| other.bottom().end <= run.top().start).count();
+                down += below[down..].iter().take_while(|other| other.top().end <= run.bottom().start).count();
+                [up as u32, down as u32]
+            }));
         });
     }
 
@@ -176,17 +191,20 @@ impl Runs {
                     offer((row, beside), other, places);
                 }
             }
-            self.overlapping(row.wrapping_sub(1), run.top(), Run::bottom, |place, other| offer(place, other, places));
-            self.overlapping(row + 1, run.bottom(), Run::top, |place, other| offer(place, other, places));
+            let [above, below] = self.links[row as usize][index as usize];
+            self.overlapping((row.wrapping_sub(1), above), run.top(), Run::bottom, |place, other| {
+                offer(place, other, places)
+            });
+            self.overlapping((row + 1, below), run.bottom(), Run::top, |place, other| offer(place, other, places));
         }
         triangles as usize
     }
 
-    /// Visits the runs of a row whose `side` shares a cell with `cells`.
+    /// Visits the runs of a row, from `first` on, whose `side` shares a cell with `cells`.
     #[inline]
     fn overlapping(
         &self,
-        row: u32,
+        (row, first): Place,
         cells: Range<u32>,
         side: impl Fn(&Run) -> Range<u32>,
         mut visit: impl FnMut(Place, &Run),
@@ -194,10 +212,9 @@ impl Runs {
         let Some(runs) = self.rows.get(row as usize).filter(|_| !cells.is_empty()) else {
             return;
         };
-        let first = runs.partition_point(|run| side(run).end <= cells.start);
-        for (index, run) in runs.iter().enumerate().skip(first).take_while(|(_, run)| side(run).start < cells.end) {
+        for (index, run) in (first..).zip(&runs[first as usize..]).take_while(|(_, run)| side(run).start < cells.end) {
             if !side(run).is_empty() {
-                visit((row, index as u32), run);
+                visit((row, index), run);
             }
         }
     }
