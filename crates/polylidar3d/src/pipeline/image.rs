@@ -102,8 +102,7 @@ impl ImagePipeline {
     /// The paper's method.
     fn grow(&mut self, job: &mut Job<'_>, paper: &mut Paper, mask: Option<&[bool]>) -> Result<Vec<Patch>, Error> {
         let filters = filter_options(job, &self.raw);
-        self.smoothed.clone_from(&self.raw);
-        self.smoothing.run(job, &mut self.smoothed, (&filters.0, &filters.1), &mut self.normals)?;
+        self.smoothing.run(job, &self.raw, &mut self.smoothed, (&filters.0, &filters.1), &mut self.normals)?;
         let (cloud, normals, grid) = (&self.smoothed, &self.normals, self.smoothed.grid());
         let points = cloud.points();
         let probes = || {
