@@ -1,6 +1,7 @@
 //! The project's chores, run as `cargo xtask COMMAND`: data sets, simulation and benchmarks.
 
 mod bench;
+mod cuda;
 mod fetch;
 mod files;
 pub mod metrics;
@@ -22,6 +23,10 @@ enum Command {
     Fetch(fetch::Args),
     /// Make or check the small inputs in datasets/samples.
     Samples(samples::Args),
+    /// Check the GPU filters, by default without a GPU.
+    CudaCheck(cuda::Args),
+    /// Compile the GPU kernels to the PTX that is committed.
+    CudaPtx,
     /// Write simulated, labelled scans.
     Simulate(simulate::Args),
     /// The paper's accuracy and timing tables on SynPEB, or on scans like it.
@@ -41,6 +46,8 @@ pub fn run() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Fetch(args) => fetch::run(&args),
         Command::Samples(args) => samples::run(&args),
+        Command::CudaCheck(args) => cuda::check(&args),
+        Command::CudaPtx => cuda::write_ptx(),
         Command::Simulate(args) => simulate::run(&args),
         Command::BenchSynpeb(args) => bench::synpeb::run(&args),
         Command::BenchKitti(args) => bench::kitti::run(&args),
