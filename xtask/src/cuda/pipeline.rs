@@ -48,7 +48,7 @@ pub fn compare_devices(stand_in: Option<&Path>, work: &Path) -> Result<()> {
     for input in inputs() {
         let labels_on = |device| {
             succeed(on_driver(&mut extract(&input, device, &file)?, stand_in))?;
-            read_labels(&file)
+            files::read_npy(&file, "<i4", i32::from_le_bytes)
         };
         let name = files::name(&input.0);
         let (segments, share) = agreement(&labels_on("cpu")?, &labels_on("cuda")?).context(name.clone())?;
@@ -71,12 +71,6 @@ pub fn check_without_gpu(work: &Path) -> Result<()> {
     );
     println!("with no GPU, --device cuda exits 1: {}", message.trim());
     Ok(())
-}
-
-fn read_labels(path: &Path) -> Result<Vec<i32>> {
-    let bytes = files::read(path)?;
-    let header_end = bytes.iter().skip(10).position(|&byte| byte == b'\n').context("the labels have no NPY header")?;
-    Ok(files::decode(&bytes[10 + header_end + 1..], i32::from_le_bytes))
 }
 
 /// The number of segments and the share of points that agree, if that is enough. Segments are
