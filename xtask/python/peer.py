@@ -186,7 +186,9 @@ def integrate(normals: Array, level: int, runs: int) -> list[dict[str, float]]:
 def answer(request: dict[str, Any], folder: Path, threads: int) -> object:
     if request["task"] == "versions":
         wheels = ("polylidar", "fastgac", "organizedpointfilters", "shapely")
-        return ", ".join([*(f"{name} {metadata.version(name)}" for name in wheels), f"GEOS {shapely.geos_version_string}"])
+        return ", ".join(
+            [*(f"{name} {metadata.version(name)}" for name in wheels), f"GEOS {shapely.geos_version_string}"]
+        )
     points = np.load(folder / "points.npy")
     if request["task"] == "integrate":
         return integrate(points, request["level"], request["runs"])

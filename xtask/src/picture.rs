@@ -43,7 +43,7 @@ impl Picture {
     pub fn labels(width: usize, labels: &[i32], marked: &BTreeSet<i32>) -> Self {
         let pixels = labels.iter().enumerate().map(|(index, label)| match label {
             ..0 => [0; 3],
-            _ if marked.contains(label) => [RED, RED, WHITE][(index % width + index / width) / 2 % 3],
+            _ if marked.contains(label) && (index % width + index / width) % 6 < 3 => RED,
             _ => {
                 // Little red, so that the marks stand out.
                 let mut rng = Rng::new(*label as u64).fork();

@@ -101,3 +101,24 @@ fn bad_data_is_named() {
     assert_says(&run(), "blank.pcd");
     assert!(!folder.path().join("scores.json").exists());
 }
+
+#[test]
+fn the_scores_of_a_real_scan_agree_with_an_independent_numpy_scorer() {
+    let Some(data) = std::env::var_os("POLYLIDAR3D_DATA") else {
+        return eprintln!("skipped: POLYLIDAR3D_DATA is not set");
+    };
+    let mut options = polylidar3d_io::ReadOptions::default();
+    options.field = Some("intensity".to_owned());
+    let path = std::path::Path::new(&data).join("planes/synpeb/train_pc_01_noise20mm.pcd");
+    let scan = polylidar3d_io::read(path, &options).unwrap();
+    let truth: Vec<_> = scan.field.unwrap().into_iter().map(|id| if id < 10.0 { -1 } else { id as i32 }).collect();
+    // The truth moved by two columns, with some planes joined and all cut at one column.
+    let spoil = |index: usize| match truth[(index + 2) % truth.len()] {
+        -1 => -1,
+        id => 2 * (if id >= 60 { id / 2 * 2 } else { id }) + i32::from(index % 500 >= 120),
+    };
+    let found: Vec<_> = (0..truth.len()).map(spoil).collect();
+    let s = xtask::metrics::judge(|index| scan.cloud.point(index), &truth, &found).score;
+    let scores = [s.f, s.k, s.rmse, s.over, s.under, s.missed, s.spurious].map(|score| (score * 1e3).round() / 1e3);
+    assert_eq!(scores, [55.000, 50.978, 64.386, 7.000, 3.000, 14.000, 19.000]);
+}

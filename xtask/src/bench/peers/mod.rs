@@ -156,6 +156,8 @@ fn stages(rows: &[Row]) -> Table {
 }
 
 fn stage_cells(mut ours: Times, theirs: &Times) -> [String; STAGES.len()] {
+    // A stage with nothing to do still takes a moment.
+    ours.0.retain(|_, time| *time >= 0.005);
     // Without smoothing, the reference triangulates and extracts in one call.
     let is_fused = theirs.get("mesh").is_some() && theirs.get("extract").is_none();
     if is_fused {

@@ -7,7 +7,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use polylidar3d::{Config, Extractor, Preset};
+use polylidar3d::config::Setting;
+use polylidar3d::{Cloud, Config, Extractor, Preset, Scene};
 
 use super::reference::{self, Reference};
 use super::{Threads, Times};
@@ -88,59 +89,81 @@ pub fn run(args: &Args) -> Result<()> {
 /// Runs every method on each scan and keeps the records.
 struct Judge<'a> {
     args: &'a Args,
-    /// A preset, a stride and their extractor.
-    ours: Vec<(Preset, usize, Extractor)>,
+    /// One extractor for each configuration met so far, so that its memory is warm.
+    extractors: Vec<Extractor>,
     reference: Option<Reference>,
     records: Vec<Record<'a>>,
 }
 
 impl<'a> Judge<'a> {
     fn new(args: &'a Args) -> Result<Self> {
-        // The paper's least segment, 1,000 triangles, keeps its area at half the resolution.
-        let mut coarse = Config::preset(Preset::Synpeb);
-        coarse.segment.min_triangles = 250.into();
-        let ours = vec![
-            (Preset::Synpeb, 1, super::extractor(Preset::Synpeb)?),
-            (Preset::Synpeb, 2, Extractor::new(coarse)?),
-            (Preset::Auto, 1, super::extractor(Preset::Auto)?),
-            (Preset::Auto, 2, super::extractor(Preset::Auto)?),
-        ];
         let reference = args.reference.then(|| Reference::start(&args.peer)).transpose()?;
-        Ok(Self { args, ours, reference, records: Vec::new() })
+        Ok(Self { args, extractors: Vec::new(), reference, records: Vec::new() })
     }
 
     fn add(&mut self, input: &'a Input, scan: &Scan) -> Result<()> {
-        let runs = self.args.runs.get();
-        for (preset, stride, extractor) in &mut self.ours {
-            let (scan, stride) = (scan.strided(*stride), *stride);
-            let (cloud, truth) = (super::organized(&scan)?, scan.truth());
-            let mut record = |method, labels: &[i32], times| {
-                let verdict = metrics::judge(|index| cloud.point(index), &truth, labels);
-                self.records.push(Record {
-                    input,
-                    method,
-                    stride,
-                    shape: (scan.rows, scan.cols),
-                    score: verdict.score,
-                    times,
-                });
-                let Some(folder) = self.args.pictures.as_ref().filter(|_| stride == 1) else { return Ok(()) };
-                Picture::comparison(scan.cols, &truth, labels, &verdict)
-                    .save(&folder.join(format!("{}_{method}.png", input.name)))
-            };
-
-            let (scene, times) = super::measure(extractor, &cloud, runs)?;
-            record(preset.name(), scene.labels(), times)?;
-            if let (Preset::Synpeb, Some(reference)) = (*preset, &mut self.reference) {
-                // It gets the number of Laplacian passes that the paper's look-up gave us.
-                let mut config = extractor.config().clone();
-                for chosen in scene.chosen() {
-                    config.set(chosen.key, &chosen.value.to_string())?;
-                }
-                let outcome = reference.extract(&cloud, &config, runs)?;
-                record(REFERENCE, &outcome.labels, outcome.times)?;
+        let (full, half) = (Sample::new(input, scan, 1)?, Sample::new(input, scan, 2)?);
+        // The paper's values, with the number of Laplacian passes that its look-up gives this scan.
+        let mut paper = Config::preset(Preset::Synpeb);
+        for chosen in self.run_ours("synpeb", &paper, &full)?.chosen() {
+            paper.set(chosen.key, &chosen.value.to_string())?;
+        }
+        let halved = at_half_size(paper.clone());
+        self.run_ours("synpeb", &halved, &half)?;
+        for (sample, config) in [(&full, &paper), (&half, &halved)] {
+            self.run_ours("auto", &Config::default(), sample)?;
+            if let Some(reference) = &mut self.reference {
+                let outcome = reference.extract(&sample.cloud, config, self.args.runs.get())?;
+                self.record(REFERENCE, sample, &outcome.labels, outcome.times)?;
             }
         }
         Ok(())
     }
+
+    fn run_ours(&mut self, method: &'static str, config: &Config, sample: &Sample<'a>) -> Result<Scene> {
+        let at = self.extractors.iter().take_while(|extractor| extractor.config() != config).count();
+        if at == self.extractors.len() {
+            self.extractors.push(Extractor::new(config.clone())?);
+        }
+        let (scene, times) = super::measure(&mut self.extractors[at], &sample.cloud, self.args.runs.get())?;
+        self.record(method, sample, scene.labels(), times)?;
+        Ok(scene)
+    }
+
+    fn record(&mut self, method: &'static str, sample: &Sample<'a>, labels: &[i32], times: Times) -> Result<()> {
+        let &Sample { input, stride, shape, .. } = sample;
+        let verdict = metrics::judge(|index| sample.cloud.point(index), &sample.truth, labels);
+        self.records.push(Record { input, method, stride, shape, score: verdict.score, times });
+        let Some(folder) = self.args.pictures.as_ref().filter(|_| stride == 1) else { return Ok(()) };
+        let picture = Picture::comparison(shape.1, &sample.truth, labels, &verdict);
+        picture.save(&folder.join(format!("{}_{method}.png", input.name)))
+    }
+}
+
+/// A scan at one resolution.
+struct Sample<'a> {
+    input: &'a Input,
+    stride: usize,
+    shape: (usize, usize),
+    cloud: Cloud<'static>,
+    truth: Vec<i32>,
+}
+
+impl<'a> Sample<'a> {
+    fn new(input: &'a Input, scan: &Scan, stride: usize) -> Result<Self> {
+        let scan = scan.strided(stride);
+        Ok(Self { input, stride, shape: (scan.rows, scan.cols), cloud: super::organized(&scan)?, truth: scan.truth() })
+    }
+}
+
+/// The paper gives no parameters for every second row and column. These keep the extent of the
+/// kernel and of the least segment; half the passes scored best on the tuning rooms.
+fn at_half_size(mut config: Config) -> Config {
+    if let Setting::Fixed(passes) = &mut config.laplacian.iterations {
+        *passes /= 2;
+    }
+    config.laplacian.kernel = 3;
+    config.segment.min_triangles = 250.into();
+    config.segment.max_edge = 0.2.into();
+    config
 }
