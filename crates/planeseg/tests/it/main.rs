@@ -2,6 +2,7 @@
 
 mod ground;
 mod grow;
+mod mesh_refine;
 mod range;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -1,9 +1,12 @@
 //! The whole pipeline, on scenes whose surfaces are known.
 
+mod auto_cloud;
 mod auto_flat;
 mod auto_image;
+mod auto_mesh;
 mod awkward;
 mod config;
 mod ground;
 mod paper;
+mod sampling;
 mod scenes;

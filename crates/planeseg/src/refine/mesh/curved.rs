@@ -92,7 +92,8 @@ fn shape<G: Graph>(graph: &G, labels: &[u32], part: &Part, members: &[u32]) -> S
 /// The shape of the best quadric, unless a plane fits about as well.
 fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
     let plane = &part.plane;
-    if members.len() < 12 || plane.thickness < 0.2 * part.noise {
+    // A curve well within the noise is none, as when the user has raised it.
+    if members.len() < 12 || plane.thickness < 0.5 * part.noise {
         return None;
     }
     // The sums of products of the quadric's six terms and the height.

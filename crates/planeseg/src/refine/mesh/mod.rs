@@ -190,17 +190,23 @@ impl Fitter {
             members[label as usize].push((site, point));
         }
 
+        let spacing_at = |site: u32| overrides.spacing.unwrap_or_else(|| sites.spacing_at(site));
         let segment = |(label, members): (usize, Vec<(u32, u32)>)| {
             let pin = |&(site, point): &(u32, u32)| Pin {
                 position: widen(points.offsets.get(point as usize)),
-                spacing: overrides.spacing.unwrap_or_else(|| sites.spacing_at(site)),
+                spacing: spacing_at(site),
             };
             let mut pins: Vec<Pin> = members.iter().map(pin).collect();
             let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
             let spacing = noise::quantile(&mut pins.iter().map(|pin| pin.spacing).collect::<Vec<_>>(), 0.5)?;
             let own_sites = members.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0);
             let own_sites = own_sites.filter(|&site| partition.labels[site as usize] == label as u32);
-            pins.extend(own_sites.filter_map(|site| sheet::crease(&sites, &partition, site)));
+            pins.extend(
+                own_sites
+                    .filter_map(|site| sheet::crease(&sites, &partition, site, spacing_at(site)))
+                    .flatten()
+                    .flatten(),
+            );
 
             let (plane, mut pieces) = (placed(&fit, points), Vec::new());
             self.triangulators.with(|delaunay| {

@@ -19,22 +19,29 @@ pub(super) struct Pin {
     pub spacing: f64,
 }
 
-/// If a site borders another plane, the nearest point of the line in which the two meet.
+/// If a site borders another plane, the nearest point of the line in which the two meet; and if it borders
+/// a third, the corner of all three.
 ///
 /// No point was measured on a ridge itself; with these, both outlines reach it and run straight along it.
-pub(super) fn crease(sites: &Sites, partition: &Partition, site: u32) -> Option<Pin> {
-    let own = partition.labels[site as usize];
+pub(super) fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Option<[Option<Pin>; 2]> {
+    let (own, position) = (partition.labels[site as usize], sites.position(site));
     let plane = &partition.parts.get(own as usize)?.plane;
     let labels = sites.neighbours(site).iter().map(|&other| partition.labels[other as usize]);
-    let other = &partition.parts[labels.into_iter().find(|&label| label != own && label != NONE)? as usize].plane;
+    let mut labels = labels.filter(|&label| label != own && label != NONE);
+    let second = labels.next()?;
+    let other = &partition.parts[second as usize].plane;
     if dot(plane.normal, other.normal).abs() > MIN_CREASE {
         return None;
     }
-    let foot = sub(sites.position(site), scale(plane.normal, plane.height(sites.position(site))));
-    let uphill = cross(cross(plane.normal, other.normal), plane.normal);
-    let step = scale(uphill, -other.height(foot) / dot(uphill, other.normal));
-    let spacing = sites.spacing_at(site);
-    (norm(step) <= 1.5 * spacing).then(|| Pin { position: add(foot, step), spacing })
+    let slide = |from: Vec3, along: Vec3, to: &Fit| add(from, scale(along, -to.height(from) / dot(along, to.normal)));
+    let ridge = cross(plane.normal, other.normal);
+    let foot = slide(position, plane.normal, plane);
+    let on_ridge = slide(foot, cross(ridge, plane.normal), other);
+    let third = labels.find(|&label| label != second).map(|label| &partition.parts[label as usize].plane);
+    let pin = |position: Vec3, reach: f64| {
+        (norm(sub(position, foot)) <= reach * spacing).then_some(Pin { position, spacing })
+    };
+    Some([pin(on_ridge, 1.5), third.and_then(|third| pin(slide(on_ridge, ridge, third), 2.0))])
 }
 
 /// Triangulates the pins, and says which triangles are short enough to keep.
