@@ -57,6 +57,13 @@ fn what_could_mean_two_things_is_refused_with_its_line() {
 }
 
 #[test]
+fn a_last_number_that_lost_digits_is_reported() {
+    let text = "1.25 2.25 3.25\n".repeat(20);
+    assert!(load(text.trim_end(), Format::Text).warnings.is_empty());
+    assert!(load(&text[..text.len() - 2], Format::Text).warnings[0].contains("line 20 ends in a short number"));
+}
+
+#[test]
 fn two_columns_are_2d_and_gaps_keep_their_slot() {
     assert_eq!(load("x, Y\n1,5\n2,6\n", Format::Text).cloud.kind(), Kind::Points2d);
     let cloud = load("1,2,3\n4,,6\n7,8,NA\n1,1,1\n", Format::Text).cloud;

@@ -29,6 +29,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     // The first line of words after the points, and the error that it is if more points follow.
     let mut footer: Option<(u64, ErrorKind)> = None;
     let mut summary = None;
+    let mut shortest_ending = usize::MAX;
     while split::next_row(source, &mut line)? {
         let number = source.line_number();
         if number < plan.first_line || split::is_comment(&line) || plan.header.as_ref() == Some(&line) {
@@ -45,6 +46,13 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
                 if let Some((_, error)) = footer {
                     return Err(error);
                 }
+                // A cut inside the file's last number shows only as fewer digits than any row before had.
+                let ending = &line[cells[cells.len() - 1].clone()];
+                let decimals = ending.iter().rev().position(|c| matches!(c, b'.' | b',')).unwrap_or(0);
+                if !source.line_ended() && points.len() >= 10 && decimals < shortest_ending {
+                    plan.warnings.push(format!("line {number} ends in a short number; the file may be cut off"));
+                }
+                shortest_ending = shortest_ending.min(decimals);
                 options.limits.points(points.len() as u64 + 1)?;
                 points.reserve(1)?;
                 points.push(Layout { z: point.z.map(|z| z * height_scale), ..point });
