@@ -1,0 +1,33 @@
+"""Turns point clouds, depth images and meshes into planes, as valid concave polygons with holes.
+
+Start with `extract`. `polylidar3d.compat` has the interface of the authors' `polylidar` package.
+"""
+
+from . import _native
+from ._cloud import Cloud
+from ._config import Config
+from ._extract import Extractor, extract, set_threads
+from ._scene import Hull, Polygon, Scene, Surface, merge
+from ._stages import bilateral, clean_polygon, concave_hull, dominant_normals, laplacian
+
+__version__ = _native.VERSION
+PRESETS = tuple(_native.PRESETS)
+
+__all__ = [
+    "PRESETS",
+    "Cloud",
+    "Config",
+    "Extractor",
+    "Hull",
+    "Polygon",
+    "Scene",
+    "Surface",
+    "bilateral",
+    "clean_polygon",
+    "concave_hull",
+    "dominant_normals",
+    "extract",
+    "laplacian",
+    "merge",
+    "set_threads",
+]

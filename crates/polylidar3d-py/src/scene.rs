@@ -1,0 +1,175 @@
+//! Extraction, and its results on their way to Python and back to the writers.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use numpy::PyArray1;
+use polylidar3d::nalgebra::Point3;
+use polylidar3d::{DepthHistory, Device, Plane, Scene, Surface};
+use polylidar3d_io::Crs;
+use polylidar3d_io::write::{self, Format, Warning, parse_crs};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+
+use crate::arrays::{Array, Matrix, Vector, matrix, rows, values};
+use crate::cloud::Cloud;
+use crate::config::Config;
+use crate::error::{invalid, unwritable};
+use crate::stages::{Rings, rings_of};
+use crate::threads::{run, run_locked};
+
+#[pyclass(frozen, module = "polylidar3d._native")]
+pub struct Extractor(Mutex<(polylidar3d::Extractor, DepthHistory)>);
+
+/// A scene's parts, as a dictionary.
+#[derive(IntoPyObject)]
+struct Found<'py> {
+    surfaces: Vec<FoundSurface<'py>>,
+    labels: Vector<'py, i32>,
+    timings: Bound<'py, PyDict>,
+    chosen: Bound<'py, PyDict>,
+    why_empty: Vec<String>,
+    up: [f64; 3],
+}
+
+#[derive(IntoPyObject)]
+struct FoundSurface<'py> {
+    shell: Matrix<'py, f64>,
+    holes: Vec<Matrix<'py, f64>>,
+    segment: u32,
+    normal: Vector<'py, f64>,
+    offset: f64,
+    centroid: Vector<'py, f64>,
+    area: f64,
+    rmse: f64,
+}
+
+#[pymethods]
+impl Extractor {
+    #[new]
+    fn new(config: &Config, device: &str) -> PyResult<Self> {
+        let device = match device {
+            "cpu" => Device::Cpu,
+            "cuda" => Device::Cuda,
+            _ => return Err(invalid(format!("the device must be \"cpu\" or \"cuda\", not {device:?}"))),
+        };
+        let extractor = polylidar3d::Extractor::with_device(config.0.clone(), device).map_err(invalid)?;
+        Ok(Self(Mutex::new((extractor, DepthHistory::default()))))
+    }
+
+    /// With `continued`, the cloud is the next frame after the last one that was passed so.
+    fn extract<'py>(&self, py: Python<'py>, cloud: &Cloud, continued: bool) -> PyResult<Found<'py>> {
+        let (scene, up) = cloud.borrow(py, |cloud| {
+            run_locked(py, &self.0, |(extractor, history)| {
+                let scene = if continued { extractor.extract_next(cloud, history) } else { extractor.extract(cloud) };
+                Ok((scene.map_err(invalid)?, extractor.config().input.up))
+            })
+        })?;
+        let (timings, chosen) = (PyDict::new(py), PyDict::new(py));
+        scene.timings().iter().try_for_each(|(stage, time)| timings.set_item(stage.name(), time.as_secs_f64()))?;
+        scene.chosen().iter().try_for_each(|value| chosen.set_item(value.key, value.value))?;
+        Ok(Found {
+            surfaces: scene.surfaces().iter().map(|surface| found(py, surface)).collect::<PyResult<_>>()?,
+            labels: PyArray1::from_slice(py, scene.labels()),
+            timings,
+            chosen,
+            why_empty: scene.why_empty().to_vec(),
+            up,
+        })
+    }
+}
+
+fn found<'py>(py: Python<'py>, surface: &Surface) -> PyResult<FoundSurface<'py>> {
+    let ring = |points: &[Point3<f64>]| matrix::<f64, 3>(py, points.iter().map(|&point| point.into()).collect());
+    Ok(FoundSurface {
+        shell: ring(surface.shell())?,
+        holes: surface.holes().iter().map(|hole| ring(hole)).collect::<PyResult<_>>()?,
+        segment: surface.segment(),
+        normal: PyArray1::from_slice(py, surface.plane().normal.as_slice()),
+        offset: surface.plane().offset,
+        centroid: PyArray1::from_slice(py, surface.centroid().coords.as_slice()),
+        area: surface.area(),
+        rmse: surface.rmse(),
+    })
+}
+
+/// A Python `Surface`, by its attributes.
+#[derive(FromPyObject)]
+pub struct GivenSurface<'py> {
+    shell: Array<'py, f64>,
+    holes: Vec<Array<'py, f64>>,
+    segment: u32,
+    normal: [f64; 3],
+    offset: f64,
+    centroid: [f64; 3],
+    area: f64,
+    rmse: f64,
+}
+
+impl GivenSurface<'_> {
+    fn to_surface(&self) -> PyResult<Surface> {
+        let ring = |ring| PyResult::Ok(rows::<f64, 3>(ring)?.iter().map(|&point| Point3::from(point)).collect());
+        let plane = Plane { normal: self.normal.into(), offset: self.offset };
+        let holes = self.holes.iter().map(ring).collect::<PyResult<_>>()?;
+        Ok(Surface::new(self.segment, plane, self.centroid.into(), self.area, self.rmse, ring(&self.shell)?, holes))
+    }
+}
+
+/// A surface's rings in the axes of its own plane.
+#[pyfunction]
+pub fn flatten<'py>(py: Python<'py>, surface: GivenSurface<'py>) -> PyResult<Rings<Matrix<'py, f64>>> {
+    rings_of(py, &surface.to_surface()?.polygon())
+}
+
+/// A scene that is ready for the writers.
+#[pyclass(frozen, module = "polylidar3d._native")]
+pub struct Export {
+    scene: Scene,
+    cloud: Option<Py<Cloud>>,
+    crs: Option<Crs>,
+    unit: f64,
+    up: [f64; 3],
+}
+
+#[pymethods]
+impl Export {
+    #[new]
+    fn new(
+        surfaces: Vec<GivenSurface<'_>>,
+        labels: Array<'_, i32>,
+        cloud: Option<Py<Cloud>>,
+        crs: Option<&str>,
+        unit: f64,
+        up: [f64; 3],
+    ) -> PyResult<Self> {
+        let surfaces = surfaces.iter().map(GivenSurface::to_surface).collect::<PyResult<_>>()?;
+        let scene = Scene::from_parts(surfaces, values(&labels)?.to_vec());
+        Ok(Self { scene, cloud, crs: crs.map(parse_crs).transpose().map_err(invalid)?, unit, up })
+    }
+
+    /// Writes the file, and returns the warnings.
+    fn save(&self, py: Python<'_>, path: PathBuf, name: &str) -> PyResult<Vec<String>> {
+        let warnings = self.lend(py, |export| write::write(&path, &export.with_name(name)).map_err(unwritable))?;
+        let explain = |warning| match warning {
+            Warning::NoCrs => format!("{warning}; pass crs=\"EPSG:...\" with the input, or set the scene's crs"),
+            _ => warning.to_string(),
+        };
+        Ok(warnings.into_iter().map(explain).collect())
+    }
+
+    fn picture<'py>(&self, py: Python<'py>, size: usize) -> PyResult<Bound<'py, PyBytes>> {
+        let picture =
+            self.lend(py, |export| write::encode(Format::Png, &export.with_size(size)).map_err(unwritable))?;
+        Ok(PyBytes::new(py, &picture.bytes))
+    }
+}
+
+impl Export {
+    fn lend<T: Send>(&self, py: Python<'_>, task: impl FnOnce(write::Export<'_>) -> PyResult<T> + Send) -> PyResult<T> {
+        let export = write::Export::new(&self.scene).with_crs(self.crs.as_ref()).with_up(self.up).with_unit(self.unit);
+        match &self.cloud {
+            Some(cloud) => cloud.get().borrow(py, |cloud| run(py, || task(export.with_cloud(cloud)))),
+            None => run(py, || task(export)),
+        }
+    }
+}
