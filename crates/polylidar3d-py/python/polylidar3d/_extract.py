@@ -48,7 +48,7 @@ class Extractor:
     Args:
         preset: One of `PRESETS`, or a `Config`.
         config: A TOML file whose keys replace the preset's, or a `Config` in place of a preset.
-        device: "cpu", or "cuda" to smooth images on an NVIDIA GPU.
+        device: "cpu". "cuda" is refused unless the wheel was built with `--features python,polylidar3d/cuda`.
         overrides: Changes to the configuration, as `Config` takes them.
     """
 
