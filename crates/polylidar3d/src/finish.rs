@@ -16,7 +16,12 @@ use crate::{Error, Kind, Plane, Stage, Surface};
 ///
 /// Segments are numbered in the order of their largest surface. One that the clean-up removes
 /// altogether leaves no label.
-pub(crate) fn finish(job: &mut Job<'_>, mut patches: Vec<Patch>, vertex_count: usize) -> Result<Vec<i32>, Error> {
+pub(crate) fn finish(
+    job: &mut Job<'_>,
+    mut patches: Vec<Patch>,
+    vertex_count: usize,
+    position: impl Fn(usize) -> [f64; 3],
+) -> Result<Vec<i32>, Error> {
     job.begin(Stage::Cleanup);
     keep_wanted_directions(job, &mut patches);
     // The longest outline starts first, so that no thread is left with it at the end.
@@ -43,17 +48,34 @@ pub(crate) fn finish(job: &mut Job<'_>, mut patches: Vec<Patch>, vertex_count: u
     }
     job.scene.surfaces = found.into_iter().map(|entry| entry.1).collect();
 
-    // A vertex that two segments share goes to the later one, which has fewer to spare.
-    let mut labels = vec![-1; vertex_count];
-    for (label, patch) in (0..).zip(&numbered) {
-        patch.vertices.iter().for_each(|span| labels[span.start as usize..span.end as usize].fill(label));
-    }
     match numbered.first() {
         Some(largest) => report(job, largest.suggested),
         None if !patches.is_empty() => explain(job, &patches),
         None => {}
     }
-    Ok(labels)
+    Ok(labels(&numbered, vertex_count, position))
+}
+
+/// A vertex that two segments share goes to the one whose plane is nearer.
+fn labels(patches: &[&Patch], vertex_count: usize, position: impl Fn(usize) -> [f64; 3]) -> Vec<i32> {
+    let mut labels = vec![-1; vertex_count];
+    for (label, patch) in (0..).zip(patches) {
+        for span in patch.vertices.iter().map(|span| span.start as usize..span.end as usize) {
+            let owners = &mut labels[span.clone()];
+            if owners.iter().fold(-1, |all, owner| all & owner) == -1 {
+                owners.fill(label);
+                continue;
+            }
+            for (vertex, owner) in span.zip(owners) {
+                let distance =
+                    |patch: &Patch| patch.plane.normal.dot(&(Point3::from(position(vertex)) - patch.plane.point)).abs();
+                if *owner < 0 || distance(patch) <= distance(patches[*owner as usize]) {
+                    *owner = label;
+                }
+            }
+        }
+    }
+    labels
 }
 
 /// Methods that find every direction honour `normals.fixed` by dropping the other planes.

@@ -80,13 +80,14 @@ impl Outliner {
         assemble(rings, plane, min_hole_vertices, position)
     }
 
-    fn rings(&self, mesh: &impl Topology, region: &Region<'_>) -> Vec<Vec<VertexId>> {
+    pub fn rings(&self, mesh: &impl Topology, region: &Region<'_>) -> Vec<Vec<VertexId>> {
         let seeds = region.border_seeds().iter().copied();
         self.0.with(|tracer| tracer.rings(mesh, seeds, |triangle| region.contains(triangle)))
     }
 }
 
-fn assemble(
+/// The outline that the rings of one region make.
+pub(crate) fn assemble(
     rings: Vec<Vec<VertexId>>,
     plane: &Plane,
     min_hole_vertices: usize,

@@ -61,7 +61,7 @@ pub(super) fn run(job: &mut Job<'_>, triangulated: &mut Triangulated, paper: &mu
     if patches.is_empty() {
         diagnose::explain(job, &probes(), &[[0.0, 0.0, 1.0]], &criteria, grown.largest);
     }
-    let labels = finish(job, patches, points.len())?;
+    let labels = finish(job, patches, points.len(), position)?;
     Ok(triangulated.input_labels(job, &labels))
 }
 

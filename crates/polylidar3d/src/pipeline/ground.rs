@@ -54,7 +54,7 @@ impl GroundPipeline {
             vertices: ground.points,
             suggested: Suggested { simplify: cell, min_area, min_hole_area: 0.0 },
         };
-        finish(job, vec![patch], cloud.len())
+        finish(job, vec![patch], cloud.len(), point)
     }
 }
 

@@ -61,7 +61,7 @@ impl ImagePipeline {
         };
         patches.iter_mut().for_each(|patch| face_sensor(job, patch));
         let patches = merge_coplanar(job, self.raw.points(), patches);
-        let labels = finish(job, patches, self.raw.points().len())?;
+        let labels = finish(job, patches, self.raw.points().len(), |vertex| self.raw.points().position(vertex))?;
         Ok(shrunk.enlarge(job, labels))
     }
 

@@ -38,7 +38,7 @@ pub(super) fn run(
         }
         _ => surface.grow(job, paper, builder.mesh(), position, cloud.mask(), None)?,
     };
-    let labels = finish(job, patches, cloud.len())?;
+    let labels = finish(job, patches, cloud.len(), position)?;
     Ok(match builder.welded_to() {
         [] => labels,
         welded => welded.iter().map(|&vertex| labels[vertex as usize]).collect(),

@@ -8,7 +8,7 @@ use planeseg::{Criteria, Grower, Plane, Region};
 use crate::config::Setting;
 use crate::diagnose::{Probe, median_edge};
 use crate::job::Job;
-use crate::patch::{Outliner, Patch};
+use crate::patch::{Outliner, Patch, assemble};
 use crate::{Error, Stage};
 
 /// The fewest normals that vote, if there are as many.
@@ -91,17 +91,21 @@ pub(super) struct Patcher<'a, T, P> {
     pub config: &'a crate::Config,
 }
 
-impl<T: Topology, P: Fn(VertexId) -> [f64; 3]> Patcher<'_, T, P> {
+impl<T: Topology, P: Fn(VertexId) -> [f64; 3] + Sync> Patcher<'_, T, P> {
     pub fn patch(&self, region: Region<'_>) -> Option<Patch> {
         let direction = Vector3::from(self.directions[region.group()]).normalize();
-        let mut plane = Plane::fit(self.smoothed, region.vertices(), direction)?;
-        // A narrow, noisy strip can fit a plane that none of its triangles is near.
-        if plane.normal.dot(&direction) < self.config.segment.min_similarity {
-            plane.normal = direction;
-        }
-        let outline =
-            self.outliner.trace(self.mesh, &region, &plane, self.config.polygon.min_hole_vertices, &self.position)?;
-        let rmse = plane.rmse(self.raw, region.vertices());
+        let fit = || {
+            let mut plane = Plane::fit(self.smoothed, region.vertices(), direction)?;
+            // A narrow, noisy strip can fit a plane that none of its triangles is near.
+            if plane.normal.dot(&direction) < self.config.segment.min_similarity {
+                plane.normal = direction;
+            }
+            Some((plane, plane.rmse(self.raw, region.vertices())))
+        };
+        // One region is often most of the frame, so its two independent halves run side by side.
+        let (rings, fitted) = rayon::join(|| self.outliner.rings(self.mesh, &region), fit);
+        let (plane, rmse) = fitted?;
+        let outline = assemble(rings, &plane, self.config.polygon.min_hole_vertices, &self.position)?;
         Some(Patch {
             plane,
             rmse,

@@ -25,7 +25,8 @@ pub(super) fn fit(
     let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
     let patches = merge_coplanar(job, &surface.raw, patches);
     let mut labels = vec![-1; cloud.len()];
-    finish(job, patches, count)?.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
+    let by_vertex = finish(job, patches, count, |index| cloud.point(source(index)))?;
+    by_vertex.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
     Ok(labels)
 }
 
@@ -42,6 +43,6 @@ pub(super) fn run(
     surface.load(count, position);
     let mask = triangulated.mask(job);
     let patches = surface.grow(job, paper, mesh, position, mask.as_deref(), Some(job.config.input.up))?;
-    let labels = finish(job, patches, count)?;
+    let labels = finish(job, patches, count, position)?;
     Ok(triangulated.input_labels(job, &labels))
 }
