@@ -47,7 +47,7 @@ const SELECTION: f64 = 0.05;
 /// The mean square difference between two planes that bias can cause, in variances of the bias.
 const BIAS: f64 = 2.0;
 /// Segments that run into each other at less than this angle, in radians, are one: for a laser, and for a camera.
-const BEND: [f64; 2] = [0.07, 0.22];
+const BEND: [f64; 2] = [0.07, 0.26];
 /// See [`Priors`]. The seeds' blocky borders deserve less trust than those of later rounds.
 const DISSENT: [f32; 2] = [0.1, 0.4];
 const WRONG_SIDE: f32 = 16.0;

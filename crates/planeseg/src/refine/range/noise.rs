@@ -17,9 +17,9 @@ const RESOLUTION: f64 = 0.25;
 /// The angle between rays, in radians, beyond which a coarser sensor is taken to be no less exact.
 const COARSE: f64 = 0.004;
 /// A depth camera bends a whole wall by about this many times what it bends a 32-pixel square,
-const WARP_GAIN: f64 = 2.0;
+const WARP_GAIN: f64 = 2.5;
 /// and by no more than this share of the range.
-const MAX_WARP: f64 = 0.012;
+const MAX_WARP: f64 = 0.014;
 
 /// What was measured of a sensor, at the median range. Lengths are in the points' unit.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
