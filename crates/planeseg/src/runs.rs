@@ -240,7 +240,7 @@ impl Runs {
         let left_edges = places.iter().map(|&place| {
             let start = self.run(place).start;
             let triangle = TriangleId::new((2 * place.0 * cols as u32 + start) ^ 1);
-            triangle.edges()[if start % 2 == 0 { 0 } else { 2 }]
+            triangle.edges()[if start.is_multiple_of(2) { 0 } else { 2 }]
         });
         scratch.region(&grid, left_edges, group, triangles, 1)
     }

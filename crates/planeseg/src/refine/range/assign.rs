@@ -179,8 +179,8 @@ impl Tile {
                 best[i] = if costs[i] < best[i] { costs[i] } else { best[i] };
             }
         }
-        for i in 0..RIMMED {
-            least[i] -= if self.q[3][i] > 0.0 { UNFIT } else { 0.0 };
+        for (least, &weight) in least.iter_mut().zip(&self.q[3]) {
+            *least -= if weight > 0.0 { UNFIT } else { 0.0 };
         }
         let excess = window_sums(&least);
         for i in 0..INNER {
@@ -255,8 +255,8 @@ impl Tile {
         }
         for &label in rivals {
             let mut total = 0_i32;
-            for i in 0..INNER {
-                total = total.wrapping_add(margins[i] & -i32::from(self.chosen[i] == label));
+            for (margin, &chosen) in margins.iter().zip(&self.chosen) {
+                total = total.wrapping_add(margin & -i32::from(chosen == label));
             }
             gains.push((label, total as f32 / WINDOW));
         }

@@ -106,7 +106,7 @@ fn stretches(field: &Field, runs: &[Run], pixels: f64, plane: &Vector3<f64>) -> 
     let length = (pixels.sqrt() / 6.0).ceil().min(24.0);
     let every = (pixels / length / STRETCHES).max(1.0) as usize;
     let mut stretches = Vec::new();
-    for run in runs.iter().filter(|run| (run.start as usize / field.width) % every == 0) {
+    for run in runs.iter().filter(|run| (run.start as usize / field.width).is_multiple_of(every)) {
         let length =
             run.pixels().len().div_ceil(run.pixels().len().div_ceil(length as usize).max(run.pixels().len().min(3)));
         for start in run.pixels().step_by(length) {

@@ -124,8 +124,8 @@ impl Field {
         }
         let total = |lanes: &[f64; CELL]| (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
         let mut sums = Sums { products: [0.0; 10], count: total(&counts) };
-        for term in 0..10 {
-            sums.products[term] = total(&lanes[term]);
+        for (product, lanes) in sums.products.iter_mut().zip(&lanes) {
+            *product = total(lanes);
         }
         sums
     }

@@ -96,11 +96,11 @@ impl Pieces {
         // A segment's first piece keeps its label, so few pixels need rewriting.
         let mut old: Vec<_> = (0..count as u32).collect();
         let mut used = vec![false; count];
-        for index in 0..self.runs.len() {
+        for (index, &size) in sizes.iter().enumerate() {
             let (first, label) = (self.parents[index] as usize, self.runs[index].label);
             let new = if first < index {
                 self.runs[first].label
-            } else if sizes[index] < min_pixels {
+            } else if size < min_pixels {
                 VACANT
             } else if std::mem::replace(&mut used[label as usize], true) {
                 old.push(label);
