@@ -115,19 +115,18 @@ impl Sorter {
             split_by_lengths(&mut out.sources, sizes.iter().copied()),
             split_by_lengths(&mut out.cuts, sizes.iter().copied()),
         );
-        let sort_bucket =
-            |entries: &mut Vec<Entry>,
-             (bucket, (points, sources, cuts)): (usize, (&mut [Point], &mut [u32], &mut [Cut]))| {
-                entries.clear();
-                for share in shares(bucket) {
-                    entries.extend(self.sites[share.clone()].iter().zip(share).map(|(site, at)| entry(site.key, at)));
-                }
-                self.sort_square(entries, cuts, Cut::ROOT);
-                for ((&entry, point), source) in entries.iter().zip(points).zip(sources) {
-                    let site = self.sites[site_of(entry)];
-                    (*point, *source) = (site.point, site.source);
-                }
-            };
+        type Bucket<'a> = (&'a mut [Point], &'a mut [u32], &'a mut [Cut]);
+        let sort_bucket = |entries: &mut Vec<Entry>, (bucket, (points, sources, cuts)): (usize, Bucket<'_>)| {
+            entries.clear();
+            for share in shares(bucket) {
+                entries.extend(self.sites[share.clone()].iter().zip(share).map(|(site, at)| entry(site.key, at)));
+            }
+            self.sort_square(entries, cuts, Cut::ROOT);
+            for ((&entry, point), source) in entries.iter().zip(points).zip(sources) {
+                let site = self.sites[site_of(entry)];
+                (*point, *source) = (site.point, site.source);
+            }
+        };
         // Uneven points fill few buckets, so any run of them must be open to stealing.
         buckets.into_par_iter().enumerate().with_max_len(16).for_each_init(Vec::new, sort_bucket);
 

@@ -53,7 +53,7 @@ fn small_gaps(gaps: &[f32]) -> Vec<bool> {
 mod tests {
     use super::*;
 
-    fn removed(height: impl Fn(usize) -> f64, spacing: f64) -> Vec<u32> {
+    fn removed(height: impl Fn(usize) -> f64 + Sync, spacing: f64) -> Vec<u32> {
         let mut kept: Vec<u32> = (0..40).collect();
         remove_outliers(&mut kept, |i| [i as f64 * spacing, 0.0, height(i)], 1.0);
         (0..40).filter(|index| !kept.contains(index)).collect()
