@@ -12,7 +12,7 @@ use crate::{Error, Stage};
 /// The side of the smallest surface, in its segment's resolution.
 const MIN_SIDE: f64 = 2.0;
 /// The side of the smallest hole, likewise. Gaps that random sampling leaves are smaller.
-const MIN_HOLE_SIDE: f64 = 3.0;
+const MIN_HOLE_SIDE: f64 = 2.3;
 /// The sine of 10°. A plane within this of vertical has no upper side.
 const UPRIGHT: f64 = 0.17;
 
