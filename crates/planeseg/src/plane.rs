@@ -6,8 +6,10 @@ use crate::vectorised::vectorised;
 use halfedge::{Points, Vectors};
 use nalgebra::{Matrix3, Point3, Vector3};
 
-/// Independent partial sums, which the compiler keeps in one vector register.
-const LANES: usize = 8;
+/// The points that are copied at once.
+const LANES: usize = 16;
+/// The points that are summed at once, each into partial sums of its own.
+const BATCH: usize = 64;
 
 /// A plane, as a point on it and its unit normal.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -97,25 +99,43 @@ fn sum<const N: usize>(points: &Vectors, spans: &[Range<u32>], terms: impl Fn([f
     vectorised(
         #[inline(always)]
         || {
-            let mut sums = [[0.0; LANES]; N];
+            // Most spans are short, so they are first packed end to end, a whole vector at a time.
+            let (mut packed, mut count) = ([[0.0; BATCH + LANES]; 3], 0);
+            let mut sums = [[0.0; BATCH]; N];
             for span in spans {
-                assert!(span.end as usize <= points.len(), "{span:?} is outside the {} points", points.len());
-                // Most spans are short, so their ends go through the vector too, with the lanes past them masked.
-                for at in (span.start as usize..span.end as usize).step_by(LANES) {
-                    let (x, y, z) = (lanes(&points.x[at..]), lanes(&points.y[at..]), lanes(&points.z[at..]));
-                    let left = f64::from(span.end - at as u32);
-                    for lane in 0..LANES {
-                        let terms = terms([x[lane].into(), y[lane].into(), z[lane].into()]);
-                        for term in 0..N {
-                            sums[term][lane] += if (lane as f64) < left { terms[term] } else { 0.0 };
-                        }
+                let (mut at, end) = (span.start as usize, span.end as usize);
+                assert!(end <= points.len(), "{span:?} is outside the {} points", points.len());
+                while at < end {
+                    packed[0][count..][..LANES].copy_from_slice(&lanes(&points.x[at..]));
+                    packed[1][count..][..LANES].copy_from_slice(&lanes(&points.y[at..]));
+                    packed[2][count..][..LANES].copy_from_slice(&lanes(&points.z[at..]));
+                    let taken = (end - at).min(LANES).min(BATCH - count);
+                    (at, count) = (at + taken, count + taken);
+                    if count == BATCH {
+                        add_batch(&mut sums, &packed, std::mem::take(&mut count), &terms);
                     }
                 }
             }
-            sums
+            add_batch(&mut sums, &packed, count, &terms);
+            sums.map(|partial| partial.iter().sum())
         },
     )
-    .map(|lanes| lanes.iter().sum())
+}
+
+#[inline(always)]
+fn add_batch<const N: usize>(
+    sums: &mut [[f64; BATCH]; N],
+    [x, y, z]: &[[f32; BATCH + LANES]; 3],
+    count: usize,
+    terms: &impl Fn([f64; 3]) -> [f64; N],
+) {
+    // A loop whose length it knew, the compiler would unroll instead of vectorising.
+    for i in 0..std::hint::black_box(count).min(BATCH) {
+        let terms = (*terms)([x[i].into(), y[i].into(), z[i].into()]);
+        for term in 0..N {
+            sums[term][i] += terms[term];
+        }
+    }
 }
 
 /// The first values, padded with zeros if there are too few.

@@ -35,21 +35,23 @@ impl Directions {
     /// Writes each normal's group. A NaN normal compares false and so gets none.
     #[inline(always)]
     pub fn assign(&self, [x, y, z]: [&[f32]; 3], groups: &mut [u32]) {
-        // A block's normals and running best stay in the first-level cache while the directions pass by.
-        const BLOCK: usize = 256;
+        // A whole number of vectors that stays in the first-level cache while the directions pass by.
+        const BLOCK: usize = 128;
+        let mut normals = [[0.0; BLOCK]; 3];
         for (block, groups) in groups.chunks_mut(BLOCK).enumerate() {
-            let span = block * BLOCK..block * BLOCK + groups.len();
-            let (x, y, z) = (&x[span.clone()], &y[span.clone()], &z[span]);
-            let best = &mut [self.floor; BLOCK][..groups.len()];
-            groups.fill(NO_GROUP);
+            for (to, from) in normals.iter_mut().zip([x, y, z]) {
+                to[..groups.len()].copy_from_slice(&from[block * BLOCK..][..groups.len()]);
+            }
+            let ([x, y, z], mut best, mut nearest) = (&normals, [self.floor; BLOCK], [NO_GROUP; BLOCK]);
             for (group, &[a, b, c]) in self.units.iter().enumerate() {
-                for i in 0..groups.len() {
+                for i in 0..BLOCK {
                     let similarity = a * x[i] + b * y[i] + c * z[i];
                     let better = similarity > best[i];
                     best[i] = if better { similarity } else { best[i] };
-                    groups[i] = if better { group as u32 } else { groups[i] };
+                    nearest[i] = if better { group as u32 } else { nearest[i] };
                 }
             }
+            groups.copy_from_slice(&nearest[..groups.len()]);
         }
     }
 }
