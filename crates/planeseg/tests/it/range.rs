@@ -83,6 +83,16 @@ fn layers_of_quantised_depth_are_one_wall() {
 }
 
 #[test]
+fn a_cameras_wall_runs_on_behind_a_pole_but_not_across_a_gap() {
+    let walls = |between: f64| {
+        let wall = |ray: Vector3<f64>| (3.0 / (1.0 + 0.1 * ray.x / ray.z) / 0.025).round() * 0.025 / ray.z;
+        let found = segment(&image(|ray| if ray.x.abs() < 0.006 { between } else { wall(ray) }, |_| 0.0, 0));
+        found.segments.iter().filter(|segment| (segment.plane.point.z - 3.0).abs() < 0.2).count()
+    };
+    assert_eq!([walls(2.0), walls(4.0)], [1, 2]);
+}
+
+#[test]
 fn points_that_do_not_fan_out_are_declined() {
     let floor: Vec<_> = (0..2500).map(|at| [1.0 + f64::from(at % 50), 1.0 + f64::from(at / 50), 0.0]).collect();
     let mut cloud = OrganizedCloud::default();

@@ -11,6 +11,7 @@ mod field;
 mod layers;
 mod merge;
 mod noise;
+mod occluded;
 mod pieces;
 mod seed;
 mod sums;
@@ -73,7 +74,7 @@ pub struct RangeRefiner {
     pieces: Pieces,
 }
 
-/// A connected set of pixels on one plane.
+/// Pixels on one plane. They are connected, except behind thin things in a depth camera's image.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct RangeSegment {
@@ -168,11 +169,16 @@ impl RangeRefiner {
             self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
             // After the last round no neighbour could take over a dropped segment's pixels.
             let idle = if round + 1 < ROUNDS { self.idle(&old, &gains, SELECTION + bias / 4.0) } else { Vec::new() };
-            self.merge(tolerance, &idle, |_| true);
+            self.merge(tolerance, &idle, self.borders.iter().map(|border| border.segments).collect());
         }
         // A bent wall is joined last, since its pixels would not all fit the one plane.
         let bent = Tolerance { chance: CHANCE, bias: 4.0 * bias, angle: BEND[usize::from(noise.scale.correlated)] };
-        self.merge(bent, &[], Border::is_seamless);
+        let seams = self.borders.iter().filter(|border| border.is_seamless());
+        self.merge(bent, &[], seams.map(|border| border.segments).collect());
+        if noise.scale.correlated {
+            let pairs = occluded::occluded_pairs(&self.field, &self.labels, &self.planes());
+            self.merge(Tolerance { angle: 0.0, ..bent }, &[], pairs);
+        }
     }
 
     fn planes(&self) -> Vec<[f32; 3]> {
@@ -200,14 +206,11 @@ impl RangeRefiner {
         idle
     }
 
-    /// Merges neighbours that one plane explains, and drops the `idle` segments that merged with none.
-    fn merge(&mut self, tolerance: Tolerance, idle: &[bool], across: impl Fn(&Border) -> bool) {
+    /// Merges the pairs that one plane explains, and drops the `idle` segments that merged with none.
+    fn merge(&mut self, tolerance: Tolerance, idle: &[bool], pairs: Vec<[u32; 2]>) {
         self.merger.clear();
         self.segments.iter().for_each(|&sums| _ = self.merger.add(sums, sums.misfit()));
-        self.borders
-            .iter()
-            .filter(|border| across(border))
-            .for_each(|border| self.merger.connect(border.segments[0], border.segments[1]));
+        pairs.into_iter().for_each(|[a, b]| self.merger.connect(a, b));
         self.merger.merge(tolerance);
         let roots = self.merger.roots(&mut self.segments);
         let mut parts = vec![0; roots.len()];
