@@ -56,7 +56,7 @@ const WRONG_SIDE: f32 = 16.0;
 const MIN_PIECE: usize = 16;
 /// and smaller segments at the end.
 const MIN_PIXELS: usize = 40;
-/// With correlated noise, a segment needs this share of the image.
+/// With correlated noise, a segment needs this share of the image; among clutter, a quarter of it.
 const MIN_SHARE: f64 = 0.002;
 /// The least cosine between a ray and a normal: for a laser, and for a camera, which smears jumps into ramps.
 const MIN_FACING: [f64; 2] = [0.015, 0.1];
@@ -117,7 +117,11 @@ impl RangeRefiner {
         let Some(noise) = Noise::measure(&self.field, overrides) else { return Ok(None) };
         self.field.weigh(&noise);
         let scale = noise.scale;
-        let share = if scale.correlated { MIN_SHARE } else { 0.0 };
+        let share = match (scale.correlated, noise.uneven) {
+            (true, _) => MIN_SHARE,
+            (false, true) => MIN_SHARE / 4.0,
+            (false, false) => 0.0,
+        };
         let automatic = MIN_PIXELS.max((share * cloud.points().len() as f64) as usize);
         let min_pixels = overrides.min_triangles.map_or(automatic, |triangles| triangles.div_ceil(2));
         self.refine(&noise, MIN_PIECE.max(automatic.min(min_pixels) / 8));

@@ -41,6 +41,8 @@ pub struct RangeScale {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Noise {
     pub scale: RangeScale,
+    /// Whether many blocks are not quite flat, as in a real, cluttered room.
+    pub uneven: bool,
     per_range: f32,
     /// The random part is `random[0] / t + random[1] + random[2] * t`, at `t` times the median range.
     random: [f32; 3],
@@ -88,6 +90,7 @@ impl Noise {
         let scale = RangeScale { range, spacing: step * range, noise: random.hypot(warp) * range, growth, correlated };
         Some(Self {
             scale,
+            uneven: is_correlated(&samples, true),
             per_range: range.recip() as f32,
             random: blend,
             bias: [floor, warp].map(|part| (part * part) as f32),
