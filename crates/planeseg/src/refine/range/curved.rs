@@ -22,9 +22,11 @@ const PAIR_EVIDENCE: f64 = 6.0;
 const PAIR_TURN: f64 = 0.4;
 /// Under this angle, in radians, two neighbours are a plane that the sensor bent.
 const MIN_ANGLE: f64 = 0.12;
-/// A camera bends whole walls, so a segment of this share of its image is curved only if it turns this far.
+/// A camera bends whole walls, so a segment of this share of its image is curved only if it is round:
 const LARGE_SHARE: f64 = 0.012;
-const LARGE_TURN: f64 = 1.0;
+/// if it turns this far, and the bend is this share of its misfit.
+const ROUND_TURN: f64 = 0.8;
+const ROUND_SHARE: f64 = 0.58;
 /// A segment among curved ones is curved on this share of the turn and the evidence.
 const AMONG_CURVED: f64 = 0.4;
 /// About this many stretches stand for a segment.
@@ -44,6 +46,45 @@ impl Stretch {
     }
 }
 
+/// One segment, as its own plane and its own quadric explain it.
+struct Shape {
+    plane: Vector3<f64>,
+    stretches: Vec<Stretch>,
+    flat_misfit: f64,
+    quadric: Quadric,
+}
+
+impl Shape {
+    fn new(field: &Field, runs: &[Run], sums: &Sums) -> Self {
+        let plane = sums.fit().0.into();
+        let stretches = stretches(field, runs, sums.count, &plane);
+        let flat_misfit = stretches.iter().map(|stretch| stretch.residual(&plane).powi(2)).sum();
+        Self { plane, quadric: quadric(sums, &[&stretches]), stretches, flat_misfit }
+    }
+
+    /// Whether it turns far enough, and clearly enough, by `share` of the usual demands.
+    fn bends(&self, share: f64) -> bool {
+        self.quadric.turn > share * MAX_TURN && self.flat_misfit - self.quadric.misfit > share * EVIDENCE
+    }
+
+    /// Whether it bends as no camera bends a wall: far, and so that little else is uneven about it.
+    fn is_round(&self) -> bool {
+        let explained = self.flat_misfit - self.quadric.misfit;
+        self.bends(1.0) && self.quadric.turn > ROUND_TURN && explained > ROUND_SHARE * self.flat_misfit
+    }
+}
+
+fn shapes(field: &Field, runs: &[Run], segments: &[Sums]) -> Vec<Shape> {
+    let mut members = vec![Vec::new(); segments.len()];
+    runs.iter().for_each(|run| members[run.label as usize].push(*run));
+    (&members, segments).into_par_iter().map(|(runs, sums)| Shape::new(field, runs, sums)).collect()
+}
+
+/// Whether each segment is plainly round by itself.
+pub(super) fn round(field: &Field, runs: &[Run], segments: &[Sums]) -> Vec<bool> {
+    shapes(field, runs, segments).iter().map(Shape::is_round).collect()
+}
+
 /// Whether each segment is part of a curved surface.
 pub(super) fn curved(
     field: &Field,
@@ -52,33 +93,18 @@ pub(super) fn curved(
     borders: &[Border],
     correlated: bool,
 ) -> Vec<bool> {
-    let planes: Vec<Vector3<f64>> = segments.iter().map(|sums| sums.fit().0.into()).collect();
-    let mut members = vec![Vec::new(); segments.len()];
-    runs.iter().for_each(|run| members[run.label as usize].push(*run));
-    let stretches: Vec<_> = (&members, segments, &planes)
-        .into_par_iter()
-        .map(|(runs, sums, plane)| stretches(field, runs, sums.count, plane))
-        .collect();
-    let flat_misfit = |segment: usize| {
-        stretches[segment].iter().map(|stretch| stretch.residual(&planes[segment]).powi(2)).sum::<f64>()
-    };
-
-    let alone: Vec<_> = (0..segments.len())
-        .into_par_iter()
-        .map(|segment| quadric(&segments[segment], &[&stretches[segment]]))
-        .collect();
-    let bends =
-        |segment: usize| alone[segment].turn > MAX_TURN && flat_misfit(segment) - alone[segment].misfit > EVIDENCE;
-    let mut curved: Vec<_> = (0..segments.len()).map(bends).collect();
+    let shapes = shapes(field, runs, segments);
+    let angle = |a: usize, b: usize| shapes[a].plane.angle(&shapes[b].plane);
+    let mut curved: Vec<_> = shapes.iter().map(|shape| shape.bends(1.0)).collect();
 
     let min_angle = if correlated { 2.0 * MIN_ANGLE } else { MIN_ANGLE };
     let smooth = borders.par_iter().filter(|border| border.is_crease()).flat_map_iter(|border| {
         let [a, b] = border.segments.map(|segment| segment as usize);
-        let angle = planes[a].angle(&planes[b]);
-        let suspects = [a, b].map(|segment| angle > min_angle && alone[segment].turn > PAIR_TURN * angle);
+        let angle = angle(a, b);
+        let suspects = [a, b].map(|segment| angle > min_angle && shapes[segment].quadric.turn > PAIR_TURN * angle);
         let smooth = suspects.contains(&true) && {
-            let both = quadric(&(segments[a] + segments[b]), &[&stretches[a], &stretches[b]]);
-            flat_misfit(a) + flat_misfit(b) - both.misfit > PAIR_EVIDENCE
+            let both = quadric(&(segments[a] + segments[b]), &[&shapes[a].stretches, &shapes[b].stretches]);
+            shapes[a].flat_misfit + shapes[b].flat_misfit - both.misfit > PAIR_EVIDENCE
         };
         [a, b].into_iter().zip(suspects).filter(move |&(_, suspect)| suspect && smooth).map(|entry| entry.0)
     });
@@ -89,14 +115,13 @@ pub(super) fn curved(
     for border in borders.iter().filter(|border| border.is_seamless()) {
         let [a, b] = border.segments.map(|segment| segment as usize);
         for (own, other) in [(a, b), (b, a)] {
-            seams[own][usize::from(curved[other] && planes[a].angle(&planes[b]) < 1.0)] += border.length;
+            seams[own][usize::from(curved[other] && angle(a, b) < 1.0)] += border.length;
         }
     }
-    for (segment, [flat, bent]) in seams.into_iter().enumerate() {
-        let evident = flat_misfit(segment) - alone[segment].misfit > AMONG_CURVED * EVIDENCE;
-        curved[segment] |= bent > flat && alone[segment].turn > AMONG_CURVED * MAX_TURN && evident;
+    for (segment, ([flat, bent], shape)) in seams.into_iter().zip(&shapes).enumerate() {
+        curved[segment] |= bent > flat && shape.bends(AMONG_CURVED);
         let large = correlated && segments[segment].count > LARGE_SHARE * field.q[3].len() as f64;
-        curved[segment] &= !large || alone[segment].turn > LARGE_TURN;
+        curved[segment] &= !large || shape.is_round();
     }
     curved
 }

@@ -1,5 +1,7 @@
 //! Merging neighbours that one plane explains.
 
+use nalgebra::Vector3;
+
 use super::sums::Sums;
 
 /// How much worse one plane may fit two sets of pixels than their own planes do, in variances.
@@ -11,6 +13,10 @@ pub(super) struct Tolerance {
     pub bias: f64,
     /// Planes at less than this angle, in radians, merge whatever the misfit.
     pub angle: f64,
+    /// Sets of this many pixels each have normals that can be trusted,
+    pub trusted: f64,
+    /// and bias does not explain more than this angle between those.
+    pub corner: f64,
 }
 
 /// Sets of pixels under union-find.
@@ -98,11 +104,14 @@ impl Merger {
         let (a, b) = (a as usize, b as usize);
         let sums = self.sums[a] + self.sums[b];
         let misfit = sums.misfit();
-        let tolerated = tolerance.chance + tolerance.bias * self.sums[a].count * self.sums[b].count / sums.count;
+        let angle = || Vector3::from(self.sums[a].fit().0).angle(&Vector3::from(self.sums[b].fit().0));
+        let counts = [self.sums[a].count, self.sums[b].count];
+        let corner = counts[0].min(counts[1]) > tolerance.trusted && angle() > tolerance.corner;
+        let tolerated =
+            tolerance.chance + if corner { 0.0 } else { tolerance.bias * counts[0] * counts[1] / sums.count };
         let mut cost = (misfit - self.misfits[a] - self.misfits[b]).max(0.0) / tolerated;
         if tolerance.angle > 0.0 {
-            let [a, b] = [a, b].map(|set| nalgebra::Vector3::from(self.sums[set].fit().0));
-            cost = cost.min(a.angle(&b) / tolerance.angle);
+            cost = cost.min(angle() / tolerance.angle);
         }
         (cost as f32, sums, misfit)
     }

@@ -45,8 +45,14 @@ const CHANCE: f64 = 25.0;
 const MIN_GAIN: f64 = 40.0;
 /// and by this many for each pixel, since it has picked the pixels whose noise suits it.
 const SELECTION: f64 = 0.05;
-/// The mean square difference between two planes that bias can cause, in variances of the bias.
-const BIAS: f64 = 2.0;
+/// Bias can raise that by this many of its own variances.
+const BIASED_GAIN: f64 = 0.54;
+/// The mean square difference between two planes that bias can cause, in its variances: nearby, and across a wall.
+const BIAS: [f64; 2] = [1.2, 7.2];
+/// Far from a camera, bias would explain a room's corner. It may not between faces of this share of the image,
+const FACE_SHARE: f64 = 0.005;
+/// at this angle in radians.
+const CORNER: f64 = 0.6;
 /// Segments that run into each other at less than this angle, in radians, are one: for a laser, and for a camera.
 const BEND: [f64; 2] = [0.07, 0.26];
 /// See [`Priors`]. The seeds' blocky borders deserve less trust than those of later rounds.
@@ -146,8 +152,10 @@ impl RangeRefiner {
     }
 
     fn refine(&mut self, noise: &Noise, min_piece: usize) {
-        let bias = BIAS * noise.bias_share();
-        let tolerance = Tolerance { chance: CHANCE, bias: bias + SELECTION, angle: 0.0 };
+        let bias = noise.bias_share();
+        let trusted = if noise.scale.correlated { FACE_SHARE * self.field.q[3].len() as f64 } else { f64::INFINITY };
+        let tolerance =
+            Tolerance { chance: CHANCE, bias: BIAS[0] * bias + SELECTION, angle: 0.0, trusted, corner: CORNER };
         self.labels.clear();
         self.labels.extend(self.field.q[3].iter().map(|&weight| if weight > 0.0 { UNEXPLAINED } else { VACANT }));
         self.segments.clear();
@@ -172,16 +180,25 @@ impl RangeRefiner {
             self.segments = pieces::segment_sums(&self.field, &self.labels, old.len());
             self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
             // After the last round no neighbour could take over a dropped segment's pixels.
-            let idle = if round + 1 < ROUNDS { self.idle(&old, &gains, SELECTION + bias / 4.0) } else { Vec::new() };
+            let idle =
+                if round + 1 < ROUNDS { self.idle(&old, &gains, SELECTION + BIASED_GAIN * bias) } else { Vec::new() };
             self.merge(tolerance, &idle, self.borders.iter().map(|border| border.segments).collect());
         }
-        // A bent wall is joined last, since its pixels would not all fit the one plane.
-        let bent = Tolerance { chance: CHANCE, bias: 4.0 * bias, angle: BEND[usize::from(noise.scale.correlated)] };
-        let seams = self.borders.iter().filter(|border| border.is_seamless());
-        self.merge(bent, &[], seams.map(|border| border.segments).collect());
-        if noise.scale.correlated {
-            let pairs = occluded::occluded_pairs(&self.field, &self.labels, &self.planes());
-            self.merge(Tolerance { angle: 0.0, ..bent }, &[], pairs);
+        self.join_walls(Tolerance { bias: BIAS[1] * bias, ..tolerance }, noise.scale.correlated);
+    }
+
+    /// Joins the pieces of bent walls. This comes last, since their pixels would not all fit the one plane.
+    fn join_walls(&mut self, tolerance: Tolerance, camera: bool) {
+        let bend = BEND[usize::from(camera)];
+        // A camera's tolerance is wide enough to lose a ball in the wall beside it.
+        let round = if camera { curved::round(&self.field, &self.pieces.runs, &self.segments) } else { Vec::new() };
+        let flat = |pair: &[u32; 2]| pair.iter().all(|&segment| round.get(segment as usize) != Some(&true));
+        let seams = self.borders.iter().filter(|border| border.is_seamless()).map(|border| border.segments);
+        self.merge(Tolerance { angle: bend, ..tolerance }, &[], seams.filter(flat).collect());
+        if camera {
+            let mut pairs = occluded::occluded_pairs(&self.field, &self.labels, &self.planes());
+            pairs.retain(flat);
+            self.merge(Tolerance { trusted: 0.0, corner: bend, ..tolerance }, &[], pairs);
         }
     }
 

@@ -4,7 +4,7 @@ use super::UNEXPLAINED;
 use super::field::Field;
 
 /// The widest such thing, as a share of the image's width.
-const MAX_GAP: f32 = 0.04;
+const MAX_GAP: f32 = 0.1;
 /// Every so many rows and columns are searched.
 const STEP: usize = 4;
 /// A pixel is behind a plane, or before it, if this many standard deviations off.
