@@ -6,6 +6,7 @@ mod delaunay;
 mod error;
 mod handles;
 mod mesh;
+#[doc(hidden)]
 pub mod simd;
 mod smooth;
 mod topology;

@@ -1,4 +1,7 @@
 //! The choice of vector instructions, made once at run time.
+//!
+//! This is shared between the workspace's crates. It is no part of the interface, which would otherwise
+//! be tied to one version of `pulp`.
 
 use std::sync::OnceLock;
 
@@ -18,6 +21,15 @@ pub fn arch() -> Arch {
         };
         levels().into_iter().take(allowed).next_back().unwrap_or(Arch::Scalar)
     })
+}
+
+/// Runs `kernel` at that level. It must be `#[inline(always)]`, like everything hot that it calls.
+///
+/// The `FnOnce` bound matters: a closure that is inferred to be `Fn` is called through a shim, which
+/// is not inlined and so gets no vector instructions.
+#[inline(always)]
+pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    arch().dispatch(kernel)
 }
 
 /// Every instruction level that this machine has, narrowest first.

@@ -31,7 +31,8 @@ impl Default for Filters {
 }
 
 impl Filters {
-    /// Filters that use one of [`opc_mesh::simd::levels`] instead of the widest.
+    /// Filters that use one of `simd::levels` instead of the widest, for tests.
+    #[doc(hidden)]
     pub fn with_level(level: pulp::Arch) -> Self {
         Self { level, scratch: Vec::new(), spare: OrganizedCloud::default() }
     }

@@ -12,4 +12,5 @@ pub use cloud::{Coordinate, OrganizedCloud};
 pub use error::Error;
 pub use explicit::ExplicitMesh;
 pub use grid::{Grid, GridNormals};
+#[doc(hidden)]
 pub use halfedge::simd;

@@ -13,6 +13,7 @@ const MAX_ANGLE: f64 = 0.1;
 
 /// A segment that may be merged.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Piece<'a> {
     /// Its plane.
     pub plane: Plane,
@@ -20,6 +21,13 @@ pub struct Piece<'a> {
     pub vertices: &'a [Range<u32>],
     /// How far its plane may move, as a root mean square over its points.
     pub tolerance: f64,
+}
+
+impl<'a> Piece<'a> {
+    /// A piece with these fields.
+    pub fn new(plane: Plane, vertices: &'a [Range<u32>], tolerance: f64) -> Self {
+        Self { plane, vertices, tolerance }
+    }
 }
 
 /// Groups the pieces that one plane explains, as a wall that a shelf cuts in two. Every piece is in

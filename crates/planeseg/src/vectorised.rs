@@ -1,13 +1,6 @@
 //! Loops compiled for the machine's widest vector instructions.
 
-/// Runs `kernel`, which must be `#[inline(always)]` like everything hot that it calls.
-///
-/// The `FnOnce` bound matters: a closure that is inferred to be `Fn` is called through a shim, which
-/// is not inlined and so gets no vector instructions.
-#[inline(always)]
-pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
-    opc_mesh::simd::arch().dispatch(kernel)
-}
+pub(crate) use opc_mesh::simd::vectorised;
 
 /// The nearest integer to a value under 2²². Unlike a cast, it vectorises.
 #[inline(always)]

@@ -11,10 +11,8 @@ pub(crate) fn merge_coplanar(job: &Job<'_>, points: &Points, patches: Vec<Patch>
     if !job.config.refine.merge_coplanar {
         return patches;
     }
-    let pieces: Vec<_> = patches
-        .iter()
-        .map(|patch| Piece { plane: patch.plane, vertices: &patch.vertices, tolerance: tolerance(patch) })
-        .collect();
+    let pieces: Vec<_> =
+        patches.iter().map(|patch| Piece::new(patch.plane, &patch.vertices, tolerance(patch))).collect();
     let groups = planeseg::merge_coplanar(points, &pieces);
     let mut patches: Vec<_> = patches.into_iter().map(Some).collect();
     let merged = groups.into_iter().filter_map(|(plane, members)| {

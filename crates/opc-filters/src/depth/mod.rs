@@ -32,7 +32,7 @@ pub use spatial::Spatial;
 pub use temporal::{Temporal, TemporalOptions};
 pub use threshold::Threshold;
 
-use opc_mesh::{Camera, simd};
+use opc_mesh::{Camera, simd::vectorised};
 
 use crate::Error;
 
@@ -98,12 +98,6 @@ fn check(rows: usize, cols: usize, len: usize, camera: &Camera) -> Result<(), Er
         return Err(opc_mesh::Error::Shape { rows, cols, len }.into());
     }
     Ok(camera.validate()?)
-}
-
-/// Runs an `#[inline(always)]` closure with the widest vector instructions. The `FnOnce` bound
-/// matters: a closure of another kind is called through a shim that is compiled without them.
-fn vectorised(work: impl FnOnce()) {
-    simd::arch().dispatch(work);
 }
 
 /// One step of an edge-preserving running mean: `new` is drawn towards `old` only if both are

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{CHUNK, GroundFinder, GroundOptions};
 use crate::Plane;
+use crate::quantile::median;
 
 const SAMPLES: usize = 3000;
 /// If a quarter of the samples are ground, one of these triples lies on it in all but 1 of 3,000 scans.
@@ -81,10 +82,11 @@ impl Level {
         let mut frame = Frame::new(options.sensor.into(), Vector3::from(options.up).normalize(), options.unit);
         let all = scattered(count).map(|index| Vector3::from(frame.local(point(index))));
         let mut samples: Vec<_> = all.filter(|sample| sample.norm_squared().is_finite()).take(SAMPLES).collect();
-        let middle = Vector3::new(median(&samples, |p| p.x)?, median(&samples, |p| p.y)?, median(&samples, |p| p.z)?);
+        let [x, y, z] = [0, 1, 2].map(|axis| median(samples.iter().map(|p| p[axis])));
+        let middle = Vector3::new(x?, y?, z?);
 
         // A scan in a map's frame lies far from the origin, which is then no sensor.
-        let is_amid = middle.xy().norm() <= 4.0 * median(&samples, |p| (p - middle).xy().norm())?;
+        let is_amid = middle.xy().norm() <= 4.0 * median(samples.iter().map(|p| (p - middle).xy().norm()))?;
         let is_sensor = is_amid && 50 * samples.iter().filter(|p| p.z < CEILING.into()).count() > samples.len();
         let centre = if is_sensor { Vector3::zeros() } else { middle };
         frame.origin = frame.global(centre.into());
@@ -103,7 +105,7 @@ impl Level {
         Some(Self {
             frame: Frame::new(foot.point, foot.normal, options.unit),
             sensor_height: height - centre.z,
-            range: median(&samples, |sample| (sample + height * plane.normal).norm())?,
+            range: median(samples.iter().map(|sample| (sample + height * plane.normal).norm()))?,
         })
     }
 }
@@ -118,7 +120,7 @@ struct Floor {
 
 impl Floor {
     fn new(samples: &[Vector3<f64>]) -> Option<Self> {
-        let spread = median(samples, |sample| sample.xy().norm())?;
+        let spread = median(samples.iter().map(|sample| sample.xy().norm()))?;
         let square = |value: f64| (16.0 * value / spread).floor() as i16;
         let mut sorted: Vec<_> = samples.iter().map(|p| ((square(p.x), square(p.y)), p)).collect();
         sorted.sort_unstable_by_key(|entry| entry.0);
@@ -186,9 +188,4 @@ fn hash(value: u64) -> u32 {
     const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
     let mixed = (value + 1).wrapping_mul(ODD);
     ((mixed ^ (mixed >> 32)).wrapping_mul(ODD) >> 32) as u32
-}
-
-fn median(samples: &[Vector3<f64>], measure: impl Fn(&Vector3<f64>) -> f64) -> Option<f64> {
-    let mut values: Vec<_> = samples.iter().map(measure).collect();
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(samples.len() / 2, f64::total_cmp).1)
 }

@@ -4,6 +4,7 @@ use halfedge::Delaunay;
 
 use super::level::BAND;
 use super::options::Limits;
+use crate::sets::root;
 
 /// Samples farther apart than this many times the median range say nothing of each other.
 const LONGEST_LINK: f32 = 2.0;
@@ -98,12 +99,4 @@ impl Spread {
 fn join(parents: &mut [u32], [a, b]: [u32; 2]) {
     let (a, b) = (root(parents, a), root(parents, b));
     parents[a.min(b) as usize] = a.max(b);
-}
-
-fn root(parents: &mut [u32], mut node: u32) -> u32 {
-    while parents[node as usize] != node {
-        let grandparent = parents[parents[node as usize] as usize];
-        (parents[node as usize], node) = (grandparent, grandparent);
-    }
-    node
 }

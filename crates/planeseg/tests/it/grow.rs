@@ -190,11 +190,7 @@ fn only_pieces_of_one_plane_merge() {
     let spans = [0..100, 100..200, 200..300];
     let pieces: Vec<_> = spans
         .chunks(1)
-        .map(|vertices| Piece {
-            plane: Plane::fit(cloud.points(), vertices, Vector3::z()).unwrap(),
-            vertices,
-            tolerance: 0.01,
-        })
+        .map(|vertices| Piece::new(Plane::fit(cloud.points(), vertices, Vector3::z()).unwrap(), vertices, 0.01))
         .collect();
     let groups: Vec<_> = merge_coplanar(cloud.points(), &pieces).into_iter().map(|group| group.1).collect();
     assert_eq!(groups, [vec![0, 2], vec![1]]);

@@ -78,8 +78,11 @@ fn noise_is_measured_as_a_function_of_range() {
 
 #[test]
 fn layers_of_quantised_depth_are_one_wall() {
-    let layered = |ray: Vector3<f64>| (3.0 / (1.0 + 0.1 * ray.x / ray.z) / 0.025).round() * 0.025 / ray.z;
-    assert_eq!(segment(&image(layered, |_| 0.0, 0)).segments.len(), 1);
+    for (across, down, depth, step) in [(0.1, 0.0, 3.0, 0.025), (0.1, 0.0, 5.0, 0.07), (0.05, 0.04, 5.0, 0.07)] {
+        let exact = |ray: Vector3<f64>| depth / (1.0 + (across * ray.x + down * ray.y) / ray.z);
+        let found = segment(&image(|ray| (exact(ray) / step).round() * step / ray.z, |_| 0.0, 0));
+        assert_eq!(found.segments.len(), 1, "slopes {across} and {down}, steps of {step}");
+    }
 }
 
 #[test]

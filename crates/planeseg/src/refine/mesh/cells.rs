@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use super::graph::CHUNK;
 use super::moments::{Vec3, add, narrow, scale, widen};
-use super::noise::{quantile, spread};
+use super::noise::spread;
+use crate::quantile::quantile;
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;

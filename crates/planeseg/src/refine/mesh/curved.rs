@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::contacts::Contact;
-use super::graph::{Graph, Part, Partition, SMOOTH, Sets};
+use super::graph::{Graph, Part, Partition, SMOOTH};
 use super::moments::{Fit, cross, dot, sub, unit};
+use crate::sets::Sets;
 
 /// A part whose normal turns by this much from side to side, in radians, is curved.
 const BENT: f64 = 0.35;

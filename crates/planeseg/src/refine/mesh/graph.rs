@@ -114,29 +114,3 @@ pub(super) fn group(labels: &[u32], count: usize) -> Vec<Vec<u32>> {
     (0..).zip(labels).filter(|(_, label)| **label != NONE).for_each(|(at, &label)| groups[label as usize].push(at));
     groups
 }
-
-/// Disjoint sets of parts.
-pub(super) struct Sets(Vec<u32>);
-
-impl Sets {
-    pub fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    pub fn root(&mut self, mut member: usize) -> usize {
-        while self.0[member] as usize != member {
-            self.0[member] = self.0[self.0[member] as usize];
-            member = self.0[member] as usize;
-        }
-        member
-    }
-
-    /// Puts one root under another.
-    pub fn attach(&mut self, root: usize, parent: usize) {
-        self.0[root] = parent as u32;
-    }
-
-    pub fn roots(mut self) -> Vec<u32> {
-        (0..self.0.len()).map(|member| self.root(member) as u32).collect()
-    }
-}

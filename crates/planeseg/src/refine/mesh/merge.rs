@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::contacts::Contact;
-use super::graph::{Graph, Part, Partition, SMOOTH, Sets};
+use super::graph::{Graph, Part, Partition, SMOOTH};
 use super::moments::{dot, scale, sub};
+use crate::sets::Sets;
 
 /// The cosine of 5°: parts that meet at less may be one warped plane.
 const WARP_ANGLE: f64 = 0.9962;

@@ -24,6 +24,7 @@ use std::ops::Range;
 use halfedge::{Delaunay, Mesh, Points, Topology, TriangleId, VertexId};
 use rayon::prelude::*;
 
+use crate::quantile::median;
 use crate::{Error, Overrides, Plane, Pool, Region};
 use faces::Faces;
 use graph::TOLERANCE;
@@ -198,7 +199,7 @@ impl Fitter {
             };
             let mut pins: Vec<Pin> = members.iter().map(pin).collect();
             let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
-            let spacing = noise::quantile(&mut pins.iter().map(|pin| pin.spacing).collect::<Vec<_>>(), 0.5)?;
+            let spacing = median(pins.iter().map(|pin| pin.spacing))?;
             let own_sites = members.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0);
             let own_sites = own_sites.filter(|&site| partition.labels[site as usize] == label as u32);
             pins.extend(

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::moments::{Moments, Vec3};
+use crate::quantile::quantile;
 
 /// The places at which the noise is measured.
 pub(super) const PROBES: usize = 400;
@@ -77,12 +78,6 @@ pub(super) fn levels(readings: &[Reading]) -> [f64; 2] {
     let (trusted, shares) = if is_confirmed(readings) { (true, [0.5, 0.9]) } else { (false, [0.3, 0.3]) };
     let mut values: Vec<f64> = readings.iter().filter(|one| one.confirmed || !trusted).map(|one| one.noise).collect();
     shares.map(|share| quantile(&mut values, share).unwrap_or(0.0))
-}
-
-/// The value under which `share` of the values lie.
-pub(super) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
-    let place = ((values.len() as f64 * share) as usize).min(values.len().checked_sub(1)?);
-    Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
 }
 
 /// The error to allow for in a coordinate of this size: single precision, or six digits in a file.

@@ -9,10 +9,11 @@ use rayon::prelude::*;
 use super::cells::{Cells, Usable};
 use super::graph::{CHUNK, Graph, Local, NONE, Part, Partition, TOLERANCE};
 use super::moments::{Fit, Moments, Vec3, dot, narrow, norm, sub, widen};
-use super::noise::{self, PROBES, quantile, spread};
+use super::noise::{self, PROBES, spread};
 use super::solve::Verdict;
 use super::tree::Tree;
 use crate::Overrides;
+use crate::quantile::median;
 
 /// The neighbours of a site.
 const K: usize = 12;
@@ -67,7 +68,7 @@ impl Sites {
     /// The median distance between sites.
     pub fn spacing(&self) -> f64 {
         let sample = spread(self.cells.len(), PROBES).into_iter().map(|site| self.spacing_at(site as u32));
-        quantile(&mut sample.collect::<Vec<_>>(), 0.5).unwrap_or(0.0)
+        median(sample).unwrap_or(0.0)
     }
 
     /// Whether a part is a surface. A slice of a tree is not: its sites have neighbours above and below it.

@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use super::faces::Faces;
 use super::graph::{Graph, Part, TOLERANCE};
 use super::moments::{Fit, Vec3, dot, norm, unit};
-use super::noise::{self, PROBES, quantile, spread};
+use super::noise::{self, PROBES, spread};
 use crate::Overrides;
+use crate::quantile::quantile;
 
 /// Two triangles that fold by less than this share of their height are one polygon, drawn exactly.
 const EXACT_FOLD: f64 = 1e-3;

@@ -1,7 +1,7 @@
 //! Signs that a camera rounded its depths into layers, read from an unweighted field.
 
 use super::field::Field;
-use super::noise::quantile;
+use crate::quantile::median;
 
 /// The rows, and the columns, that are searched for steps.
 const LINES: usize = 16;
@@ -41,5 +41,5 @@ pub(super) fn layer_step(field: &Field) -> Option<f64> {
         let alike = steps.windows(2).filter(|pair| (0.8..1.25).contains(&(pair[0] / pair[1])));
         repeated.extend(alike.map(|pair| f64::from(pair[0].abs())));
     }
-    (repeated.len() >= LINES).then(|| quantile(&mut repeated, 0.5))
+    if repeated.len() >= LINES { median(repeated) } else { None }
 }

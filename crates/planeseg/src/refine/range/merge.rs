@@ -3,6 +3,7 @@
 use nalgebra::Vector3;
 
 use super::sums::Sums;
+use crate::sets::root;
 
 /// How much worse one plane may fit two sets of pixels than their own planes do, in variances.
 #[derive(Debug, Clone, Copy)]
@@ -145,14 +146,4 @@ impl Merger {
         }
         places
     }
-}
-
-/// The representative of a set, halving the path to it on the way.
-#[inline]
-pub(super) fn root(parents: &mut [u32], mut set: u32) -> u32 {
-    while parents[set as usize] != set {
-        parents[set as usize] = parents[parents[set as usize] as usize];
-        set = parents[set as usize];
-    }
-    set
 }

@@ -6,6 +6,7 @@ use super::field::{CELL, Field, MARGIN};
 use super::layers::{is_quantised, layer_step};
 use super::sums::Sums;
 use crate::Overrides;
+use crate::quantile::{median, quantile};
 use crate::vectorised::vectorised;
 
 /// The cells along the side of a block.
@@ -20,6 +21,8 @@ const COARSE: f64 = 0.004;
 const WARP_GAIN: f64 = 2.5;
 /// and by no more than this share of the range.
 const MAX_WARP: f64 = 0.014;
+/// The bias to allow for depth in layers, in steps. With less than half, two bare layers would not merge.
+const LAYER: f64 = 0.55;
 
 /// What was measured of a sensor, at the median range. Lengths are in the points' unit.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -65,15 +68,15 @@ impl Noise {
         samples.sort_by(|a, b| a.range.total_cmp(&b.range));
         let range = samples.get(samples.len() / 2)?.range;
         let step = overrides.spacing.map_or(measured_step, |spacing| spacing / range);
-        let (mut random, growth) = power_law(&samples, range);
+        let (mut random, growth) = power_law(&samples, range)?;
 
         let floor = RESOLUTION * step.min(COARSE);
         // Few and coarse blocks show the scene's shape, not the sensor's.
         let shows_warp = wide.len() >= 8 && step < 2.0 * COARSE && is_correlated(&samples, is_quantised(field, random));
-        let mut warp = if shows_warp { (WARP_GAIN * quantile(&mut wide, 0.25)).min(MAX_WARP) } else { 0.0 };
-        // Where noise does not blur the layers, rounding is the error: about 0.3 of a step, and all of it bias.
+        let mut warp = if shows_warp { (WARP_GAIN * quantile(&mut wide, 0.25)?).min(MAX_WARP) } else { 0.0 };
+        // Where noise does not blur the layers, rounding is the error, and all of it is bias.
         if let Some(step) = layer_step(field).filter(|&step| random < 0.15 * step) {
-            warp = warp.max(0.4 * step);
+            warp = warp.max(LAYER * step);
         }
         let correlated = warp > 1.2 * floor;
         let mut floor = floor.max(1e-6);
@@ -111,11 +114,6 @@ impl Noise {
     }
 }
 
-pub(super) fn quantile(values: &mut [f64], share: f64) -> f64 {
-    let rank = (values.len() as f64 * share) as usize;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(rank, f64::total_cmp).1 }
-}
-
 /// With independent noise, most blocks that are flat at all fit a plane as well as their cells do.
 fn is_correlated(samples: &[Sample], quantised: bool) -> bool {
     let within = |ratio: f64| samples.iter().filter(|sample| sample.block < ratio * sample.cells).count() as f64;
@@ -137,7 +135,7 @@ fn ray_step(field: &Field) -> Option<f64> {
         // Seen from elsewhere than the sensor, rows and columns run together on surfaces that are edge-on.
         askew += usize::from(across.cross(&down).norm() <= 0.5 * across.norm() * down.norm());
     }
-    (steps.len() >= 16 && askew * 8 < steps.len()).then(|| quantile(&mut steps, 0.5))
+    if steps.len() >= 16 && askew * 8 < steps.len() { median(steps) } else { None }
 }
 
 /// Samples of blocks, and the relative residuals of squares of four blocks.
@@ -177,7 +175,7 @@ fn block(field: &Field, [top, left]: [usize; 2]) -> (Sums, Option<Sample>) {
         }
     }
     // Cells across an edge are far above the rest, and are left out of the mean.
-    let limit = 6.0 * quantile(&mut cells, 0.5);
+    let limit = 6.0 * quantile(&mut cells, 0.5).unwrap_or(0.0);
     cells.retain(|&cell| cell <= limit);
     let sample = (!cells.is_empty()).then(|| Sample {
         range: (whole.count / whole.products[9]).sqrt(),
@@ -192,17 +190,17 @@ fn relative_residual(sums: &Sums) -> f64 {
 }
 
 /// The relative noise of cells at `range`, and the power that noise grows with, from samples in order of range.
-fn power_law(samples: &[Sample], range: f64) -> (f64, f64) {
+fn power_law(samples: &[Sample], range: f64) -> Option<(f64, f64)> {
     const BINS: usize = 8;
     let bins = samples.chunks(samples.len().div_ceil(BINS)).map(|bin| {
-        let noise = quantile(&mut bin.iter().map(|sample| sample.cells).collect::<Vec<_>>(), 0.4);
-        ((bin[bin.len() / 2].range / range).ln(), noise.max(1e-9).ln())
+        let noise = quantile(&mut bin.iter().map(|sample| sample.cells).collect::<Vec<_>>(), 0.4)?;
+        Some(((bin[bin.len() / 2].range / range).ln(), noise.max(1e-9).ln()))
     });
-    let bins: Vec<_> = bins.collect();
+    let bins = bins.collect::<Option<Vec<_>>>()?;
     // The median of the slopes between bins is not misled by one that holds only clutter.
     let pairs =
         bins.iter().flat_map(|a| bins.iter().filter(move |b| b.0 > a.0 + 0.1).map(move |b| (b.1 - a.1) / (b.0 - a.0)));
-    let slope = quantile(&mut pairs.collect::<Vec<_>>(), 0.5).clamp(-1.0, 1.0);
-    let level = quantile(&mut bins.iter().map(|bin| bin.1 - slope * bin.0).collect::<Vec<_>>(), 0.5);
-    (level.exp(), 1.0 + slope)
+    let slope = median(pairs).unwrap_or(0.0).clamp(-1.0, 1.0);
+    let level = median(bins.iter().map(|bin| bin.1 - slope * bin.0))?;
+    Some((level.exp(), 1.0 + slope))
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::field::{CELL, Field};
-use super::merge::root;
 use super::sums::Sums;
 use super::{UNEXPLAINED, VACANT};
+use crate::sets::root;
 use crate::vectorised::vectorised;
 
 /// Neighbouring pixels of one row and one label.

@@ -1,0 +1,33 @@
+//! Disjoint sets, as a forest in which each member names its parent.
+
+/// The representative of a member's set, halving the path to it on the way.
+#[inline]
+pub(crate) fn root(parents: &mut [u32], mut member: u32) -> u32 {
+    while parents[member as usize] != member {
+        parents[member as usize] = parents[parents[member as usize] as usize];
+        member = parents[member as usize];
+    }
+    member
+}
+
+/// A forest that is built once.
+pub(crate) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    pub fn root(&mut self, member: usize) -> usize {
+        root(&mut self.0, member as u32) as usize
+    }
+
+    /// Puts one root under another.
+    pub fn attach(&mut self, root: usize, parent: usize) {
+        self.0[root] = parent as u32;
+    }
+
+    pub fn roots(mut self) -> Vec<u32> {
+        (0..self.0.len() as u32).map(|member| root(&mut self.0, member)).collect()
+    }
+}
