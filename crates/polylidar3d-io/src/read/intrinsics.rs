@@ -5,7 +5,7 @@ use std::path::Path;
 use polylidar3d::Intrinsics;
 
 use super::{Result, malformed, read_text, text};
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 /// What Open3D, ROS, OpenCV and the common data sets call the matrix.
 const MATRIX_KEYS: [&str; 8] =
@@ -132,7 +132,18 @@ fn bare_numbers(lines: &[&str]) -> Result<[f64; 4]> {
         }
     };
     // Commas are decimal marks if the numbers make a camera without splitting at them.
-    attempt(";|[]()\"").or_else(|_| attempt(",;|[]()\""))
+    attempt(";|[]()\"").or_else(|_| attempt(",;|[]()\"")).map_err(|error| stray_word(lines).unwrap_or(error))
+}
+
+/// The error for the first word that stands among numbers.
+fn stray_word(lines: &[&str]) -> Option<ErrorKind> {
+    (1..).zip(lines).find_map(|(line, contents)| {
+        let words = contents.split(|c: char| c.is_whitespace() || ",;|[]()\"".contains(c));
+        let (numbers, others): (Vec<_>, Vec<_>) =
+            words.filter(|word| !word.is_empty()).partition(|word| text::float(word.as_bytes()).is_some());
+        let stray = others.first().filter(|_| numbers.len() > others.len())?;
+        Some(malformed(format!("{} on line {line} is not a number", text::quote(stray))))
+    })
 }
 
 fn from_numbers(values: &[f64]) -> Result<[f64; 4]> {

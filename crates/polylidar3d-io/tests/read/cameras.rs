@@ -113,3 +113,9 @@ fn the_three_kitti_layouts_agree_and_crop_a_scan() {
         assert_eq!(loaded.calibration.unwrap().image_size(), [1242, 375]);
     }
 }
+
+#[test]
+fn a_word_among_the_numbers_of_intrinsics_is_named() {
+    let message = parse_intrinsics("525.5,unknown,319.5,239.5").unwrap_err().to_string();
+    assert!(message.contains("\"unknown\" on line 1 is not a number"), "{message}");
+}

@@ -72,6 +72,13 @@ fn two_columns_are_2d_and_gaps_keep_their_slot() {
 }
 
 #[test]
+fn a_coordinate_that_no_row_has_is_refused() {
+    let options = ReadOptions::default();
+    assert_refused("x,y,z\n1,2,\n4,5,\n", Format::Text, &options, "column 3 (z) holds no number");
+    assert_refused("z;x;y\n1;NA;3\n4;NA;6\n", Format::Text, &options, "column 2 (x) holds no number");
+}
+
+#[test]
 fn a_header_gives_units_and_fields() {
     let text = b"x [cm],y [cm],z [m],Plane\n1,2,3,7\n4,5,6,8\n";
     for field in ["plane", "4"] {

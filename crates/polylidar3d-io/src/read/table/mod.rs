@@ -30,6 +30,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     let mut footer: Option<(u64, ErrorKind)> = None;
     let mut summary = None;
     let mut shortest_ending = usize::MAX;
+    let mut has_number = [false; 3];
     while split::next_row(source, &mut line)? {
         let number = source.line_number();
         if number < plan.first_line || split::is_comment(&line) || plan.header.as_ref() == Some(&line) {
@@ -53,6 +54,8 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
                     plan.warnings.push(format!("line {number} ends in a short number; the file may be cut off"));
                 }
                 shortest_ending = shortest_ending.min(decimals);
+                let values = [point.x, point.y, point.z.unwrap_or(0.0)];
+                has_number.iter_mut().zip(values).for_each(|(has, value)| *has |= !value.is_nan());
                 options.limits.points(points.len() as u64 + 1)?;
                 points.reserve(1)?;
                 points.push(Layout { z: point.z.map(|z| z * height_scale), ..point });
@@ -62,6 +65,12 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
             }
             Err(error) => return Err(error),
         }
+    }
+    // Rows with no number at all are a sensor's missing returns, whereas one empty column is a faulty export.
+    if let Some(axis) = has_number.iter().position(|has| !has).filter(|_| has_number[..2].contains(&true)) {
+        let column = [plan.layout.x, plan.layout.y, plan.layout.z.unwrap_or(0)][axis] + 1;
+        let advice = if axis == 2 { "; remove it if the points are 2D" } else { "" };
+        return Err(super::malformed(format!("column {column} ({}) holds no number{advice}", ["x", "y", "z"][axis])));
     }
     if let Some(number) = summary {
         plan.warnings.push(format!("rows of totals or averages, the first on line {number}, were skipped"));
