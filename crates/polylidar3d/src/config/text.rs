@@ -31,6 +31,8 @@ impl Config {
 
     /// Overlays the keys that the text holds. After an error nothing has changed.
     pub fn merge_toml(&mut self, text: &str) -> Result<(), Error> {
+        // Text pasted from a web page or a word processor. No value is free text, so nothing is lost.
+        let text = text.replace('\u{a0}', " ").replace(['“', '”'], "\"");
         let table: Table = text.parse().map_err(|error: toml::de::Error| Error::Syntax(error.to_string()))?;
         let mut merged = self.clone();
         for (name, value) in table {
@@ -115,13 +117,20 @@ impl Config {
             Some((section, name)) => table.get_mut(section).and_then(|section| section.get_mut(name)),
             None => table.get_mut(key).filter(|slot| !slot.is_table()),
         };
-        *slot.ok_or_else(|| unknown(key))? = value;
+        *slot.ok_or_else(|| unknown(key))? = unquoted(value);
         *self = table.try_into().map_err(|error: toml::de::Error| Error::BadValue {
             key: key.to_owned(),
             reason: error.message().trim().to_owned(),
         })?;
         Ok(())
     }
+}
+
+/// A word in any case, and a number or truth value that was put in quotes, as what they mean.
+fn unquoted(value: Value) -> Value {
+    let Value::String(text) = value else { return value };
+    let word = text.trim().to_lowercase();
+    word.parse().unwrap_or(Value::String(word))
 }
 
 /// Suggests the nearest key, also to someone who left out the section or used the paper's symbol.

@@ -11,12 +11,31 @@ fn every_preset_survives_its_own_text() {
     }
 }
 
+/// The file is what users stored, so it is never edited.
+#[test]
+fn a_version_1_file_opens_whole() {
+    let stored = include_str!("version1.toml");
+    let rewritten = Config::from_toml(stored).unwrap().to_toml();
+    let [stored, rewritten] = [stored, &rewritten].map(|text| text.parse::<toml::Table>().unwrap());
+    for (name, section) in stored.iter().filter_map(|(name, value)| Some((name, value.as_table()?))) {
+        section.iter().for_each(|(key, value)| assert_eq!(&rewritten[name][key], value, "{name}.{key}"));
+    }
+    assert_eq!(rewritten["method"], stored["method"]);
+}
+
 #[test]
 fn a_file_overlays_only_the_keys_it_holds() {
     let mut config = Config::preset(Preset::Rgbd);
     config.merge_toml("segment.max_edge = 1\n[laplacian]\niterations = 'auto'").unwrap();
     assert_eq!((config.segment.max_edge.fixed(), config.laplacian.iterations.fixed()), (Some(1.0), None));
     assert_eq!(config.segment.min_triangles.fixed(), Some(500));
+}
+
+#[test]
+fn pasted_and_loosely_typed_text_means_the_same() {
+    let plain = Config::from_toml("method = 'paper'\nsegment.max_edge = 0.5\ninput.weld = true").unwrap();
+    let loose = "method\u{a0}= “PAPER”\nsegment.max_edge = '0.5'\ninput.weld = 'True'";
+    assert_eq!(Config::from_toml(loose), Ok(plain));
 }
 
 #[test]
