@@ -40,3 +40,16 @@ fn peers_refuses_a_python_that_is_not_3_9() {
     let line = "bench-peers --data . --venv venv --python ./missing";
     assert_says(&fails(xtask(folder.path(), line)), "missing is not a Python 3.9");
 }
+
+#[test]
+fn auto_finds_three_in_four_planes_of_the_icl_frame() {
+    let Some(data) = std::env::var_os("POLYLIDAR3D_DATA") else {
+        return eprintln!("skipped: POLYLIDAR3D_DATA is not set");
+    };
+    let folder = TempDir::new().unwrap();
+    for file in ["planes/evops_icl/depth_0.png", "planes/evops_icl/gt_0.npy"] {
+        put(folder.path(), file, fs::read(Path::new(&data).join(file)).unwrap());
+    }
+    let text = succeeds(xtask(folder.path(), "bench-auto --data ."));
+    assert!(number(&text, &["planes/evops_icl/depth_0.png"], "f %") >= 75.0, "{text}");
+}

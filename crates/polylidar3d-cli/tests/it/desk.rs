@@ -21,6 +21,15 @@ impl Desk {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// A desk for a test on real data, or `None`, with a notice, if there is no such data.
+    pub fn with_data() -> Option<Self> {
+        let desk = std::env::var_os("POLYLIDAR3D_DATA").map(|_| Self::new());
+        if desk.is_none() {
+            eprintln!("skipped: POLYLIDAR3D_DATA is not set");
+        }
+        desk
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

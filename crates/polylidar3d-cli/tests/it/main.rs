@@ -4,4 +4,5 @@ mod contract;
 mod desk;
 mod real_data;
 mod refusals;
+mod rooms;
 mod sequences;

@@ -2,14 +2,6 @@
 
 use crate::desk::{Desk, assert_near, labels};
 
-fn desk() -> Option<Desk> {
-    let desk = std::env::var_os("POLYLIDAR3D_DATA").map(|_| Desk::new());
-    if desk.is_none() {
-        eprintln!("skipped: POLYLIDAR3D_DATA is not set");
-    }
-    desk
-}
-
 /// The width and height in a PNG file's header.
 fn size(png: &[u8]) -> [u32; 2] {
     [16, 20].map(|at| u32::from_be_bytes(png[at..at + 4].try_into().unwrap()))
@@ -17,7 +9,7 @@ fn size(png: &[u8]) -> [u32; 2] {
 
 #[test]
 fn kitti_with_its_calibration_gives_the_road_ahead() {
-    let Some(desk) = desk() else { return };
+    let Some(desk) = Desk::with_data() else { return };
     let set = "DATA/kitti/odometry_00";
     let camera = format!("--calib {set}/calib.txt --color {set}/image_2/000000.png");
     desk.run(
@@ -35,7 +27,7 @@ fn kitti_with_its_calibration_gives_the_road_ahead() {
 
 #[test]
 fn the_ign_tile_lies_in_montpellier() {
-    let Some(desk) = desk() else { return };
+    let Some(desk) = Desk::with_data() else { return };
     let outcome =
         desk.run("extract DATA/airborne/ign_77050_627755.laz --preset rooftop --classes 6 -o roofs.geojson", 0);
     assert!(!outcome.stderr.contains("--crs"));
@@ -48,7 +40,7 @@ fn the_ign_tile_lies_in_montpellier() {
 
 #[test]
 fn a_realsense_sequence_is_drawn_over_its_jpeg_images() {
-    let Some(desk) = desk() else { return };
+    let Some(desk) = Desk::with_data() else { return };
     let set = "DATA/rgbd/realsense_polylidar";
     let camera = format!("--intrinsics {set}/camera_intrinsic_rgb_424.json --color {set}/color");
     let outcome = desk.run(&format!("extract {set}/depth --preset realsense {camera} --size 424 -o - -o {{n}}.png"), 0);
@@ -60,7 +52,7 @@ fn a_realsense_sequence_is_drawn_over_its_jpeg_images() {
 
 #[test]
 fn a_written_mesh_is_read_again_with_the_same_surfaces() {
-    let Some(desk) = desk() else { return };
+    let Some(desk) = Desk::with_data() else { return };
     let first = desk
         .run("extract DATA/meshes/open3d_fragment_mesh.ply --preset mesh -o - -o flat.ply -o flat.obj", 0)
         .results();
