@@ -68,12 +68,14 @@ impl Extractor {
         let (timings, chosen) = (PyDict::new(py), PyDict::new(py));
         scene.timings().iter().try_for_each(|(stage, time)| timings.set_item(stage.name(), time.as_secs_f64()))?;
         scene.chosen().iter().try_for_each(|value| chosen.set_item(value.key, value.value))?;
+        let why_empty = scene.why_empty().to_vec();
+        let (surfaces, labels) = scene.into_parts();
         Ok(Found {
-            surfaces: scene.surfaces().iter().map(|surface| found(py, surface)).collect::<PyResult<_>>()?,
-            labels: PyArray1::from_slice(py, scene.labels()),
+            surfaces: surfaces.iter().map(|surface| found(py, surface)).collect::<PyResult<_>>()?,
+            labels: PyArray1::from_vec(py, labels),
             timings,
             chosen,
-            why_empty: scene.why_empty().to_vec(),
+            why_empty,
             up,
         })
     }

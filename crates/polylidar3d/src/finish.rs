@@ -137,7 +137,8 @@ fn explain(job: &mut Job<'_>, patches: &[Patch]) {
 
 fn surfaces(patch: &Patch, options: &polypost::Options, heights: Heights) -> Result<Vec<Surface>, Error> {
     let frame = Frame::new(patch.plane.point, patch.plane.normal);
-    let plane = Plane { normal: frame.normal, offset: 0.0 - frame.normal.dot(&frame.origin.coords) };
+    // Adding zero turns -0 into 0, which reads better in a file.
+    let plane = Plane { normal: frame.normal.add_scalar(0.0), offset: 0.0 - frame.normal.dot(&frame.origin.coords) };
     let mut surfaces = Vec::new();
     for outline in &patch.outlines {
         let raw = flatten(&frame, outline);

@@ -118,6 +118,11 @@ impl Scene {
         Self { surfaces, labels, ..Self::default() }
     }
 
+    /// The surfaces and the labels, without a copy.
+    pub fn into_parts(self) -> (Vec<Surface>, Vec<i32>) {
+        (self.surfaces, self.labels)
+    }
+
     /// The surfaces, largest first.
     pub fn surfaces(&self) -> &[Surface] {
         &self.surfaces
