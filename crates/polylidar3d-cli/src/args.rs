@@ -61,7 +61,7 @@ pub struct ExtractArguments {
     /// Write here, by extension: json, jsonl, geojson, fgb, ply, obj, glb, svg, png, html. Repeatable
     ///
     /// With no -o, or with "-o -", JSON goes to standard output. A sequence goes to one .jsonl file,
-    /// or to a file a frame if the name holds {name} (the input's name) or {n} (its number).
+    /// or to a file a frame if the name holds {name} (the input's name) or {number} (its number).
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Vec<PathBuf>,
 

@@ -8,9 +8,9 @@ use polylidar3d_io::write::Format;
 use crate::failure::Failure;
 
 const NAME: &str = "{name}";
-const NUMBER: &str = "{n}";
+const NUMBER: &str = "{number}";
 
-/// A path in which `{name}` stands for a frame's file name without its extension, and `{n}` for its number.
+/// A path in which `{name}` stands for a frame's file name without its extension, and `{number}` for its number.
 pub struct Template(PathBuf);
 
 impl Template {
@@ -103,7 +103,7 @@ impl Targets {
                 return Err(Failure::of_file(&path, "it is a folder"));
             }
             if !outputs.insert(file) {
-                let hint = if frames.len() > 1 { "; {n} gives each frame a name of its own" } else { "" };
+                let hint = if frames.len() > 1 { "; {number} gives each frame a name of its own" } else { "" };
                 return Err(Failure::usage(format!("{} would be written twice{hint}", path.display())));
             }
         }

@@ -22,7 +22,7 @@ fn bad_usage_is_refused_before_the_input_is_opened() {
         ("--labels labels.txt", ".npy"),
         ("--color a.jpg -o a.json", "-o FILE.png"),
         ("other.csv -o a.png", "{name}.png"),
-        ("other/absent.csv -o {name}.png", "{n}"),
+        ("other/absent.csv -o {name}.png", "{number}"),
     ] {
         assert!(desk.run(&format!("extract absent.csv {options}"), 2).says(cause).stdout.is_empty());
     }

@@ -13,7 +13,7 @@ fn frames_come_in_natural_order_and_a_bad_one_does_not_stop_the_rest() {
     desk.put("depth/3.pgm", "P5\n160 120\n65535\ncut");
     desk.put("depth/camera.txt", "200 0 79.5\n0 200 59.5\n0 0 1\n");
     desk.put("depth/._1.pgm", "left by a file manager");
-    let outputs = "-o - -o all.jsonl -o out/{name}.json --labels out/{n}.npy";
+    let outputs = "-o - -o all.jsonl -o out/{name}.json --labels out/{number}.npy";
     let outcome = desk.run(&format!("extract depth --intrinsics depth/camera.txt --preset rgbd {outputs}"), 1);
     let results = outcome.says("3.pgm: the file is cut off").says("1 of 4 frames failed").results();
 
