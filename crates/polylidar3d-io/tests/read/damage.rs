@@ -85,6 +85,17 @@ fn a_promise_of_more_than_the_file_holds_is_caught_by_its_length() {
     }
 }
 
+#[test]
+fn a_compressed_stream_that_starts_out_of_range_is_refused_before_it_is_decoded() {
+    // Before the stream come the table's position, a plain record and, in format 6, a count and 11 layers' sizes.
+    for (format, before) in [(1, 8 + 30), (6, 8 + 32 + 4 * 12)] {
+        let mut bytes = las(format, Packing::Fixed, &[]);
+        let points = u32::from_le_bytes(bytes[96..100].try_into().unwrap()) as usize;
+        bytes[points + before..][..4].fill(0xff);
+        assert_refused(bytes, Format::Las, &with_camera(), "a code that no writer makes");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(64))]
 

@@ -125,6 +125,7 @@ fn unpack(bytes: &[u8], count: usize, description: &LazVlr, decoder: &Decoder) -
         check_layers(bytes, count, description, decoder.record_size)?;
         Box::new(LayeredPointRecordDecompressor::new(input))
     } else {
+        check_stream(bytes.get(decoder.record_size..).unwrap_or_default())?;
         Box::new(SequentialPointRecordDecompressor::new(input))
     };
     records.set_fields_from(description.items()).map_err(malformed)?;
@@ -147,7 +148,7 @@ fn unpack(bytes: &[u8], count: usize, description: &LazVlr, decoder: &Decoder) -
     Ok(batch)
 }
 
-/// Checks the sizes at the start of a layered chunk, which the decoder allocates unseen.
+/// Checks the layers of a chunk, and their sizes, which the decoder allocates unseen.
 fn check_layers(bytes: &[u8], count: usize, description: &LazVlr, record_size: usize) -> Result<()> {
     let layers_of = |item: &laz::LazItem| match item.item_type() {
         LazItemType::Point14 => 9,
@@ -156,10 +157,19 @@ fn check_layers(bytes: &[u8], count: usize, description: &LazVlr, record_size: u
         _ => 1,
     };
     let layers: usize = description.items().iter().map(layers_of).sum();
-    let words = bytes.get(record_size..record_size + 4 * (1 + layers)).unwrap_or_default();
-    let mut words = words.as_chunks().0.iter().map(|&word| u64::from(u32::from_le_bytes(word)));
-    if words.next().is_none_or(|held| held < count as u64) || words.sum::<u64>() > bytes.len() as u64 {
-        fail!(Malformed, "a chunk of its compressed data is damaged, or holds fewer points than it announces");
+    let damaged = || malformed("a chunk of its compressed data is damaged, or holds fewer points than it announces");
+    let (head, mut rest) = bytes.split_at_checked(record_size + 4 * (1 + layers)).ok_or_else(damaged)?;
+    let mut words = head[record_size..].as_chunks().0.iter().map(|&word| u32::from_le_bytes(word) as usize);
+    if words.next().is_none_or(|held| held < count) {
+        return Err(damaged());
+    }
+    words.try_for_each(|size| check_stream(rest.split_off(..size).ok_or_else(damaged)?))
+}
+
+/// An arithmetic code's first word lies under 2³² - 1. The decoder indexes its tables on that trust.
+fn check_stream(bytes: &[u8]) -> Result<()> {
+    if bytes.starts_with(&[0xff; 4]) {
+        fail!(Malformed, "its compressed data is damaged: a stream starts with a code that no writer makes");
     }
     Ok(())
 }
