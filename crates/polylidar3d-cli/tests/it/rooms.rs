@@ -56,7 +56,7 @@ fn a_kinect_sees_the_floor_and_the_far_walls_whole() {
 }
 
 #[test]
-fn the_tum_desk_is_whole_and_its_balls_are_no_planes() {
+fn the_tum_desk_is_whole_and_its_round_things_are_no_planes() {
     let faces: &[&[Pixel]] = &[
         &[[292, 412], [534, 367], [277, 321]],
         &[[81, 231], [308, 223], [565, 231]],
