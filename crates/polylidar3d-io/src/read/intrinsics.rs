@@ -11,6 +11,9 @@ use crate::{Error, ErrorKind};
 const MATRIX_KEYS: [&str; 8] =
     ["intrinsic_matrix", "camera_matrix", "cameramatrix", "k", "cam_k", "depth_intrinsics", "intrinsics", "intrinsic"];
 const VALUE_KEYS: [&[&str]; 4] = [&["fx"], &["fy"], &["cx", "ppx"], &["cy", "ppy"]];
+/// What stands between bare numbers, besides white space.
+const SEPARATORS: &str = ",;|[]()\"";
+const SEPARATORS_BUT_COMMA: &str = ";|[]()\"";
 
 /// Intrinsics from the text `FX,FY,CX,CY`, or from the file that the text names.
 ///
@@ -84,8 +87,7 @@ fn keyed_matrix(contents: &str) -> Result<Option<Vec<f64>>> {
 }
 
 fn leading_numbers(rest: &str) -> Vec<f64> {
-    let words = rest.split(|c: char| c.is_whitespace() || ",;[](){}".contains(c));
-    let words = words.filter(|word| !matches!(*word, "" | "-" | "array"));
+    let words = words(rest, ",;[](){}").filter(|word| !matches!(*word, "-" | "array"));
     words.map_while(|word| text::float(word.as_bytes())).take(17).collect()
 }
 
@@ -94,7 +96,7 @@ fn keyed_values(contents: &str) -> Result<Option<[f64; 4]>> {
     let mut values = [0.0; 4];
     for (value, keys) in values.iter_mut().zip(VALUE_KEYS) {
         let found = keys.iter().flat_map(|key| after_key(contents, key)).filter_map(|rest| {
-            let word = rest.split(|c: char| c.is_whitespace() || ";}\"".contains(c)).find(|w| !w.is_empty())?;
+            let word = words(rest, ";}\"").next()?;
             // A comma ends the value, unless a digit follows it.
             let end = word.rfind(|c: char| c.is_ascii_digit())? + 1;
             let whole = text::number(Some(&word.as_bytes()[..end]), 0);
@@ -113,8 +115,7 @@ fn bare_numbers(lines: &[&str]) -> Result<[f64; 4]> {
     let attempt = |separators: &str| {
         let (mut values, mut order) = (Vec::new(), None);
         for line in lines {
-            let words = line.split(|c: char| c.is_whitespace() || separators.contains(c));
-            let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+            let words: Vec<_> = words(line, separators).collect();
             let numbers = words.iter().map(|word| text::number(Some(word.as_bytes()), 0));
             match numbers.collect::<Result<Vec<_>>>() {
                 Ok(numbers) => values.extend(numbers),
@@ -132,15 +133,18 @@ fn bare_numbers(lines: &[&str]) -> Result<[f64; 4]> {
         }
     };
     // Commas are decimal marks if the numbers make a camera without splitting at them.
-    attempt(";|[]()\"").or_else(|_| attempt(",;|[]()\"")).map_err(|error| stray_word(lines).unwrap_or(error))
+    attempt(SEPARATORS_BUT_COMMA).or_else(|_| attempt(SEPARATORS)).map_err(|error| stray_word(lines).unwrap_or(error))
+}
+
+fn words<'a>(line: &'a str, separators: &str) -> impl Iterator<Item = &'a str> {
+    line.split(|c: char| c.is_whitespace() || separators.contains(c)).filter(|word| !word.is_empty())
 }
 
 /// The error for the first word that stands among numbers.
 fn stray_word(lines: &[&str]) -> Option<ErrorKind> {
     (1..).zip(lines).find_map(|(line, contents)| {
-        let words = contents.split(|c: char| c.is_whitespace() || ",;|[]()\"".contains(c));
         let (numbers, others): (Vec<_>, Vec<_>) =
-            words.filter(|word| !word.is_empty()).partition(|word| text::float(word.as_bytes()).is_some());
+            words(contents, SEPARATORS).partition(|word| text::float(word.as_bytes()).is_some());
         let stray = others.first().filter(|_| numbers.len() > others.len())?;
         Some(malformed(format!("{} on line {line} is not a number", text::quote(stray))))
     })
