@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._arrays import corner_indices, count, numbers, packed, shaped
 from .._cloud import Cloud
+
+_Element = TypeVar("_Element", bound=np.generic)
 
 
 class HalfEdgeTriangulation:
@@ -35,31 +39,24 @@ class HalfEdgeTriangulation:
     @property
     def vertices(self) -> NDArray[np.float64]:
         """The points, in the order they were given."""
-        view = self._vertices.view()
-        view.flags.writeable = False
-        return view
+        return _read_only(self._vertices.view())
 
     @property
     def triangles(self) -> NDArray[np.int64]:
         """Each triangle's three point indices, counter-clockwise seen from its normal's side."""
         if self._triangles is None:
-            self._triangles = self._native.triangles()
-            self._triangles.flags.writeable = False
+            self._triangles = _read_only(self._native.triangles())
         return self._triangles
 
     @property
     def halfedges(self) -> NDArray[np.uint64]:
         """For each triangle's three edges, the opposite half-edge, or the largest uint64 on a border."""
-        twins = self._native.twins()
-        twins.flags.writeable = False
-        return twins
+        return _read_only(self._native.twins())
 
     @property
     def triangle_normals(self) -> NDArray[np.float64]:
         """Each triangle's unit normal, once they have been computed or set."""
-        normals = self._native.normals()
-        normals.flags.writeable = False
-        return normals
+        return _read_only(self._native.normals())
 
     @property
     def vertex_classes(self) -> NDArray[np.uint8]:
@@ -144,6 +141,11 @@ def bilateral_filter_normals(
 ) -> None:
     """Smooths the mesh's triangle normals."""
     mesh._native.bilateral(count(iterations, "iterations"), sigma_length, sigma_angle)
+
+
+def _read_only(array: NDArray[_Element]) -> NDArray[_Element]:
+    array.flags.writeable = False
+    return array
 
 
 def _step(stride: int) -> int:
