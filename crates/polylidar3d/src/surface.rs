@@ -113,6 +113,11 @@ impl Surface {
         &self.holes
     }
 
+    /// The shell, then the holes.
+    pub fn rings(&self) -> impl Iterator<Item = &[Point3<f64>]> {
+        std::iter::once(self.shell()).chain(self.holes.iter().map(Vec::as_slice))
+    }
+
     /// The polygon in the plane's own axes, around the centroid. [`lift`](Self::lift) leads back.
     pub fn polygon(&self) -> Polygon<f64> {
         let frame = self.frame();

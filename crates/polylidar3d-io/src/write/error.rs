@@ -51,6 +51,14 @@ impl WriteError {
         Self::Io { path: path.to_owned(), source }
     }
 
+    pub(super) fn of_picture(error: polylidar3d_view::Error) -> Self {
+        match error {
+            polylidar3d_view::Error::Photo(cause) => Self::Photo(cause),
+            polylidar3d_view::Error::Encoding(cause) => Self::encoding("PNG", cause),
+            other => Self::encoding("PNG", other),
+        }
+    }
+
     pub(super) fn encoding(format: &'static str, cause: impl std::fmt::Display) -> Self {
         Self::Encoding { format, cause: cause.to_string() }
     }

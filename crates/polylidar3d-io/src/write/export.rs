@@ -1,51 +1,37 @@
 //! A result together with what the writers may want to know about it.
 
 use polylidar3d::{Cloud, Scene};
+use polylidar3d_view::Picture;
 
 #[cfg(feature = "write-png")]
 use super::Photo;
-use super::geometry::Vector;
 use crate::Crs;
 
 /// What to write: a scene, and optionally where it came from.
 #[derive(Debug, Clone, Copy)]
 pub struct Export<'a> {
     pub(super) scene: &'a Scene,
-    pub(super) cloud: Option<&'a Cloud<'a>>,
     pub(super) crs: Option<&'a Crs>,
     pub(super) unit: f64,
     pub(super) name: Option<&'a str>,
     pub(super) frame: usize,
-    pub(super) up: Vector,
-    pub(super) size: usize,
-    #[cfg(feature = "write-png")]
-    pub(super) photo: Option<&'a Photo>,
+    /// The options that only pictures have.
+    pub(super) picture: Picture<'a>,
 }
 
 impl<'a> Export<'a> {
     /// The longer side of a picture unless [told otherwise](Self::with_size), in pixels.
-    pub const DEFAULT_SIZE: usize = 1280;
+    pub const DEFAULT_SIZE: usize = Picture::DEFAULT_SIZE;
 
     /// The surfaces alone, in metres and in no reference system.
     pub fn new(scene: &'a Scene) -> Self {
-        Self {
-            scene,
-            cloud: None,
-            crs: None,
-            unit: 1.0,
-            name: None,
-            frame: 0,
-            up: Vector::z(),
-            size: Self::DEFAULT_SIZE,
-            #[cfg(feature = "write-png")]
-            photo: None,
-        }
+        Self { scene, crs: None, unit: 1.0, name: None, frame: 0, picture: Picture::new(scene) }
     }
 
     /// Adds the cloud that the scene was extracted from: its points for pictures, and its unit.
     #[must_use]
     pub fn with_cloud(self, cloud: &'a Cloud<'a>) -> Self {
-        Self { cloud: Some(cloud), unit: cloud.unit(), ..self }
+        Self { picture: self.picture.with_cloud(cloud), unit: cloud.unit(), ..self }
     }
 
     /// Gives the metres in one unit of the coordinates, where there is no cloud to tell.
@@ -76,21 +62,24 @@ impl<'a> Export<'a> {
     /// zero or not finite is ignored.
     #[must_use]
     pub fn with_up(self, up: [f64; 3]) -> Self {
-        let up = Vector::from(up).normalize();
-        Self { up: if up.sum().is_finite() { up } else { self.up }, ..self }
+        Self { picture: self.picture.with_up(up), ..self }
     }
 
     /// Sets a picture's longer side, which is kept between 16 and 8,192 pixels.
     #[must_use]
     pub fn with_size(self, pixels: usize) -> Self {
-        Self { size: pixels.clamp(16, 8192), ..self }
+        Self { picture: self.picture.with_size(pixels), ..self }
     }
 
     /// Draws the PNG picture over a colour image instead of the points.
     #[cfg(feature = "write-png")]
     #[must_use]
     pub fn with_photo(self, photo: impl Into<Option<&'a Photo>>) -> Self {
-        Self { photo: photo.into(), ..self }
+        Self { picture: self.picture.with_photo(photo.into().map(|photo| &photo.0)), ..self }
+    }
+
+    pub(super) fn picture(&self) -> Picture<'a> {
+        self.picture.with_unit(self.unit).with_title(self.title())
     }
 
     pub(super) fn title(&self) -> &'a str {

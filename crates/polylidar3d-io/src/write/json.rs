@@ -5,8 +5,7 @@ use std::path::Path;
 use polylidar3d::{Plane, Scene, Surface};
 use serde::{Deserialize, Serialize};
 
-use super::geometry::Point;
-use super::{Export, WriteError};
+use super::{Export, Point, WriteError};
 use crate::Crs;
 
 const FORMAT: &str = "polylidar3d";

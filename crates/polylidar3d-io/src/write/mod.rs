@@ -25,19 +25,14 @@ mod crs;
 mod error;
 mod export;
 mod format;
-mod geometry;
 #[cfg(any(feature = "write-geojson", feature = "write-fgb"))]
 mod gis;
-#[cfg(feature = "write-html")]
-mod html;
 mod json;
 mod labels;
-mod markup;
 #[cfg(feature = "write-mesh")]
 mod mesh;
-mod palette;
-#[cfg(any(feature = "write-png", feature = "write-svg", feature = "write-html"))]
-mod picture;
+#[cfg(feature = "write-png")]
+mod photo;
 
 use std::path::Path;
 
@@ -51,7 +46,11 @@ pub use format::Format;
 pub use json::{Saved, read_results};
 pub use labels::write_labels;
 #[cfg(feature = "write-png")]
-pub use picture::photo::Photo;
+pub use photo::Photo;
+/// The crate that draws the pictures and the viewer.
+pub use polylidar3d_view as view;
+
+type Point = polylidar3d::nalgebra::Point3<f64>;
 
 /// A file's contents, in memory.
 #[derive(Debug, Clone)]
@@ -85,11 +84,11 @@ pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
         #[cfg(feature = "write-mesh")]
         Format::Glb => mesh::glb::encode(export)?.into(),
         #[cfg(feature = "write-svg")]
-        Format::Svg => picture::svg::encode(export).into(),
+        Format::Svg => export.picture().svg().into_bytes().into(),
         #[cfg(feature = "write-png")]
-        Format::Png => picture::png::encode(export)?.into(),
+        Format::Png => export.picture().png().map_err(WriteError::of_picture)?.into(),
         #[cfg(feature = "write-html")]
-        Format::Html => html::encode(export).into(),
+        Format::Html => export.picture().html().into_bytes().into(),
     })
 }
 

@@ -6,4 +6,3 @@ mod json;
 mod meshes;
 mod pictures;
 mod shapes;
-mod viewer;

@@ -5,8 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::wgs84::ToWgs84;
 use super::{COUNTS, MEASURES, map_rings, measures};
-use crate::write::geometry::Point;
-use crate::write::{Encoded, Export, Warning, WriteError};
+use crate::write::{Encoded, Export, Point, Warning, WriteError};
 
 pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
     let converter = export.crs.ok_or(Warning::NoCrs).and_then(|crs| ToWgs84::new(crs).map_err(Warning::NotConverted));

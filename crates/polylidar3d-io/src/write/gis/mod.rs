@@ -9,7 +9,7 @@ mod wgs84;
 
 use polylidar3d::Surface;
 
-use super::geometry::{Point, rings};
+use super::Point;
 
 /// A surface that slopes less than this, in degrees, faces no way.
 const LEVEL: f64 = 0.01;
@@ -38,5 +38,5 @@ fn measures(surface: &Surface, unit: f64) -> [Option<f64>; 5] {
 /// The rings as a map wants them: seen from above, the shell runs counter-clockwise.
 fn map_rings(surface: &Surface) -> Vec<Vec<Point>> {
     let faces_down = surface.plane().normal.z < 0.0;
-    rings(surface).map(|ring| if faces_down { ring.iter().rev().copied().collect() } else { ring.to_vec() }).collect()
+    surface.rings().map(|ring| if faces_down { ring.iter().rev().copied().collect() } else { ring.to_vec() }).collect()
 }

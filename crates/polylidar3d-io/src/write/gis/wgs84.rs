@@ -3,8 +3,7 @@
 use proj4rs::Proj;
 
 use crate::Crs;
-use crate::write::WriteError;
-use crate::write::geometry::Point;
+use crate::write::{Point, WriteError};
 
 pub(super) struct ToWgs84 {
     source: Proj,

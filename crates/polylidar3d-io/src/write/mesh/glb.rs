@@ -2,10 +2,10 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use polylidar3d_view::{Mesh, meshes, palette};
 use serde_json::{Value, json};
 
-use super::{Patch, patches};
-use crate::write::{Export, WriteError, palette};
+use crate::write::{Export, WriteError};
 
 // OpenGL's numbers, which glTF uses.
 const FLOAT: u32 = 5126;
@@ -37,7 +37,7 @@ impl Tables {
 
     /// glTF's vertices are single precision, so they are stored around the centroid, and the node
     /// carries the centroid in full.
-    fn add(&mut self, index: usize, Patch { surface, vertices, triangles }: &Patch) {
+    fn add(&mut self, index: usize, Mesh { surface, vertices, triangles, .. }: &Mesh) {
         let centroid = surface.centroid();
         let offsets: Vec<_> = vertices.iter().map(|vertex| (vertex - centroid).cast::<f32>()).collect();
         let (low, high) = offsets.iter().fold((offsets[0], offsets[0]), |(low, high), at| (low.inf(at), high.sup(at)));
@@ -68,8 +68,8 @@ impl Tables {
 
 pub(in crate::write) fn encode(export: &Export) -> Result<Vec<u8>, WriteError> {
     let mut tables = Tables::default();
-    for (index, patch) in patches(export).iter().enumerate().filter(|(_, patch)| !patch.triangles.is_empty()) {
-        tables.add(index, patch);
+    for (index, mesh) in meshes(export.scene).iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
+        tables.add(index, mesh);
     }
     let Tables { buffer, views, accessors, meshes, mut nodes } = tables;
     // glTF has y up. Under this quarter turn, Blender shows the input's own coordinates.

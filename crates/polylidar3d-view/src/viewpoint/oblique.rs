@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::write::geometry::{Vector, spread};
+use crate::geometry::{Vector, spread};
 
 const ELEVATION_DEGREES: f64 = 38.0;
 const BEARINGS: usize = 24;

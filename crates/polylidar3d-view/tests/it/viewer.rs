@@ -1,10 +1,10 @@
 //! The HTML viewer, run in headless Chromium.
 
 use polylidar3d::Cloud;
-use polylidar3d_io::write::{Export, Format};
+use polylidar3d_view::Picture;
 
-use crate::pictures::{HOLE, Picture, SHELL};
-use crate::shapes::{HOSTILE_NAME, plate, program, scene, text};
+use crate::pictures::{HOLE, Pixels, SHELL};
+use crate::shapes::{HOSTILE_NAME, plate, program, scene};
 
 /// Uses the page as a person would and leaves what it saw in the document.
 const SCRIPT: &str = r#"<script>
@@ -31,7 +31,7 @@ fn page() -> String {
         .map(|at| [centre[0] + f64::from(at % 30) * 0.4 - 5.8, centre[1] + f64::from(at / 30) * 0.4 - 5.8, 0.0])
         .collect();
     let scene = scene([plate(0, centre, [0.0, 0.0, 1.0], 5.0, &[(0.0, 0.0, 1.0)])]);
-    text(Format::Html, &Export::new(&scene).with_cloud(&Cloud::points(points)).with_name(HOSTILE_NAME))
+    Picture::new(&scene).with_cloud(&Cloud::points(points)).with_title(HOSTILE_NAME).html()
 }
 
 #[test]
@@ -65,8 +65,8 @@ fn the_page_draws_orbits_toggles_and_tells_figures() {
     let expected = "nothing|96 m²|true|true|true|true|1 surface, 900 points|</title>";
     assert_eq!(seen, Some(expected), "{}", String::from_utf8_lossy(&output.stderr));
 
-    let picture = Picture::decode(&std::fs::read(screenshot).unwrap());
-    let (shell, hole) = (picture.span(SHELL).unwrap(), picture.span(HOLE).unwrap());
+    let image = Pixels::decode(&std::fs::read(screenshot).unwrap());
+    let (shell, hole) = (image.span(SHELL).unwrap(), image.span(HOLE).unwrap());
     assert!(
         shell[0] < hole[0] && shell[1] < hole[1] && hole[2] < shell[2] && hole[3] < shell[3],
         "{shell:?}, {hole:?}"

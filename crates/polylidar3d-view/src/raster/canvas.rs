@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::view::Spot;
+use crate::viewpoint::Spot;
 
 /// What is nearest to the viewer at one pixel.
 #[derive(Clone, Copy)]

@@ -1,13 +1,11 @@
 //! A colour image to draw surfaces over.
 
 use std::io::Cursor;
-use std::path::Path;
 
 use polylidar3d::Cloud;
 
-use super::sensor;
-use super::view::View;
-use crate::write::WriteError;
+use crate::Error;
+use crate::viewpoint::{View, pinhole_of};
 
 /// The most pixels that an image file may have.
 const MAX_PIXELS: usize = 150_000_000;
@@ -18,6 +16,20 @@ const ASPECT_SLACK: f64 = 0.02;
 ///
 /// It must either be registered to the depth image or organized cloud, at any resolution, or have
 /// a [projection](Self::with_projection).
+///
+/// ```
+/// use polylidar3d::{Camera, Cloud, Config, Extractor, Intrinsics};
+/// use polylidar3d_view::{Photo, Picture};
+///
+/// let camera = Camera::new(Intrinsics::new(60.0, 60.0, 31.5, 23.5)?, 1000.0);
+/// let wall = Cloud::depth(48, 64, vec![2000; 48 * 64], camera)?;
+/// let scene = Extractor::new(Config::default())?.extract(&wall)?;
+///
+/// let photo = Photo::new(128, 96, vec![[180, 60, 40]; 128 * 96])?;
+/// let png = Picture::new(&scene).with_cloud(&wall).with_photo(&photo).with_size(200).png()?;
+/// assert_eq!(Photo::decode(&png)?.size(), (200, 150));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Photo {
     width: usize,
@@ -28,22 +40,21 @@ pub struct Photo {
 
 impl Photo {
     /// An image from its red, green and blue pixels, row after row.
-    pub fn new(width: usize, height: usize, pixels: Vec<[u8; 3]>) -> Result<Self, WriteError> {
+    pub fn new(width: usize, height: usize, pixels: Vec<[u8; 3]>) -> Result<Self, Error> {
         if pixels.is_empty() || width.checked_mul(height) != Some(pixels.len()) {
-            return Err(WriteError::Photo(format!("{} pixels do not fill a {width}x{height} image", pixels.len())));
+            return Err(Error::Photo(format!("{} pixels do not fill a {width}x{height} image", pixels.len())));
         }
         Ok(Self { width, height, pixels, projection: None })
     }
 
-    /// Reads a PNG or JPEG file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, WriteError> {
-        let path = path.as_ref();
-        let decoded = std::fs::read(path).map_err(Into::into).and_then(|bytes| match bytes.as_slice() {
-            [0x89, b'P', b'N', b'G', ..] => decode_png(&bytes),
-            [0xFF, 0xD8, ..] => decode_jpeg(&bytes),
+    /// Decodes the contents of a PNG or JPEG file.
+    pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
+        let decoded = match bytes {
+            [0x89, b'P', b'N', b'G', ..] => decode_png(bytes),
+            [0xFF, 0xD8, ..] => decode_jpeg(bytes),
             _ => Err("a colour image must be a PNG or JPEG file".into()),
-        });
-        decoded.map_err(|cause| WriteError::Unreadable { path: path.to_owned(), cause: cause.to_string() })
+        };
+        decoded.map_err(|cause| Error::Decoding(cause.to_string()))
     }
 
     /// Gives the camera's 3×4 matrix, which takes a point of the cloud to (column, row, 1) times its depth.
@@ -59,14 +70,14 @@ impl Photo {
     }
 
     /// The view in which the scene falls on this image.
-    pub(super) fn view(&self, cloud: Option<&Cloud>, size: usize) -> Result<View, WriteError> {
-        let refuse = |cause: &str| WriteError::Photo(cause.to_owned());
+    pub(super) fn view(&self, cloud: Option<&Cloud>, size: usize) -> Result<View, Error> {
+        let refuse = |cause: &str| Error::Photo(cause.to_owned());
         if let Some(matrix) = &self.projection {
             let view = View::from_projection(matrix).ok_or_else(|| refuse("its projection matrix is singular"))?;
             return Ok(view.framing_image(self.width, self.height, size));
         }
         let ((rows, columns), view) = cloud
-            .and_then(|cloud| cloud.shape().zip(sensor::pinhole_of(cloud)))
+            .and_then(|cloud| cloud.shape().zip(pinhole_of(cloud)))
             .ok_or_else(|| refuse("the input is no camera's image, so a calibration (--calib) is needed"))?;
         let stretch = (self.width as f64 * rows as f64) / (self.height as f64 * columns as f64);
         if (stretch - 1.0).abs() > ASPECT_SLACK {

@@ -1,11 +1,17 @@
 //! Chooses from where a result is shown.
 
+mod oblique;
+mod sensor;
+mod view;
+
 use polylidar3d::{Cloud, Kind, Surface};
 
-use super::view::{Lens, View};
-use super::{oblique, sensor};
-use crate::write::Export;
-use crate::write::geometry::{Vector, position, sample, trimmed_range};
+use self::view::Lens;
+pub(crate) use self::view::View;
+#[cfg(feature = "png")]
+pub(crate) use self::{sensor::pinhole_of, view::Spot};
+use crate::Picture;
+use crate::geometry::{Vector, position, sample, trimmed_range};
 
 /// The share of the points, on each side, that may be left out of a picture as strays.
 const STRAYS: f64 = 0.01;
@@ -16,7 +22,7 @@ const MARGIN: f64 = 0.02;
 const SURFACE_WEIGHT: f64 = 4.0;
 
 /// A framed view, and what follows from its choice.
-pub(in crate::write) struct Viewpoint {
+pub(crate) struct Viewpoint {
     pub view: View,
     /// The scene's upward direction.
     pub up: Vector,
@@ -26,19 +32,23 @@ pub(in crate::write) struct Viewpoint {
 }
 
 impl Viewpoint {
-    pub fn of(export: &Export) -> Self {
-        let Some(cloud) = export.cloud else {
-            let all_face_up = export.scene.surfaces().iter().all(|it| it.plane().normal.dot(&export.up) > 0.0);
-            return if all_face_up { Self::from_above(export, export.up) } else { Self::oblique(export, Vec::new()) };
+    pub fn of(picture: &Picture) -> Self {
+        let Some(cloud) = picture.cloud else {
+            let all_face_up = picture.scene.surfaces().iter().all(|it| it.plane().normal.dot(&picture.up) > 0.0);
+            return if all_face_up {
+                Self::from_above(picture, picture.up)
+            } else {
+                Self::oblique(picture, Vec::new())
+            };
         };
         match cloud.kind() {
-            Kind::Mesh => Self::oblique(export, facets_of(cloud)),
-            Kind::Organized | Kind::Depth => match sensor::view(cloud, export.size) {
+            Kind::Mesh => Self::oblique(picture, facets_of(cloud)),
+            Kind::Organized | Kind::Depth => match sensor::view(cloud, picture.size) {
                 Ok((view, up)) => Self { view, up, hides: false },
-                Err(normal) => Self::from_above(export, normal),
+                Err(normal) => Self::from_above(picture, normal),
             },
-            Kind::Points2d => Self::from_above(export, Vector::z()),
-            _ => Self::from_above(export, export.up),
+            Kind::Points2d => Self::from_above(picture, Vector::z()),
+            _ => Self::from_above(picture, picture.up),
         }
     }
 
@@ -47,19 +57,19 @@ impl Viewpoint {
         !self.hides || surface.plane().normal.dot(&self.view.forward()) < 0.0
     }
 
-    fn from_above(export: &Export, up: Vector) -> Self {
-        Self { view: orthographic(export, -up, up), up, hides: false }
+    fn from_above(picture: &Picture, up: Vector) -> Self {
+        Self { view: orthographic(picture, -up, up), up, hides: false }
     }
 
     /// The surfaces that were found decide where there are any. A watertight reconstruction closes
     /// a scan with a large blank back, which must not be what the picture shows.
-    fn oblique(export: &Export, mut facets: Vec<Vector>) -> Self {
+    fn oblique(picture: &Picture, mut facets: Vec<Vector>) -> Self {
         let weighted = |surface: &Surface| surface.plane().normal * surface.area() * SURFACE_WEIGHT;
-        let found: Vec<Vector> = export.scene.surfaces().iter().map(weighted).collect();
+        let found: Vec<Vector> = picture.scene.surfaces().iter().map(weighted).collect();
         facets.extend(&found);
         let up = oblique::upright(&facets);
         let forward = oblique::direction(if found.is_empty() { &facets } else { &found }, &up);
-        Self { view: orthographic(export, forward, up), up, hides: true }
+        Self { view: orthographic(picture, forward, up), up, hides: true }
     }
 }
 
@@ -73,9 +83,9 @@ fn facets_of(mesh: &Cloud) -> Vec<Vector> {
 }
 
 /// Frames every surface and all points but far strays.
-fn orthographic(export: &Export, forward: Vector, up: Vector) -> View {
-    let points = export.cloud.map(sample).unwrap_or_default();
-    let shells = || export.scene.surfaces().iter().flat_map(|surface| surface.shell()).map(|point| point.coords);
+fn orthographic(picture: &Picture, forward: Vector, up: Vector) -> View {
+    let points = picture.cloud.map(sample).unwrap_or_default();
+    let shells = || picture.scene.surfaces().iter().flat_map(|surface| surface.shell()).map(|point| point.coords);
     // Depths are kept in single precision, so the eye must be among the data.
     let eye = shells().next().or(points.first().copied()).unwrap_or_default();
     let view = View::looking(Lens::Orthographic, eye, forward, up);
@@ -90,5 +100,5 @@ fn orthographic(export: &Export, forward: Vector, up: Vector) -> View {
         let of_shells = shells().filter_map(|point| Some(flat(point)?[axis]));
         trimmed_range(of_shells.chain(body.into_iter().flatten()), 0.0).unwrap_or((-1.0, 1.0))
     });
-    view.framing([across.0, down.0], [across.1, down.1], export.size, MARGIN)
+    view.framing([across.0, down.0], [across.1, down.1], picture.size, MARGIN)
 }

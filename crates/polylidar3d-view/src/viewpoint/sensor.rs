@@ -4,7 +4,7 @@ use polylidar3d::nalgebra::{Matrix3, SMatrix, SVector};
 use polylidar3d::{Camera, Cloud};
 
 use super::view::{Lens, View};
-use crate::write::geometry::{Vector, position, sample, spread, trimmed_range};
+use crate::geometry::{Vector, position, sample, spread, trimmed_range};
 
 const SAMPLES: usize = 5_000;
 /// A fitted pinhole is taken for the real one if it misses by less than this, in pixels (RMS).
@@ -55,8 +55,8 @@ pub(super) fn view(cloud: &Cloud, size: usize) -> Result<(View, Vector), Vector>
 }
 
 /// The view in which an organized cloud's points fall on their own pixels, if it is a camera's.
-#[cfg(feature = "write-png")]
-pub(super) fn pinhole_of(cloud: &Cloud) -> Option<View> {
+#[cfg(feature = "png")]
+pub(crate) fn pinhole_of(cloud: &Cloud) -> Option<View> {
     let (rows, columns) = cloud.shape()?;
     let eye = Vector::from(cloud.sensor());
     if let Some(camera) = cloud.camera() {

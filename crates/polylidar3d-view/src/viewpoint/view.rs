@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use polylidar3d::nalgebra::{Matrix3, Matrix3x4};
 
-use crate::write::geometry::{Point, Vector};
+use crate::geometry::{Point, Vector};
 
 /// Nothing closer to a pinhole than this depth is drawn.
 const NEAR: f64 = 1e-4;
@@ -13,7 +13,7 @@ const PANORAMA_STEP: f64 = 0.02;
 
 /// How directions become positions in the picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::write) enum Lens {
+pub(crate) enum Lens {
     /// Parallel rays.
     Orthographic,
     /// Rays through one point onto a flat image.
@@ -24,7 +24,7 @@ pub(in crate::write) enum Lens {
 
 /// A position in pixels, with (0, 0) the first pixel's top left corner, and its distance.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::write) struct Spot {
+pub(crate) struct Spot {
     pub x: f64,
     pub y: f64,
     pub depth: f64,
@@ -32,7 +32,7 @@ pub(in crate::write) struct Spot {
 
 /// A camera and the size of its picture.
 #[derive(Clone, Debug)]
-pub(in crate::write) struct View {
+pub(crate) struct View {
     pub lens: Lens,
     eye: Vector,
     /// Takes an offset from the eye to (right, down, forward).

@@ -3,7 +3,7 @@
 use super::palette::Rgb;
 
 /// Makes text safe inside an element or a quoted attribute.
-pub(super) fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
@@ -16,6 +16,6 @@ pub(super) fn escape(text: &str) -> String {
     escaped
 }
 
-pub(super) fn hex([red, green, blue]: Rgb) -> String {
+pub(crate) fn hex([red, green, blue]: Rgb) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }

@@ -1,16 +1,18 @@
 //! The PNG picture: the shaded input or a photo, tinted by segment, under the outlines.
 
+mod canvas;
+mod draw;
+mod photo;
+mod stroke;
+
 use polylidar3d::{Kind, Surface};
 
-use super::canvas::{Canvas, Pixel};
-use super::draw;
-use super::photo::Photo;
-use super::stroke::Strokes;
-use super::view::Spot;
-use super::viewpoint::Viewpoint;
-use crate::write::geometry::rings;
-use crate::write::palette::{self, Rgb};
-use crate::write::{Export, WriteError};
+use self::canvas::{Canvas, Pixel};
+pub use self::photo::Photo;
+use self::stroke::Strokes;
+use crate::palette::{self, Rgb};
+use crate::viewpoint::{Spot, Viewpoint};
+use crate::{Error, Picture};
 
 type Colour = [f32; 3];
 
@@ -19,27 +21,27 @@ const VEIL: f32 = 0.4;
 /// The brightness of a surface under its 2D points.
 const UNDERLAY: f32 = 0.45;
 
-pub(in crate::write) fn encode(export: &Export) -> Result<Vec<u8>, WriteError> {
-    let viewpoint = match export.photo {
-        Some(photo) => Viewpoint { view: photo.view(export.cloud, export.size)?, up: export.up, hides: false },
-        None => Viewpoint::of(export),
+pub(crate) fn encode(picture: &Picture) -> Result<Vec<u8>, Error> {
+    let viewpoint = match picture.photo {
+        Some(photo) => Viewpoint { view: photo.view(picture.cloud, picture.size)?, up: picture.up, hides: false },
+        None => Viewpoint::of(picture),
     };
     let view = &viewpoint.view;
-    let outlined = export
+    let outlined = picture
         .scene
         .surfaces()
         .iter()
         .filter(|surface| viewpoint.shows(surface))
-        .map(|surface| Outline { surface, paths: rings(surface).map(|ring| view.outline(ring)).collect() });
+        .map(|surface| Outline { surface, paths: surface.rings().map(|ring| view.outline(ring)).collect() });
     let outlines: Vec<Outline> = outlined.collect();
 
     let mut canvas = Canvas::new(view.width, view.height);
-    let mut colours = match export.photo {
+    let mut colours = match picture.photo {
         Some(photo) => over_photo(&mut canvas, photo, &outlines),
-        None => shaded(&mut canvas, export, &viewpoint, &outlines),
+        None => shaded(&mut canvas, picture, &viewpoint, &outlines),
     };
     stroke(&mut colours, &canvas, &viewpoint, &outlines);
-    compress(&colours, &canvas).map_err(|error| WriteError::encoding("PNG", error))
+    compress(&colours, &canvas).map_err(|error| Error::Encoding(error.to_string()))
 }
 
 /// A surface and its rings in the picture, the shell first.
@@ -60,13 +62,13 @@ impl Outline<'_> {
     }
 }
 
-fn shaded(canvas: &mut Canvas, export: &Export, viewpoint: &Viewpoint, outlines: &[Outline]) -> Vec<Colour> {
-    if let Some(cloud) = export.cloud {
-        draw::cloud(canvas, viewpoint, cloud, export.scene.labels());
+fn shaded(canvas: &mut Canvas, picture: &Picture, viewpoint: &Viewpoint, outlines: &[Outline]) -> Vec<Colour> {
+    if let Some(cloud) = picture.cloud {
+        draw::cloud(canvas, viewpoint, cloud, picture.scene.labels());
     }
     for outline in outlines {
         let (label, thickness) = (outline.label(), outline.thickness(viewpoint));
-        match export.cloud.map(|cloud| cloud.kind()) {
+        match picture.cloud.map(|cloud| cloud.kind()) {
             // Labels belong to vertices, which a coarse mesh has too few of to show its faces.
             Some(Kind::Mesh) => canvas.polygon(&outline.paths, |pixel, depth| {
                 if (f64::from(pixel.depth) - depth).abs() < thickness {

@@ -3,9 +3,8 @@
 use polylidar3d::Cloud;
 
 use super::canvas::Canvas;
-use super::view::{Spot, View};
-use super::viewpoint::Viewpoint;
-use crate::write::geometry::{Vector, position, sample, trimmed_range};
+use crate::geometry::{Vector, position, sample, trimmed_range};
+use crate::viewpoint::{Spot, View, Viewpoint};
 
 /// The least radius at which a disc covers a pixel's centre wherever it falls.
 const DOT: f64 = 0.72;

@@ -1,18 +1,13 @@
-//! Small geometric helpers that several writers need.
+//! Even samples of a cloud, and their extent.
 
+use polylidar3d::Cloud;
 use polylidar3d::nalgebra::{Point3, Vector3};
-use polylidar3d::{Cloud, Surface};
 
-pub(super) type Vector = Vector3<f64>;
-pub(super) type Point = Point3<f64>;
-
-/// The shell, then the holes.
-pub(super) fn rings(surface: &Surface) -> impl Iterator<Item = &[Point]> {
-    std::iter::once(surface.shell()).chain(surface.holes().iter().map(Vec::as_slice))
-}
+pub(crate) type Vector = Vector3<f64>;
+pub(crate) type Point = Point3<f64>;
 
 /// A point of the cloud, if it is valid.
-pub(super) fn position(cloud: &Cloud, index: usize) -> Option<Vector> {
+pub(crate) fn position(cloud: &Cloud, index: usize) -> Option<Vector> {
     let point = cloud.point(index);
     point.iter().all(|value| value.is_finite()).then(|| point.into())
 }
@@ -21,7 +16,7 @@ pub(super) fn position(cloud: &Cloud, index: usize) -> Option<Vector> {
 ///
 /// Steps of the golden ratio do that. Every n-th index would fall into step with an image's rows
 /// or a scanner's beams.
-pub(super) fn spread(len: usize, count: usize) -> impl Iterator<Item = usize> {
+pub(crate) fn spread(len: usize, count: usize) -> impl Iterator<Item = usize> {
     let near_golden = (len as f64 * 0.618_033_988_749_895) as usize;
     let step = (near_golden.max(1)..len).find(|&step| coprime(step, len)).unwrap_or(1);
     std::iter::successors(Some(0), move |index| Some((index + step) % len.max(1))).take(count.min(len))
@@ -32,12 +27,12 @@ fn coprime(a: usize, b: usize) -> bool {
 }
 
 /// Enough valid points to tell a cloud's extent.
-pub(super) fn sample(cloud: &Cloud) -> Vec<Vector> {
+pub(crate) fn sample(cloud: &Cloud) -> Vec<Vector> {
     spread(cloud.len(), cloud.len()).filter_map(|index| position(cloud, index)).take(40_000).collect()
 }
 
 /// The range of the values without the outermost `share` at each end; `None` if there are none.
-pub(super) fn trimmed_range(values: impl IntoIterator<Item = f64>, share: f64) -> Option<(f64, f64)> {
+pub(crate) fn trimmed_range(values: impl IntoIterator<Item = f64>, share: f64) -> Option<(f64, f64)> {
     let mut values: Vec<f64> = values.into_iter().collect();
     let last = values.len().checked_sub(1)?;
     let skipped = (last as f64 * share) as usize;

@@ -1,7 +1,7 @@
 //! Smooth lines, kept as a distance field so that joints and crossings are not painted twice.
 
 use super::canvas::centres_between;
-use super::view::Spot;
+use crate::viewpoint::Spot;
 
 /// Long lines are drawn in pieces of this many pixels, to keep each piece's bounding box small.
 const PIECE: f64 = 12.0;

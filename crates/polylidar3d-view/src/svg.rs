@@ -2,34 +2,32 @@
 
 use polylidar3d::Surface;
 
-use super::view::View;
-use super::viewpoint::Viewpoint;
-use crate::write::Export;
-use crate::write::geometry::{Point, rings};
-use crate::write::markup::{escape, hex};
-use crate::write::palette;
+use crate::Picture;
+use crate::geometry::Point;
+use crate::markup::{escape, hex};
+use crate::palette;
+use crate::viewpoint::{View, Viewpoint};
 
-pub(in crate::write) fn encode(export: &Export) -> Vec<u8> {
-    let viewpoint = Viewpoint::of(export);
+pub(crate) fn encode(picture: &Picture) -> String {
+    let viewpoint = Viewpoint::of(picture);
     let view = &viewpoint.view;
     let (width, height) = (view.width, view.height);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          fill=\"none\" fill-rule=\"evenodd\" stroke-width=\"1.5\" stroke-linejoin=\"round\">\n<title>{}</title>\n",
-        escape(export.title())
+        escape(picture.title)
     );
     // Largest first, which puts floors and walls behind what stands in front of them.
-    for (index, surface) in export.scene.surfaces().iter().enumerate() {
+    for (index, surface) in picture.scene.surfaces().iter().enumerate() {
         if viewpoint.shows(surface) {
             svg += &group(view, index, surface);
         }
     }
-    svg += "</svg>\n";
-    svg.into_bytes()
+    svg + "</svg>\n"
 }
 
 fn group(view: &View, index: usize, surface: &Surface) -> String {
-    let paths: Vec<(String, bool)> = rings(surface).map(|ring| path(view, ring)).collect();
+    let paths: Vec<(String, bool)> = surface.rings().map(|ring| path(view, ring)).collect();
     let join = |paths: &[(String, bool)]| paths.iter().map(|(path, _)| path.as_str()).collect::<String>();
     let (segment, area, rmse) = (surface.segment(), surface.area(), surface.rmse());
     let mut group =
