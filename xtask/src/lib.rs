@@ -7,6 +7,7 @@ mod files;
 pub mod metrics;
 mod picture;
 mod report;
+mod rng;
 mod samples;
 pub mod scan;
 pub mod sim;

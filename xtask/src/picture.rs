@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use crate::files;
 use crate::metrics::Verdict;
-use crate::sim::Rng;
+use crate::rng::Rng;
 
 pub type Colour = [u8; 3];
 

@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use crate::files;
-use crate::sim::Rng;
+use crate::rng::Rng;
 
 /// Labels under this one mark points that belong to no plane.
 pub const FIRST_PLANE: i32 = 10;

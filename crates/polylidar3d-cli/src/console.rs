@@ -1,6 +1,7 @@
 //! Standard output, standard error and the progress bar. Unlike `println!`, none of it panics on a closed pipe.
 
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -26,6 +27,17 @@ pub fn say(text: &str) {
     // File names and headers are quoted in messages, and must not steer the terminal.
     let tame = text.replace(|character: char| character.is_control() && !matches!(character, '\n' | '\t'), "\u{FFFD}");
     writeln!(std::io::stderr(), "{tame}").ok();
+}
+
+/// Says why the command or a frame failed, and gives the exit code for it.
+pub fn report(failure: Failure) -> ExitCode {
+    let (message, code) = match failure {
+        Failure::Usage(message) => (message, 2),
+        Failure::Fault(message) => (message, 1),
+        Failure::PipeClosed => return ExitCode::SUCCESS,
+    };
+    say(&format!("error: {message}"));
+    ExitCode::from(code)
 }
 
 /// A bar on standard error, if that is a terminal. It is cleared when dropped.

@@ -2,12 +2,9 @@
 
 use std::fmt::Display;
 use std::path::Path;
-use std::process::ExitCode;
 
 use polylidar3d_io::Error as ReadError;
 use polylidar3d_io::write::WriteError;
-
-use crate::console;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -27,16 +24,6 @@ impl Failure {
     /// A fault that names its file.
     pub fn of_file(path: &Path, cause: impl Display) -> Self {
         Self::Fault(format!("{}: {cause}", path.display()))
-    }
-
-    pub fn report(self) -> ExitCode {
-        let (message, code) = match self {
-            Self::Usage(message) => (message, 2),
-            Self::Fault(message) => (message, 1),
-            Self::PipeClosed => return ExitCode::SUCCESS,
-        };
-        console::say(&format!("error: {message}"));
-        ExitCode::from(code)
     }
 }
 

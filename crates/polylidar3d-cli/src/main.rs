@@ -18,7 +18,7 @@ use failure::Failure;
 fn main() -> ExitCode {
     match run(Arguments::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+        Err(failure) => console::report(failure),
     }
 }
 

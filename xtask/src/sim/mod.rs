@@ -1,7 +1,6 @@
 //! Seeded, simulated sensor data with exact ground truth.
 
 mod cast;
-mod rng;
 mod sample_room;
 mod sensor;
 mod shapes;
@@ -10,7 +9,6 @@ mod stages;
 mod street;
 mod town;
 
-pub use rng::Rng;
 pub(crate) use sample_room::SampleRoom;
 pub use sensor::intrinsics;
 pub use shapes::{fused_mesh, perforated_plate, random_normals, scatter, uniform_square};
@@ -18,6 +16,7 @@ pub use street::street;
 pub(crate) use town::CORNER as TOWN_CORNER;
 pub use town::town;
 
+pub use crate::rng::Rng;
 use crate::scan::Scan;
 
 /// The laser's noise levels: standard deviations along the ray, in millimetres.

@@ -87,7 +87,7 @@ fn write_all(job: &Job, mut sink: Sink, extracted: Receiver<Extracted>, progress
             }
             Err(failure) => {
                 tally.failed += 1;
-                progress.bar.suspend(|| failure.report());
+                progress.bar.suspend(|| console::report(failure));
             }
         }
         progress.bar.inc(1);
