@@ -4,7 +4,7 @@ use geo::{Area, Centroid, Coord, LineString, Polygon};
 use nalgebra::Point3;
 use rayon::prelude::*;
 
-use crate::config::{Heights, Setting};
+use crate::config::{Heights, Join, Setting};
 use crate::job::Job;
 use crate::nearest::Nearest;
 use crate::patch::{Outline, Patch, Suggested};
@@ -102,6 +102,12 @@ fn options(job: &Job<'_>, suggested: Suggested) -> polypost::Options {
     options.simplify = job.fixed_length(config.simplify).unwrap_or(suggested.simplify);
     options.grow = job.length(config.grow);
     options.shrink = job.length(config.shrink);
+    options.join = match config.join {
+        Join::Round => polypost::Join::Round,
+        #[cfg(feature = "geo-buffer")]
+        Join::Skeleton => polypost::Join::Skeleton,
+        _ => polypost::Join::Mitre,
+    };
     options.min_area = area(config.min_area).unwrap_or(suggested.min_area);
     options.min_hole_area = area(config.min_hole_area).unwrap_or(suggested.min_hole_area);
     options

@@ -2,6 +2,7 @@
 
 mod contract;
 mod desk;
+mod joins;
 mod real_data;
 mod refusals;
 mod rooms;

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Config, Setting};
+use super::{Config, Join, Setting};
 use crate::Error;
 
 /// More passes than this flatten any scan, and would look like a hang.
@@ -71,6 +71,8 @@ impl Config {
         within("ground.max_gap", ground.max_gap, 0.0..=50.0)?;
         let ordered = depth.max_distance == 0.0 || depth.max_distance > depth.min_distance;
         require("depth.max_distance", ordered, depth.max_distance, "above depth.min_distance")?;
+        let built = cfg!(feature = "geo-buffer") || polygon.join != Join::Skeleton;
+        require("polygon.join", built, "skeleton", "in this build, which lacks the feature `geo-buffer`")?;
 
         let count = normals.fixed.len();
         require("normals.fixed", count <= planeseg::Grower::MAX_DIRECTIONS, count, "a count of at most 254 normals")?;

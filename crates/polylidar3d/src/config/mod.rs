@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub use presets::Preset;
 pub use sections::{
-    Bilateral, Depth, Ground, Heights, Input, Laplacian, Method, NonManifold, Normals, Polygon, Refine, Segment,
+    Bilateral, Depth, Ground, Heights, Input, Join, Laplacian, Method, NonManifold, Normals, Polygon, Refine, Segment,
 };
 pub use setting::Setting;
 

@@ -70,6 +70,20 @@ pub enum Heights {
     Nearest,
 }
 
+/// The shape of the corners that growing and shrinking a polygon open up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Join {
+    /// Sharp, but cut off at five times the distance.
+    #[default]
+    Mitre,
+    /// An arc.
+    Round,
+    /// As the straight skeleton moves them, or mitred where that fails. Needs the feature `geo-buffer`.
+    Skeleton,
+}
+
 section! {
     /// How the input is taken.
     Input {
@@ -225,6 +239,8 @@ section! {
         grow: f64 = 0.0,
         /// Then move it inwards by this much (β_neg), in metres.
         shrink: f64 = 0.0,
+        /// Those moves leave corners "mitre", "round" or, in a build with the feature geo-buffer, "skeleton".
+        join: Join = Join::Mitre,
         /// Drop surfaces smaller than this (γ), in square metres.
         min_area: Setting<f64> = Setting::Auto,
         /// Fill holes smaller than this (δ), in square metres.
