@@ -11,9 +11,9 @@ use halfedge::TriangleId;
 use opc_mesh::Grid;
 use rayon::prelude::*;
 
-use crate::harvest::Harvest;
-use crate::region::RegionScratch;
 use crate::{Grown, Pool, Region};
+use halfedge::regions::Harvest;
+use halfedge::regions::RegionScratch;
 
 /// The key of a triangle that joins no region.
 pub(crate) const NO_KEY: u32 = u32::MAX;
@@ -133,7 +133,7 @@ impl Runs {
             }
         }
 
-        let (this, harvest) = (&*self, Harvest::new());
+        let (this, harvest) = (&*self, Harvest::default());
         let deliver = |group: usize, places: Vec<Place>, triangles: usize| {
             let rank = places[0].0 as usize * 2 * grid.cols() + this.run(places[0]).start as usize;
             this.regions

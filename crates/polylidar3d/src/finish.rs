@@ -9,8 +9,8 @@ use crate::job::Job;
 use crate::nearest::Nearest;
 use crate::patch::{Outline, Patch, Suggested};
 use crate::scene::rounded;
-use crate::surface::Frame;
 use crate::{Error, Kind, Plane, Stage, Surface};
+use planefit::Frame;
 
 /// Puts the patches' surfaces into the job's scene, and returns a label for each of the vertices.
 ///
@@ -186,6 +186,6 @@ fn surfaces(patch: &Patch, options: &polypost::Options, heights: Heights) -> Res
 fn flatten(frame: &Frame, outline: &Outline) -> Polygon {
     let mut rings = outline
         .iter()
-        .map(|ring| ring.iter().chain(ring.first()).map(|point| frame.flatten(point)).collect::<LineString>());
+        .map(|ring| ring.iter().chain(ring.first()).map(|point| frame.flatten::<Coord>(point)).collect::<LineString>());
     Polygon::new(rings.next().unwrap_or_else(LineString::empty), rings.collect())
 }

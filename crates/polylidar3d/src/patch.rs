@@ -7,7 +7,7 @@ use nalgebra::Point3;
 use planeseg::{Plane, Pool, Region};
 use polyextract::Tracer;
 
-use crate::surface::Frame;
+use planefit::Frame;
 
 /// A shell and then its holes. The rings are open, and the shell runs counter-clockwise.
 pub(crate) type Outline = Vec<Vec<Point3<f64>>>;
@@ -94,8 +94,7 @@ pub(crate) fn assemble(
     position: impl Fn(VertexId) -> [f64; 3],
 ) -> Option<Outline> {
     let frame = Frame::new(plane.point, plane.normal);
-    let polygon =
-        polyextract::assemble(rings, |vertex| frame.flatten(&position(vertex).into()).into(), min_hole_vertices)?;
+    let polygon = polyextract::assemble(rings, |vertex| frame.flatten(&position(vertex).into()), min_hole_vertices)?;
     let rings = std::iter::once(&polygon.shell).chain(&polygon.holes);
     Some(rings.map(|ring| ring.iter().map(|&vertex| position(vertex).into()).collect()).collect())
 }

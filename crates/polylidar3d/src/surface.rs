@@ -2,6 +2,7 @@
 
 use geo::{Coord, LineString, Polygon};
 use nalgebra::{Point3, Vector3};
+use planefit::Frame;
 
 /// The points `p` with `normal · p + offset = 0`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,36 +17,6 @@ impl Plane {
     /// The distance of a point from the plane, positive on the normal's side.
     pub fn distance(&self, point: &Point3<f64>) -> f64 {
         self.normal.dot(&point.coords) + self.offset
-    }
-}
-
-/// Right-handed axes on a plane. For the normal +z they are x and y.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Frame {
-    pub origin: Point3<f64>,
-    pub normal: Vector3<f64>,
-    axes: [Vector3<f64>; 2],
-}
-
-impl Frame {
-    pub fn new(origin: Point3<f64>, normal: Vector3<f64>) -> Self {
-        let towards = if normal.x.abs() < 0.9 { Vector3::x() } else { Vector3::y() };
-        let first = (towards - normal * normal.dot(&towards)).normalize();
-        Self { origin, normal, axes: [first, normal.cross(&first)] }
-    }
-
-    pub fn flatten(&self, point: &Point3<f64>) -> Coord {
-        let offset = point - self.origin;
-        Coord { x: offset.dot(&self.axes[0]), y: offset.dot(&self.axes[1]) }
-    }
-
-    pub fn height(&self, point: &Point3<f64>) -> f64 {
-        (point - self.origin).dot(&self.normal)
-    }
-
-    pub fn lift(&self, flat: Coord, height: f64) -> Point3<f64> {
-        // One addition to the origin, so survey coordinates round once.
-        self.origin + (self.axes[0] * flat.x + self.axes[1] * flat.y + self.normal * height)
     }
 }
 
@@ -121,7 +92,8 @@ impl Surface {
     /// The polygon in the plane's own axes, around the centroid. [`lift`](Self::lift) leads back.
     pub fn polygon(&self) -> Polygon<f64> {
         let frame = self.frame();
-        let flatten = |ring: &[Point3<f64>]| ring.iter().map(|point| frame.flatten(point)).collect::<LineString>();
+        let flatten =
+            |ring: &[Point3<f64>]| ring.iter().map(|point| frame.flatten::<Coord>(point)).collect::<LineString>();
         Polygon::new(flatten(&self.shell), self.holes.iter().map(|hole| flatten(hole)).collect())
     }
 

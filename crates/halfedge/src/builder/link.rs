@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::NonManifold;
 use super::outgoing::{Found, Lists, half_edges};
-use crate::buffer::make_room;
 use crate::mesh::{Link, NO_LINK, flat};
-use crate::vec3::{dot, unit};
 use crate::{Mesh, VertexId};
+use planefit::buffer::make_room;
+use planefit::vec3::{direction, dot};
 
 const BLOCK: usize = 1 << 12;
 /// Bounds the quadratic comparison of normals at one edge.
@@ -21,7 +21,7 @@ pub(super) fn find_twins(
 ) {
     for [a, b] in link_plain_edges(mesh, outgoing) {
         let sides: [Vec<Link>; 2] = [outgoing.all(a, b).collect(), outgoing.all(b, a).collect()];
-        let normal = |link: Link| unit(area_vector(mesh.triangles[link as usize >> 2]));
+        let normal = |link: Link| direction(area_vector(mesh.triangles[link as usize >> 2]));
         let pairs = match policy {
             NonManifold::FirstPair => vec![[sides[0][0], sides[1][0]]],
             NonManifold::MostSimilar => by_similarity(&sides, normal),

@@ -7,11 +7,11 @@ mod weld;
 
 use rayon::prelude::*;
 
-use crate::buffer::make_room;
 use crate::mesh::MAX_TRIANGLES;
-use crate::vec3::{cross, sub};
 use crate::{Error, Mesh, VertexId};
 use outgoing::Outgoing;
+use planefit::buffer::make_room;
+use planefit::vec3::{cross, sub};
 use weld::Welder;
 
 /// What to do at an edge that more than two triangles share.

@@ -2,7 +2,7 @@
 
 use super::outgoing::{Lists, half_edges};
 use crate::VertexId;
-use crate::vec3::dot;
+use planefit::vec3::dot;
 
 /// Floods each surface through the edges that exactly two triangles share, and turns over the
 /// side with less area. A one-sided surface keeps a seam. Returns whether anything was turned.

@@ -5,9 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 use wide::u32x4;
 
-use crate::buffer::{make_room, split_by_lengths};
 use crate::mesh::Link;
 use crate::{Mesh, VertexId};
+use planefit::buffer::{make_room, split_by_lengths};
 
 /// A list of up to this many half-edges is searched by vector comparisons. A longer one is
 /// sorted and bisected, so that a fan around one vertex is not quadratic.

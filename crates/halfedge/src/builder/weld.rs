@@ -1,7 +1,7 @@
 //! Joining vertices that lie together.
 
 use crate::Error;
-use crate::vec3::{dot, sub};
+use planefit::vec3::{dot, sub};
 
 const NOBODY: u32 = u32::MAX;
 

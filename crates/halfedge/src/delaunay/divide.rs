@@ -8,8 +8,8 @@ use super::piece::{HullVertex, NO_GHOST, Piece};
 use super::slots::Slots;
 use super::zorder::Cut;
 use crate::Mesh;
-use crate::buffer::make_room;
 use crate::mesh::{NO_LINK, flat};
+use planefit::buffer::make_room;
 
 /// A range of more vertices than this is shared between threads.
 const SERIAL_VERTICES: usize = 4096;

@@ -13,8 +13,8 @@ mod sort;
 mod zorder;
 
 use crate::mesh::MAX_TRIANGLES;
-use crate::vec3::{cross, dot, unit};
 use crate::{Error, Mesh, VertexId};
+use planefit::vec3::{cross, direction, dot};
 use sort::{Sorted, Sorter};
 
 type Point = [f64; 2];
@@ -102,8 +102,8 @@ impl Delaunay {
 
 /// Two unit vectors that form a right-handed frame with `up`.
 fn plane_axes(up: [f64; 3]) -> Option<[[f64; 3]; 2]> {
-    let up = unit(up)?;
+    let up = direction(up)?;
     let other = if up[1].abs() < 0.9 { [0.0, 1.0, 0.0] } else { [1.0, 0.0, 0.0] };
-    let first = unit(cross(other, up))?;
+    let first = direction(cross(other, up))?;
     Some([first, cross(up, first)])
 }

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::Point;
 use super::zorder::{Bounds, Cut};
-use crate::buffer::{make_room, split_by_lengths};
 use crate::{Error, VertexId};
+use planefit::buffer::{make_room, split_by_lengths};
 
 const BLOCK: usize = 1 << 14;
 /// With more buckets than this, a bucket's share of a block would be a cache line or less.

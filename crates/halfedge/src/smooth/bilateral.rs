@@ -10,11 +10,11 @@ use pulp::Arch;
 use pulp::bytemuck::cast_slice_mut;
 use rayon::prelude::*;
 
-use super::block::{LANES, Lanes, Planes, PlanesMut, TASK, for_each_stretch, vectorised};
-use crate::buffer::make_room;
+use super::block::{AsPlanes, LANES, Lanes, Planes, PlanesMut, TASK, for_each_stretch, vectorised};
 use crate::mesh::{Link, opposite_corner};
-use crate::vec3::{dot, sub};
 use crate::{Mesh, Vectors};
+use planefit::buffer::make_room;
+use planefit::vec3::{dot, sub};
 
 /// A triangle whose neighbours weigh less than this lies alone or on a crease, and is left as it is.
 const LEAST_WEIGHT: f32 = 0.003;

@@ -97,12 +97,18 @@ impl<'a> Planes<'a> {
 
 pub(super) type PlanesMut<'a> = [&'a mut [f32]; 3];
 
-impl Vectors {
-    pub(super) fn planes(&self) -> Planes<'_> {
+/// Borrows the three arrays of some vectors at once.
+pub(super) trait AsPlanes {
+    fn planes(&self) -> Planes<'_>;
+    fn planes_mut(&mut self) -> PlanesMut<'_>;
+}
+
+impl AsPlanes for Vectors {
+    fn planes(&self) -> Planes<'_> {
         Planes([&self.x, &self.y, &self.z])
     }
 
-    pub(super) fn planes_mut(&mut self) -> PlanesMut<'_> {
+    fn planes_mut(&mut self) -> PlanesMut<'_> {
         [&mut self.x, &mut self.y, &mut self.z]
     }
 }

@@ -9,11 +9,11 @@
 use pulp::Arch;
 use rayon::prelude::*;
 
-use super::block::{LANES, Lanes, Planes, PlanesMut, TASK, for_each_stretch, vectorised};
-use crate::buffer::make_room;
+use super::block::{AsPlanes, LANES, Lanes, Planes, PlanesMut, TASK, for_each_stretch, vectorised};
 use crate::mesh::NO_LINK;
-use crate::vec3::{inverse_length, sub};
 use crate::{EdgeId, Mesh, Topology, Vectors, VertexId};
+use planefit::buffer::make_room;
+use planefit::vec3::{inverse_length, sub};
 
 /// A weighted sum of the steps from a vertex to its neighbours, then the sum of the weights.
 type Pull = [f32; 4];

@@ -9,6 +9,7 @@ pub use normals::triangle_normals;
 
 use crate::{Error, Mesh, Points, Vectors, simd};
 use bilateral::Bilateral;
+use block::AsPlanes;
 use laplacian::Laplacian;
 
 /// Smooths the vertices and the normals of any [`Mesh`]. It owns its working memory.

@@ -2,10 +2,10 @@
 
 use pulp::Arch;
 
-use super::block::{LANES, Lanes, Planes, PlanesMut, for_each_stretch, vectorised};
+use super::block::{AsPlanes, LANES, Lanes, Planes, PlanesMut, for_each_stretch, vectorised};
 use super::check_length;
-use crate::vec3::{cross, inverse_length, sub};
 use crate::{Error, Mesh, Points, Vectors, VertexId, simd};
+use planefit::vec3::{cross, inverse_length, sub};
 
 /// Writes each triangle's unit normal to `out`, by the right-hand rule.
 ///

@@ -4,10 +4,11 @@ use halfedge::Vectors;
 use opc_mesh::{GridNormals, OrganizedCloud};
 
 use super::directions::{Directions, NO_GROUP};
-use super::{Criteria, Grower, Grown};
+use super::{Criteria, Grower};
+use crate::Grown;
 use crate::runs::{Keys, NO_KEY};
-use crate::vectorised::{round, vectorised};
 use crate::{Error, Region};
+use planefit::simd::{round, vectorised};
 
 /// Heights are rounded to this fraction of the point-to-plane limit, so that a whole run of
 /// triangles has one height and passes or fails together.

@@ -2,10 +2,11 @@
 
 use opc_mesh::OrganizedCloud;
 
-use super::{Criteria, Grower, Grown};
+use super::{Criteria, Grower};
+use crate::Grown;
 use crate::runs::{Keys, NO_KEY};
-use crate::vectorised::vectorised;
 use crate::{Error, Region};
+use planefit::simd::vectorised;
 
 impl Grower {
     /// The connected regions of the triangles whose three corners have one label.

@@ -4,10 +4,11 @@ use halfedge::{Points, Topology, TriangleId, Vectors};
 use rayon::prelude::*;
 
 use super::directions::{Directions, NO_GROUP};
-use super::{Criteria, Grower, Grown};
-use crate::flood::HeightLimit;
-use crate::vectorised::vectorised;
+use super::{Criteria, Grower};
+use crate::Grown;
 use crate::{Error, Region};
+use halfedge::regions::HeightLimit;
+use planefit::simd::vectorised;
 
 /// Triangles to a parallel task.
 const CHUNK: usize = 2048;

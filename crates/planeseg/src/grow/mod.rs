@@ -8,8 +8,8 @@ mod mesh;
 
 pub use criteria::Criteria;
 
-use crate::flood::Flood;
 use crate::runs::Runs;
+use halfedge::regions::Flood;
 
 /// Grows planar regions, and keeps its scratch memory between calls.
 ///
@@ -27,14 +27,4 @@ pub struct Grower {
 impl Grower {
     /// The most directions of one call: a group is a byte, with one value kept for "none".
     pub const MAX_DIRECTIONS: usize = 254;
-}
-
-/// What growing gave.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Grown<R> {
-    /// What the callback made of each region.
-    pub regions: Vec<R>,
-    /// The number of triangles in the largest region, even if that was too small to keep.
-    pub largest: usize,
 }

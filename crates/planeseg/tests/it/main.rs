@@ -1,9 +1,6 @@
-//! The segmenters against brute force and against scenes whose planes are known.
+//! The grower against brute force.
 
-mod ground;
 mod grow;
-mod mesh_refine;
-mod range;
 
 use proptest::test_runner::{Config, RngSeed};
 

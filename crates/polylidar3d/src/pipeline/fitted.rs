@@ -1,20 +1,13 @@
 //! Method "auto" where there is no sensor's image: planes fitted to a mesh or to unorganized points.
 
+use cloudseg::{Fitted, Fitter, faces_away};
 use halfedge::{Points, Topology, VertexId};
-use planeseg::{Fitted, Fitter};
 
 use crate::config::Setting;
 use crate::job::Job;
 use crate::patch::{Outline, Outliner, Patch, Suggested};
 use crate::scene::rounded;
 use crate::{Error, Stage};
-
-/// The side of the smallest surface, in its segment's resolution.
-const MIN_SIDE: f64 = 2.0;
-/// The side of the smallest hole, likewise. Gaps that random sampling leaves are smaller.
-const MIN_HOLE_SIDE: f64 = 2.3;
-/// The sine of 10°. A plane within this of vertical has no upper side.
-const UPRIGHT: f64 = 0.17;
 
 #[derive(Default)]
 pub(super) struct Fitting {
@@ -49,14 +42,8 @@ impl Fitting {
             self.outliner.trace(sheet.mesh, &sheet.region, sheet.plane, least, |vertex| sheet.position(vertex))
         });
         let mut patches = patches(job, fitted.map_err(Error::input)?, "points are valid and distinct");
-        let (up, sensor) = (job.up(), nalgebra::Point3::from(job.cloud.sensor()));
-        for patch in &mut patches {
-            let (normal, rise) = (patch.plane.normal, patch.plane.normal.dot(&up));
-            let facing = if rise.abs() > UPRIGHT { rise } else { normal.dot(&(sensor - patch.plane.point)) };
-            if facing < 0.0 {
-                patch.flip();
-            }
-        }
+        let (up, sensor) = (job.up().into(), job.cloud.sensor());
+        patches.iter_mut().filter(|patch| faces_away(&patch.plane, up, sensor)).for_each(Patch::flip);
         Ok(patches)
     }
 }
@@ -70,15 +57,15 @@ fn patches(job: &mut Job<'_>, fitted: Fitted<Outline>, usable: &str) -> Vec<Patc
     let segments = fitted.segments.into_iter().filter(|segment| !segment.pieces.is_empty());
     segments
         .map(|segment| Patch {
+            suggested: Suggested {
+                simplify: segment.resolution,
+                min_area: segment.min_area(),
+                min_hole_area: segment.min_hole_area(),
+            },
             plane: segment.plane,
             rmse: segment.rmse,
             outlines: segment.pieces,
             vertices: segment.vertices,
-            suggested: Suggested {
-                simplify: segment.resolution,
-                min_area: (MIN_SIDE * segment.resolution).powi(2),
-                min_hole_area: (MIN_HOLE_SIDE * segment.resolution).powi(2),
-            },
         })
         .collect()
 }

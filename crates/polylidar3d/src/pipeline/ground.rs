@@ -1,9 +1,9 @@
 //! The drivable surface around a spinning LiDAR.
 
 use geo::{Area, Contains, LineString, Polygon};
+use groundseg::{Ground, GroundFinder, GroundOptions};
 use halfedge::VertexId;
 use nalgebra::Point3;
-use planeseg::{Ground, GroundFinder, GroundOptions};
 use polyextract::Tracer;
 
 use crate::config::Setting;

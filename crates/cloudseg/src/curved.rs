@@ -1,0 +1,134 @@
+//! Tells the pieces of a curved surface from planes.
+
+use rayon::prelude::*;
+
+use crate::contacts::Contact;
+use crate::graph::{Graph, Part, Partition, SMOOTH};
+use planefit::Fit;
+use planefit::sets::Sets;
+use planefit::vec3::{cross, dot, sub, unit};
+
+/// A part whose normal turns by this much from side to side, in radians, is curved.
+const BENT: f64 = 0.35;
+/// One that turns by this much is curved if its neighbours carry the curve on.
+const BOWED: f64 = 0.07;
+/// The share of a plane's squared residual that a quadric must remove to show a curve by itself.
+const EXPLAINED: f64 = 0.5;
+/// This many doubtful parts that join smoothly are a curved surface. A hipped roof has one fewer.
+const CHAIN: usize = 5;
+/// Neighbours are alike if their widths across their border differ by less than this factor.
+const ALIKE: f64 = 3.0;
+
+#[derive(Clone, Copy, Default)]
+struct Shape {
+    /// The angle by which the best quadric's normal turns across the part; 0 if chance would explain it.
+    turn: f64,
+    /// The share of the plane's squared residual that the quadric removes.
+    explained: f64,
+    /// Whether the part has hardly a vertex inside it, so that it would be flat whatever it was cut from.
+    facet: bool,
+}
+
+/// Marks the parts that lie on curved surfaces.
+pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Contact]) -> Vec<bool> {
+    let parts = &partition.parts;
+    let members = partition.members().into_par_iter().zip(parts);
+    let shapes: Vec<Shape> = members.map(|(members, part)| shape(graph, &partition.labels, part, &members)).collect();
+    let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
+    let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);
+    // On a curve, neighbours meet at about the angle by which each turns.
+    let smooth =
+        |a: usize, b: usize| similarity(a, b) >= SMOOTH.min((0.75 * (shapes[a].turn + shapes[b].turn)).min(1.0).cos());
+    let wider = |a: usize, b: usize, factor: f64| {
+        width_across(&parts[a], &parts[b]) > factor * width_across(&parts[b], &parts[a])
+    };
+    let doubtful = |part: usize| shapes[part].facet || shapes[part].turn > BOWED;
+
+    let mut chains = Sets::new(parts.len());
+    for &Contact { parts: [a, b], .. } in contacts.clone() {
+        if doubtful(a) && doubtful(b) && smooth(a, b) && !wider(a, b, ALIKE) && !wider(b, a, ALIKE) {
+            let (a, b) = (chains.root(a), chains.root(b));
+            chains.attach(b, a);
+        }
+    }
+    // Rolling ground makes chains too, but they do not turn far.
+    let (roots, mut chains) = (chains.roots(), vec![(0, false); parts.len()]);
+    for (part, &root) in roots.iter().enumerate() {
+        let (length, turns) = &mut chains[root as usize];
+        (*length, *turns) = (*length + 1, *turns || similarity(part, root as usize) < SMOOTH);
+    }
+    let is_curved = |(shape, root): (&Shape, u32)| {
+        let (length, turns) = chains[root as usize];
+        // A wide, warped floor may be chained to the rounded foot of a wall, but shows no curve of its own.
+        let plain = !shape.facet && shape.turn < 2.0 * BOWED && shape.explained < EXPLAINED;
+        (shape.turn > BENT && shape.explained > EXPLAINED) || (length >= CHAIN && turns && !plain)
+    };
+    let curved: Vec<bool> = shapes.iter().zip(roots.clone()).map(is_curved).collect();
+
+    // What is left between curved pieces is too small to show its own curve.
+    let mut balance = vec![0; parts.len()];
+    for &Contact { parts: [a, b], count, .. } in contacts {
+        for (part, other) in [(a, b), (b, a)] {
+            let continues = curved[other] && smooth(a, b) && !wider(part, other, 1.5);
+            balance[part] += if continues { count as i64 } else { -(count as i64) };
+        }
+    }
+    curved.into_iter().zip(balance).map(|(curved, balance)| curved || balance > 0).collect()
+}
+
+/// The standard deviation of a part at right angles to the line in which it meets another.
+fn width_across(part: &Part, other: &Part) -> f64 {
+    let normal = unit(cross(cross(part.plane.normal, other.plane.normal), part.plane.normal));
+    part.moments.mean_square(&Fit { normal, ..part.plane }).sqrt()
+}
+
+fn shape<G: Graph>(graph: &G, labels: &[u32], part: &Part, members: &[u32]) -> Shape {
+    let open_sides = |&node: &u32| {
+        let outside = |&&other: &&u32| other == node || labels[other as usize] != labels[node as usize];
+        graph.neighbours(node).iter().filter(outside).count()
+    };
+    let facet = G::FACES && 2 * members.iter().map(open_sides).sum::<usize>() > members.len();
+    Shape { facet, ..quadric(graph, part, members).unwrap_or_default() }
+}
+
+/// The shape of the best quadric, unless a plane fits about as well.
+fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
+    let plane = &part.plane;
+    // A curve well within the noise is none, as when the user has raised it.
+    if members.len() < 12 || plane.thickness < 0.5 * part.noise {
+        return None;
+    }
+    // The sums of products of the quadric's six terms and the height.
+    let (axes, mut sums) = (plane.axes(), [[0.0; 7]; 7]);
+    for &node in members.iter().step_by(members.len() / 1024 + 1) {
+        let (offset, weight) = (sub(graph.position(node), plane.centre), graph.moments(node).weight);
+        let [u, v, height] = [axes[0], axes[1], plane.normal].map(|axis| dot(offset, axis) / plane.length);
+        let terms = [1.0, u, v, u * u, u * v, v * v, height];
+        for (row, term) in sums.iter_mut().zip(terms) {
+            row.iter_mut().zip(terms).for_each(|(sum, other)| *sum += weight * term * other);
+        }
+    }
+    let [uu, uv, vv] = [sums[1][1], sums[1][2], sums[2][2]].map(|sum| sum / sums[0][0]);
+    // Eliminating a term leaves in the last corner the squared residual of the fit so far.
+    let mut residuals = [0.0; 6];
+    for term in 0..6 {
+        let pivot = sums[term];
+        if pivot[term] <= 1e-12 * sums[0][0].abs() {
+            return None;
+        }
+        for (_, row) in sums.iter_mut().enumerate().filter(|(index, _)| *index != term) {
+            let factor = row[term] / pivot[term];
+            row.iter_mut().zip(pivot).for_each(|(sum, other)| *sum -= factor * other);
+        }
+        residuals[term] = sums[6][6];
+    }
+    // Three more terms explain something of any few points.
+    let explained = 1.0 - residuals[5] / residuals[2];
+    if explained * (members.len().min(200) - 6) as f64 <= 9.0 * (1.0 - explained) {
+        return None;
+    }
+    let [a, b, c] = [3, 4, 5].map(|term| sums[term][6] / sums[term][term]);
+    let variance = |p: f64, q: f64| p * p * uu + 2.0 * p * q * uv + q * q * vv;
+    // An even spread is √12 standard deviations wide.
+    Some(Shape { turn: (12.0 * (variance(2.0 * a, b) + variance(b, 2.0 * c))).sqrt(), explained, facet: false })
+}

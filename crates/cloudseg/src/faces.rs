@@ -1,0 +1,215 @@
+//! The graph of a mesh: its triangles, weighted by area and linked across their edges.
+
+use halfedge::{Topology, TriangleId, Vectors};
+use rayon::prelude::*;
+
+use crate::Overrides;
+use crate::Rejected;
+use crate::graph::{CHUNK, Graph, Local, NONE, Part, Partition};
+use crate::solve::{Verdict, solve};
+use crate::survey::Survey;
+use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, unit, widen};
+use planefit::{Fit, Moments};
+
+/// The most passes that smooth the normals.
+const MAX_PASSES: f64 = 40.0;
+/// The fewest triangles of a scanned surface, unless they are large.
+const MIN_TRIANGLES: usize = 100;
+
+pub(crate) struct Faces {
+    points: Vec<[f32; 3]>,
+    /// The triangles that take part: those with three distinct, finite corners that pass the user's limits.
+    pub triangles: Vec<TriangleId>,
+    /// For each triangle of the mesh, its place in `triangles`.
+    pub nodes: Vec<u32>,
+    pub corners: Vec<[u32; 3]>,
+    neighbours: Vec<[u32; 3]>,
+    pub areas: Vec<f32>,
+    locals: Vec<Local>,
+}
+
+impl Faces {
+    /// The graph, not yet [described](Self::describe).
+    pub fn new(mesh: &impl Topology, points: &Vectors, overrides: &Overrides<'_>) -> Self {
+        let points: Vec<_> = (0..points.len()).into_par_iter().with_min_len(CHUNK).map(|at| points.get(at)).collect();
+        let max_edge = overrides.max_edge.unwrap_or(f64::MAX).min(f64::MAX);
+        let usable = |triangle: u32| {
+            let triangle = TriangleId::new(triangle);
+            let [a, b, c] = mesh.corners(triangle).map(|corner| corner.get());
+            let short =
+                |p: u32, q: u32| p != q && norm(sub(widen(points[p as usize]), widen(points[q as usize]))) <= max_edge;
+            let wanted = |mask: &[bool]| [a, b, c].iter().filter(|&&corner| mask[corner as usize]).count() >= 2;
+            (short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted))
+                .then_some((triangle, [a, b, c]))
+        };
+        let all = (0..mesh.triangle_count() as u32).into_par_iter().with_min_len(CHUNK);
+        let (triangles, corners): (Vec<TriangleId>, Vec<_>) = all.filter_map(usable).unzip();
+        let mut nodes = vec![NONE; mesh.triangle_count()];
+        (0..).zip(&triangles).for_each(|(node, triangle)| nodes[triangle.index()] = node);
+        let link = |triangle: &TriangleId| {
+            triangle.edges().map(|edge| {
+                let across = mesh.twin(edge).map(|twin| nodes[twin.triangle().index()]);
+                across.filter(|&node| node != NONE).unwrap_or(nodes[triangle.index()])
+            })
+        };
+        let neighbours = triangles.par_iter().with_min_len(CHUNK).map(link).collect();
+        let mut faces = Self { points, triangles, nodes, corners, neighbours, areas: Vec::new(), locals: Vec::new() };
+        faces.locals = vec![Local::default(); faces.corners.len()];
+        faces.areas = faces.nodes().map(|node| norm(faces.area_vector(node)) as f32).collect();
+        faces
+    }
+
+    #[inline(always)]
+    pub fn point(&self, vertex: u32) -> Vec3 {
+        widen(self.points[vertex as usize])
+    }
+
+    #[inline(always)]
+    pub fn vertices(&self, node: u32) -> [Vec3; 3] {
+        let [a, b, c] = self.corners[node as usize];
+        [self.point(a), self.point(b), self.point(c)]
+    }
+
+    #[inline(always)]
+    pub fn area(&self, node: u32) -> f64 {
+        self.areas[node as usize].into()
+    }
+
+    /// The normal, as long as the triangle is large.
+    pub fn area_vector(&self, node: u32) -> Vec3 {
+        let [a, b, c] = self.vertices(node);
+        scale(cross(sub(b, a), sub(c, a)), 0.5)
+    }
+
+    pub fn longest_edge(&self, node: u32) -> f64 {
+        let [a, b, c] = self.vertices(node);
+        [sub(b, a), sub(c, b), sub(a, c)].iter().fold(0.0, |longest: f64, &side| longest.max(dot(side, side))).sqrt()
+    }
+
+    /// The least height of the triangle.
+    pub fn altitude(&self, node: u32) -> f64 {
+        2.0 * self.area(node) / self.longest_edge(node).max(f64::MIN_POSITIVE)
+    }
+
+    /// Works out each triangle's noise, normal and roughness.
+    pub fn describe(&mut self, survey: &Survey) {
+        let normals = self.smooth_normals(survey.noise);
+        let describe = |node: u32| {
+            let (normal, altitude) = (normals[node as usize], self.altitude(node));
+            let noise = survey.noise_at(altitude);
+            let bend = |&other: &u32| norm(sub(widen(normal), widen(normals[other as usize])));
+            // A triangle far wider than the noise is a plane by itself, however its neighbours lie.
+            let roughness = match noise / altitude {
+                tilt if tilt < 0.01 => tilt,
+                _ => 0.01 + self.neighbours(node).iter().map(bend).sum::<f64>() / 2.0,
+            };
+            Local { normal, noise: noise as f32, roughness: if altitude > 0.0 { roughness as f32 } else { 1.0 } }
+        };
+        self.locals = self.nodes().map(describe).collect();
+    }
+
+    /// Averages each normal with its neighbours' until noise tilts it by only a few degrees.
+    fn smooth_normals(&self, noise: f64) -> Vec<[f32; 3]> {
+        let needed = |node: u32| (24.0 * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
+        let passes: Vec<u8> = self.nodes().map(needed).collect();
+        let mut vectors: Vec<[f32; 3]> = self.nodes().map(|node| narrow(self.area_vector(node))).collect();
+        let (mut active, mut means): (Vec<u32>, _) = ((0..passes.len() as u32).collect(), Vec::new());
+        for pass in 0..MAX_PASSES as u8 {
+            active.retain(|&node| passes[node as usize] > pass);
+            let mean = |&node: &u32| {
+                let around = self.neighbours(node).iter().map(|&other| widen(vectors[other as usize]));
+                narrow(scale(around.fold(widen(vectors[node as usize]), add), 0.25))
+            };
+            active.par_iter().with_min_len(CHUNK).map(mean).collect_into_vec(&mut means);
+            active.iter().zip(&means).for_each(|(&node, &mean)| vectors[node as usize] = mean);
+        }
+        vectors.par_iter_mut().with_min_len(CHUNK).for_each(|vector| *vector = narrow(unit(widen(*vector))));
+        vectors
+    }
+
+    pub fn solve(&self, survey: &Survey, overrides: &Overrides<'_>) -> (Partition, Rejected) {
+        solve(self, overrides.max_distance, |part, nodes, all| {
+            self.judge(part, nodes, all, survey, overrides.min_triangles)
+        })
+    }
+
+    /// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.
+    pub fn min_triangles(&self, survey: &Survey) -> usize {
+        let least = if survey.noise < 1e-3 * survey.spacing { MIN_TRIANGLES / 5 } else { MIN_TRIANGLES };
+        if survey.drawn { 1 } else { least.min(self.areas.len() / 8) }
+    }
+
+    /// Whether a part is a surface. `min_triangles` is the user's.
+    fn judge(
+        &self,
+        part: &Part,
+        nodes: &[u32],
+        partition: &Partition,
+        survey: &Survey,
+        min_triangles: Option<usize>,
+    ) -> Verdict {
+        let area = part.moments.weight;
+        let large = match min_triangles {
+            Some(least) => nodes.len() >= least,
+            None if survey.drawn => {
+                nodes.len() > 1 || area > survey.area / 200.0 || self.is_framed(nodes[0], partition)
+            }
+            None => {
+                let least = self.min_triangles(survey);
+                let many = nodes.len() >= least || area > (least as f64 * survey.spacing.powi(2)) / 2.0;
+                // One row of triangles across a crease is flat too.
+                many && part.plane.width > (3.0 * part.noise).max(0.4 * survey.spacing)
+            }
+        };
+        let skirts = nodes.iter().filter(|&&node| survey.is_skirt(self, node)).map(|&node| self.area(node));
+        match large {
+            false => Verdict::Small,
+            true if !survey.drawn && skirts.sum::<f64>() > 0.6 * area => Verdict::Rough,
+            true => Verdict::Surface,
+        }
+    }
+
+    /// Whether a lone triangle lies between proper faces, as a gable does, and not amid a crumpled surface.
+    fn is_framed(&self, node: u32, partition: &Partition) -> bool {
+        let proper = |&&other: &&u32| {
+            other == node
+                || partition.parts.get(partition.labels[other as usize] as usize).is_some_and(|part| part.count > 1)
+        };
+        self.neighbours(node).iter().filter(proper).count() >= 2
+    }
+}
+
+impl Graph for Faces {
+    const FACES: bool = true;
+    const CREASE_STEPS: u8 = 8;
+
+    #[inline(always)]
+    fn locals(&self) -> &[Local] {
+        &self.locals
+    }
+
+    #[inline(always)]
+    fn neighbours(&self, node: u32) -> &[u32] {
+        &self.neighbours[node as usize]
+    }
+
+    #[inline(always)]
+    fn position(&self, node: u32) -> Vec3 {
+        let [a, b, c] = self.vertices(node);
+        scale(add(add(a, b), c), 1.0 / 3.0)
+    }
+
+    /// These four weighted points have exactly the moments of the whole triangle.
+    #[inline(always)]
+    fn moments(&self, node: u32) -> Moments {
+        let ([a, b, c], share) = (self.vertices(node), self.area(node) / 12.0);
+        let corners = Moments::point(a, share) + Moments::point(b, share) + Moments::point(c, share);
+        corners + Moments::point(self.position(node), 9.0 * share)
+    }
+
+    #[inline(always)]
+    fn distance(&self, node: u32, plane: &Fit) -> f64 {
+        let [a, b, c] = self.vertices(node);
+        plane.height(a).abs().max(plane.height(b).abs()).max(plane.height(c).abs())
+    }
+}

@@ -1,0 +1,79 @@
+//! Grows parts from the smoothest free nodes.
+
+use rayon::prelude::*;
+
+use crate::graph::{Graph, NONE, Part, Partition, SMOOTH, TOLERANCE};
+use planefit::Fit;
+use planefit::vec3::widen;
+
+/// The fewest nodes that show a plane, unless they are triangles far wider than the noise.
+const MIN_NODES: usize = 6;
+
+/// Adds parts among the nodes that have none.
+pub(crate) fn grow<G: Graph>(graph: &G, partition: &mut Partition) {
+    let mut tried = vec![false; partition.labels.len()];
+    let mut members = Vec::new();
+    for seed in seeds(graph, &partition.labels) {
+        if partition.labels[seed as usize] != NONE || tried[seed as usize] {
+            continue;
+        }
+        let part = spread(graph, partition, seed, &mut members);
+        let enough = part.count >= MIN_NODES.min(tried.len()) || (G::FACES && part.plane.width > 5.0 * part.noise);
+        if enough && part.plane.width > part.noise {
+            partition.parts.push(part);
+        } else {
+            for &node in &members {
+                partition.labels[node as usize] = NONE;
+                tried[node as usize] = true;
+            }
+        }
+    }
+}
+
+/// The free nodes that may start a part, smoothest first.
+fn seeds(graph: &impl Graph, labels: &[u32]) -> Vec<u32> {
+    let key = |node: u32| {
+        let roughness = graph.locals()[node as usize].roughness;
+        // Coarse classes leave the seeds in spatial order, which suits the cache, and rounding seldom changes one.
+        let class = u64::from(roughness.to_bits() >> 21);
+        (roughness < 1.0 && labels[node as usize] == NONE).then_some(class << 32 | u64::from(node))
+    };
+    let mut keys: Vec<u64> = graph.nodes().filter_map(key).collect();
+    keys.par_sort_unstable();
+    keys.into_iter().map(|key| key as u32).collect()
+}
+
+/// Grows one part breadth first, refitting its plane each time that it has gained a quarter.
+fn spread(graph: &impl Graph, partition: &mut Partition, seed: u32, members: &mut Vec<u32>) -> Part {
+    let (label, locals) = (partition.parts.len() as u32, graph.locals());
+    let local = locals[seed as usize];
+    let mut plane = Fit { centre: graph.position(seed), normal: widen(local.normal), ..Fit::default() };
+    let (mut moments, mut noise) = (graph.moments(seed), f64::from(local.noise));
+    let (mut total_noise, mut refit_at, mut next) = (noise, MIN_NODES, 0);
+    members.clear();
+    members.push(seed);
+    partition.labels[seed as usize] = label;
+    while let Some(&node) = members.get(next) {
+        next += 1;
+        let tolerance = partition.max_distance.unwrap_or(TOLERANCE * noise);
+        for &other in graph.neighbours(node) {
+            if partition.labels[other as usize] == NONE
+                && graph.agreement(other, &plane) >= SMOOTH
+                && graph.distance(other, &plane) <= tolerance
+            {
+                partition.labels[other as usize] = label;
+                members.push(other);
+                moments += graph.moments(other);
+                total_noise += f64::from(locals[other as usize].noise);
+            }
+        }
+        if members.len() >= refit_at {
+            refit_at = members.len() + members.len() / 4;
+            noise = total_noise / members.len() as f64;
+            let fit = moments.fit(plane.normal);
+            // While the part is narrow, the seed's normal is the better one.
+            plane = if fit.width > 2.0 * noise { fit } else { Fit { normal: plane.normal, ..fit } };
+        }
+    }
+    Part { moments, plane: moments.fit(plane.normal), count: members.len(), noise: total_noise / members.len() as f64 }
+}

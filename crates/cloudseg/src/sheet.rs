@@ -1,0 +1,68 @@
+//! Triangulates a segment of a cloud in its own plane, which gives it an outline.
+
+use halfedge::{Delaunay, TriangleId};
+
+use crate::graph::{Graph, NONE, Partition};
+use crate::sites::Sites;
+use planefit::Fit;
+use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub};
+
+/// The longest edge of a triangle, in local spacings. Random sampling seldom leaves a wider gap.
+pub(crate) const MAX_EDGE: f64 = 3.5;
+/// The cosine of 8°. Where planes meet at less, noise moves their intersection too far.
+const MIN_CREASE: f64 = 0.99;
+
+/// A vertex of the triangulation.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pin {
+    pub position: Vec3,
+    /// The spacing around it.
+    pub spacing: f64,
+}
+
+/// If a site borders another plane, the nearest point of the line in which the two meet; and if it borders
+/// a third, the corner of all three.
+///
+/// No point was measured on a ridge itself; with these, both outlines reach it and run straight along it.
+pub(crate) fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Option<[Option<Pin>; 2]> {
+    let (own, position) = (partition.labels[site as usize], sites.position(site));
+    let plane = &partition.parts.get(own as usize)?.plane;
+    let labels = sites.neighbours(site).iter().map(|&other| partition.labels[other as usize]);
+    let mut labels = labels.filter(|&label| label != own && label != NONE);
+    let second = labels.next()?;
+    let other = &partition.parts[second as usize].plane;
+    if dot(plane.normal, other.normal).abs() > MIN_CREASE {
+        return None;
+    }
+    let slide = |from: Vec3, along: Vec3, to: &Fit| add(from, scale(along, -to.height(from) / dot(along, to.normal)));
+    let ridge = cross(plane.normal, other.normal);
+    let foot = slide(position, plane.normal, plane);
+    let on_ridge = slide(foot, cross(ridge, plane.normal), other);
+    let third = labels.find(|&label| label != second).map(|label| &partition.parts[label as usize].plane);
+    let pin = |position: Vec3, reach: f64| {
+        (norm(sub(position, foot)) <= reach * spacing).then_some(Pin { position, spacing })
+    };
+    Some([pin(on_ridge, 1.5), third.and_then(|third| pin(slide(on_ridge, ridge, third), 2.0))])
+}
+
+/// Triangulates the pins, and says which triangles are short enough to keep.
+pub(crate) fn triangulate(delaunay: &mut Delaunay, plane: &Fit, pins: &[Pin], max_edge: Option<f64>) -> Vec<bool> {
+    let axes = plane.axes();
+    let flatten = |pin: usize| axes.map(|axis| dot(sub(pins[pin].position, plane.centre), axis));
+    if delaunay.triangulate(pins.len(), flatten).is_err() {
+        return Vec::new();
+    }
+    let (places, sources) = (delaunay.coordinates(), delaunay.sources());
+    let short = |a: usize, b: usize| {
+        let spacing = (pins[sources[a] as usize].spacing + pins[sources[b] as usize].spacing) / 2.0;
+        (places[a][0] - places[b][0]).powi(2) + (places[a][1] - places[b][1]).powi(2)
+            <= max_edge.unwrap_or(MAX_EDGE * spacing).powi(2)
+    };
+    let triangles = delaunay.mesh().triangles().iter().map(|corners| corners.map(|corner| corner.index()));
+    triangles.map(|[a, b, c]| short(a, b) && short(b, c) && short(c, a)).collect()
+}
+
+/// The triangles that are marked.
+pub(crate) fn marked(flags: &[bool]) -> impl Iterator<Item = TriangleId> + '_ {
+    (0..).zip(flags).filter(|(_, flag)| **flag).map(|(triangle, _)| TriangleId::new(triangle))
+}

@@ -1,0 +1,139 @@
+//! Measures a mesh: its spacing, its noise, and whether it was drawn or scanned.
+
+use std::collections::HashSet;
+
+use crate::Overrides;
+use crate::faces::Faces;
+use crate::graph::{Graph, Part, TOLERANCE};
+use crate::noise::{self, PROBES, spread};
+use planefit::Fit;
+use planefit::quantile;
+use planefit::vec3::{Vec3, dot, norm, unit};
+
+/// Two triangles that fold by less than this share of their height are one polygon, drawn exactly.
+const EXACT_FOLD: f64 = 1e-3;
+/// By less than this, one polygon whose corners are a little off.
+const SLIGHT_FOLD: f64 = 0.03;
+
+pub(crate) struct Survey {
+    pub noise: f64,
+    /// The median over the triangles of their shorter sides' length.
+    pub spacing: f64,
+    pub area: f64,
+    /// Whether most of the area is in large polygons, each of which is meant: the mesh is a model, not a scan.
+    pub drawn: bool,
+    /// A triangle is a skirt if it is this many times as long as it is high.
+    skirt_aspect: f64,
+}
+
+impl Survey {
+    pub fn new(faces: &Faces, overrides: &Overrides<'_>) -> Self {
+        let sample = spread(faces.areas.len(), PROBES);
+        let typical = |share: f64, measure: &dyn Fn(u32) -> f64| {
+            quantile(&mut sample.iter().map(|&node| measure(node as u32)).collect::<Vec<_>>(), share).unwrap_or(0.0)
+        };
+        let mut survey = Self {
+            noise: 0.0,
+            spacing: overrides.spacing.unwrap_or_else(|| typical(0.5, &|node| (2.0 * faces.area(node)).sqrt())),
+            area: faces.areas.iter().map(|&area| f64::from(area)).sum(),
+            drawn: true,
+            skirt_aspect: 4.0 * typical(0.5, &|node| faces.longest_edge(node) / faces.altitude(node)),
+        };
+        let rounding = noise::rounding(
+            2.0 * typical(0.95, &|node| faces.vertices(node).map(norm).into_iter().fold(0.0, f64::max)),
+        );
+        let (noise, drawn) = survey.measure_noise(faces);
+        survey.noise = overrides.noise.unwrap_or(noise).max(rounding);
+        survey.drawn = drawn;
+        survey
+    }
+
+    /// The noise at a triangle of this height. A scan's triangles grow with range, and so does its noise.
+    pub fn noise_at(&self, altitude: f64) -> f64 {
+        let growth = if self.drawn { 1.0 } else { (altitude / self.spacing).clamp(1.0, 3.0) };
+        (growth * self.noise).max(1e-4 * altitude)
+    }
+
+    /// The size of the smallest detail that a part's outline can show.
+    pub fn resolution(&self, part: &Part) -> f64 {
+        let spacing = (2.0 * part.moments.weight / part.count as f64).sqrt().min(3.0 * self.spacing);
+        let sampling = if self.drawn { 0.0 } else { 1.5 * spacing };
+        (sampling + TOLERANCE * part.noise).min(part.plane.width / 2.0)
+    }
+
+    /// Whether a triangle is like those with which a mesh of one view bridges a jump in depth.
+    pub fn is_skirt(&self, faces: &Faces, node: u32) -> bool {
+        faces.longest_edge(node) > self.skirt_aspect * faces.altitude(node)
+    }
+
+    /// The noise, and whether most of the area is in drawn polygons.
+    fn measure_noise(&self, faces: &Faces) -> (f64, bool) {
+        // Amid many triangles of like size, the noise is the scatter of their vertices.
+        let (even, uneven): (Vec<u32>, Vec<u32>) = self
+            .sample_by_area(faces)
+            .into_iter()
+            .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, node));
+        let readings = noise::survey(&even, |node, scales| noise::read(scales, |count| around(faces, node, count).1));
+        // Among a few large ones, it is how far the two that agree best are from one plane.
+        let scanned = if noise::is_confirmed(&readings) { even.len() } else { 0 };
+        let (mut slight, mut exact) = (Vec::new(), Vec::new());
+        for (distance, share) in uneven.iter().chain(&even[scanned..]).filter_map(|&node| least_fold(faces, node)) {
+            if share < SLIGHT_FOLD {
+                if share < EXACT_FOLD { &mut exact } else { &mut slight }.push(distance);
+            }
+        }
+        if scanned > exact.len() + slight.len() {
+            (noise::levels(&readings)[0], false)
+        } else if exact.len() >= slight.len() {
+            (quantile(&mut exact, 0.9).unwrap_or(0.0), true)
+        } else {
+            (quantile(&mut slight, 0.5).unwrap_or(0.0), faces.areas.len() < PROBES)
+        }
+    }
+
+    fn sample_by_area(&self, faces: &Faces) -> Vec<u32> {
+        let (mut sample, mut covered, step) = (Vec::new(), 0.0, self.area / PROBES as f64);
+        for node in 0..faces.areas.len() as u32 {
+            covered += faces.area(node);
+            while sample.len() < PROBES && (sample.len() as f64 + 0.4321) * step < covered {
+                sample.push(node);
+            }
+        }
+        sample
+    }
+}
+
+/// Whether the triangles around one are many and of like size.
+fn is_even(faces: &Faces, node: u32) -> bool {
+    let (nodes, points) = around(faces, node, 24);
+    let sum = |power: i32| nodes.iter().map(|&other| faces.area(other).powi(power)).sum::<f64>();
+    points.len() >= 24 && sum(1).powi(2) > 0.4 * nodes.len() as f64 * sum(2)
+}
+
+/// The fold to the neighbour that agrees best: as a distance, and as a share of the smaller one's height.
+fn least_fold(faces: &Faces, node: u32) -> Option<(f64, f64)> {
+    let fold = |&other: &u32| {
+        let (wide, thin) = if faces.area(node) >= faces.area(other) { (node, other) } else { (other, node) };
+        let plane = Fit { centre: faces.position(wide), normal: unit(faces.area_vector(wide)), ..Fit::default() };
+        let distance = faces.distance(thin, &plane);
+        (other != node && dot(plane.normal, faces.area_vector(thin)) > 0.0)
+            .then(|| (distance, distance / faces.altitude(thin)))
+    };
+    faces.neighbours(node).iter().filter_map(fold).min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// The triangles nearest to one, by steps, that have `count` vertices; and those vertices.
+fn around(faces: &Faces, start: u32, count: usize) -> (Vec<u32>, Vec<Vec3>) {
+    let (mut nodes, mut points) = (vec![start], Vec::new());
+    let (mut seen_nodes, mut seen_vertices) = (HashSet::from([start]), HashSet::new());
+    let mut next = 0;
+    while next < nodes.len() && points.len() < count {
+        let node = nodes[next];
+        next += 1;
+        let fresh = faces.corners[node as usize].into_iter().filter(|&vertex| seen_vertices.insert(vertex));
+        points.extend(fresh.map(|vertex| faces.point(vertex)));
+        nodes.extend(faces.neighbours(node).iter().filter(|&&other| seen_nodes.insert(other)));
+    }
+    nodes.truncate(next);
+    (nodes, points)
+}

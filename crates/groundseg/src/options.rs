@@ -1,0 +1,152 @@
+//! What counts as drivable, and how the scan is placed.
+
+use nalgebra::Vector3;
+
+use crate::Error;
+use crate::level::Level;
+
+/// What a [`GroundFinder`](super::GroundFinder) needs to know. The default suits a car.
+///
+/// Lengths are in metres, except `sensor`, which is in the points' own coordinates.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct GroundOptions<'a> {
+    /// The up direction, to within [`GroundFinder::MAX_TILT`](super::GroundFinder::MAX_TILT).
+    pub up: [f64; 3],
+    /// Where the sensor stood. If that is far from the points, their middle stands in for it.
+    pub sensor: [f64; 3],
+    /// Metres in one unit of the coordinates.
+    pub unit: f64,
+    /// The sensor's height above the ground; `None` to find it.
+    pub sensor_height: Option<f64>,
+    /// The side of the cells that the outline follows, from 0.01 to 10; `None` to choose it.
+    pub resolution: Option<f64>,
+    /// The highest step that is no obstacle, from 0.01 to 5.
+    pub max_step: f64,
+    /// The steepest slope against the ground around the sensor, from 1 to 45 degrees.
+    pub max_slope: f64,
+    /// What hangs higher than this above the ground is no obstacle.
+    pub clearance: f64,
+    /// Unseen strips up to this wide, such as a pole's shadow, count as ground. At most 50.
+    pub max_gap: f64,
+    /// Points no farther than this from the sensor are ignored, as parts of the vehicle.
+    pub min_range: f64,
+    /// Whether the disc under the sensor, which no ring reaches, counts as ground.
+    pub fill_blind_zone: bool,
+    /// A flag for each point: whether it may be ground. Other points near the ground are obstacles.
+    pub mask: Option<&'a [bool]>,
+}
+
+impl Default for GroundOptions<'_> {
+    fn default() -> Self {
+        Self {
+            up: [0.0, 0.0, 1.0],
+            sensor: [0.0; 3],
+            unit: 1.0,
+            sensor_height: None,
+            resolution: None,
+            max_step: 0.2,
+            max_slope: 15.0,
+            clearance: 2.0,
+            max_gap: 1.5,
+            min_range: 0.0,
+            fill_blind_zone: true,
+            mask: None,
+        }
+    }
+}
+
+impl GroundOptions<'_> {
+    pub(crate) fn check(&self, count: usize) -> Result<(), Error> {
+        let finite = f64::MIN..=f64::MAX;
+        let sensor = self.sensor.map(|value| ("sensor", value, finite.clone()));
+        let others = [
+            ("the number of points", count as f64, 0.0..=f64::from(u32::MAX - 1)),
+            ("unit", self.unit, f64::MIN_POSITIVE..=f64::MAX),
+            ("sensor_height", self.sensor_height.unwrap_or(0.0), finite),
+            ("resolution", self.resolution.unwrap_or(1.0), 0.01..=10.0),
+            ("max_step", self.max_step, 0.01..=5.0),
+            ("max_slope", self.max_slope, 1.0..=45.0),
+            ("clearance", self.clearance, self.max_step..=f64::MAX),
+            ("max_gap", self.max_gap, 0.0..=50.0),
+            ("min_range", self.min_range, 0.0..=f64::MAX),
+        ];
+        if let Some((name, value, _)) = sensor.into_iter().chain(others).find(|(_, value, all)| !all.contains(value)) {
+            return Err(Error::Option { name, value });
+        }
+        if !Vector3::from(self.up).norm().is_normal() {
+            return Err(Error::Direction(self.up));
+        }
+        Error::check_mask(self.mask, count)
+    }
+
+    /// The point, or NaN if it is too near the sensor.
+    #[inline]
+    pub(crate) fn in_range(&self, point: [f64; 3]) -> [f64; 3] {
+        // Out of line, so that the test is a branch and the caller's arithmetic need not wait for it.
+        #[cold]
+        #[inline(never)]
+        fn ignored() -> [f64; 3] {
+            [f64::NAN; 3]
+        }
+        let offset = |axis: usize| (point[axis] - self.sensor[axis]) * self.unit;
+        let (x, y, z) = (offset(0), offset(1), offset(2));
+        if x * x + y * y + z * z > self.min_range * self.min_range { point } else { ignored() }
+    }
+
+    #[inline]
+    pub(crate) fn allows(&self, point: usize) -> bool {
+        self.mask.is_none_or(|mask| mask[point])
+    }
+}
+
+/// The options as the steps use them, and the square grid of cells around the sensor.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Limits {
+    pub step: f32,
+    /// Rise over run.
+    pub slope: f32,
+    pub clearance: f32,
+    pub gap: f32,
+    /// The median distance of the level ground from the sensor.
+    pub range: f32,
+    pub sensor_height: f32,
+    pub cell: f32,
+    /// Cells along a side of the grid; a multiple of 64.
+    pub side: usize,
+    /// Cells along a side of a block, which gives one sample of the ground.
+    pub block: usize,
+}
+
+impl Limits {
+    pub fn new(options: &GroundOptions<'_>, level: &Level, cell: f64) -> Self {
+        let range = level.range;
+        let slope = options.max_slope.to_radians().tan();
+        // The rings have thinned out well before eight times the median range.
+        let side = (16.0 * range / cell).clamp(896.0, 4096.0) as usize;
+        Self {
+            step: options.max_step as f32,
+            slope: slope as f32,
+            clearance: options.clearance as f32,
+            gap: options.max_gap as f32,
+            range: range as f32,
+            sensor_height: level.sensor_height as f32,
+            cell: cell as f32,
+            side: side.next_multiple_of(64),
+            // Over a shorter run, a chain of allowed steps would climb more than the allowed slope.
+            block: (options.max_step / slope / cell).round().clamp(2.0, 32.0) as usize,
+        }
+    }
+
+    /// A cell size that grows with the scan's range, in round steps so that it is steady from frame to frame.
+    pub fn cell_for(range: f64) -> f64 {
+        let twentieths = (range / 1.75).clamp(1.0, 4.0).max(range / 5.0);
+        (twentieths.ceil() / 20.0).min(10.0)
+    }
+
+    /// Metres from the sensor along an axis, as cells from the grid's corner.
+    #[inline]
+    pub fn in_cells(&self, metres: f32) -> f32 {
+        metres * self.cell.recip() + (self.side / 2) as f32
+    }
+}

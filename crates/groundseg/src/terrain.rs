@@ -1,0 +1,101 @@
+//! A smooth height field through the samples of the ground.
+
+use crate::options::Limits;
+use crate::spread::Reached;
+
+/// The coarsest lattice is this many times halved to give the finest, which has a node for each block.
+const HALVINGS: u32 = 4;
+const PASSES: usize = 2;
+/// The weight, in samples, with which a node keeps the height that the coarser lattice gave it.
+const INERTIA: f32 = 0.3;
+
+/// Heights on a square lattice, bilinear in between.
+///
+/// It is fitted from coarse to fine, each lattice taking up what the last one left. So it spans the
+/// gaps between far rings, and still follows camber and pavements where samples are dense.
+#[derive(Debug, Default)]
+pub(crate) struct Terrain {
+    heights: Vec<f32>,
+    /// Nodes along a side.
+    nodes: usize,
+    /// Metres between nodes.
+    spacing: f32,
+    /// Metres from the first node to the sensor, along either axis.
+    reach: f32,
+    coarser: Vec<f32>,
+    /// Each node's weighted sum of residuals, and its sum of weights.
+    sums: Vec<[f32; 2]>,
+}
+
+impl Terrain {
+    pub fn fit(&mut self, samples: &[Reached], limits: &Limits) {
+        let cells = limits.block << HALVINGS;
+        self.nodes = limits.side.div_ceil(cells) + 1;
+        self.spacing = cells as f32 * limits.cell;
+        self.reach = (limits.side / 2) as f32 * limits.cell;
+        self.heights.clear();
+        self.heights.resize(self.nodes * self.nodes, 0.0);
+        (0..PASSES).for_each(|_| self.relax(samples, |_| f32::INFINITY));
+        for halvings in 1..=HALVINGS {
+            self.halve();
+            // What stands higher than a bend of the ground explains is a bush or a bumper.
+            let highest = 0.35 * limits.step + 0.15 * limits.slope * self.spacing;
+            // A narrow ramp stands as high over a coarse lattice, but the finest has caught up with it.
+            let highest = |is_sure: bool| if is_sure && halvings < HALVINGS { f32::INFINITY } else { highest };
+            (0..PASSES).for_each(|_| self.relax(samples, highest));
+        }
+    }
+
+    #[inline]
+    pub fn height(&self, x: f32, y: f32) -> f32 {
+        self.blend(&self.around(x, y))
+    }
+
+    /// Moves each node by the mean residual of the samples around it, leaving out those over `highest(is_sure)`.
+    fn relax(&mut self, samples: &[Reached], highest: impl Fn(bool) -> f32) {
+        self.sums.clear();
+        self.sums.resize(self.heights.len(), [0.0, INERTIA]);
+        for &Reached { point: [x, y, z], is_sure } in samples {
+            let around = self.around(x, y);
+            let residual = z - self.blend(&around);
+            if residual <= highest(is_sure) {
+                for (node, weight) in around {
+                    self.sums[node][0] += weight * residual;
+                    self.sums[node][1] += weight;
+                }
+            }
+        }
+        self.heights.iter_mut().zip(&self.sums).for_each(|(height, [sum, weight])| *height += sum / weight);
+    }
+
+    /// The same surface on a lattice of half the spacing.
+    fn halve(&mut self) {
+        std::mem::swap(&mut self.heights, &mut self.coarser);
+        let old = self.nodes;
+        (self.nodes, self.spacing) = (2 * old - 1, self.spacing / 2.0);
+        self.heights.clear();
+        for row in 0..self.nodes {
+            let [above, below] = [row / 2, row.div_ceil(2)].map(|row| &self.coarser[row * old..][..old]);
+            let between = |col: usize| above[col] + below[col];
+            self.heights.extend((0..self.nodes).map(|col| (between(col / 2) + between(col.div_ceil(2))) / 4.0));
+        }
+    }
+
+    /// The four nodes around a place, and their weights.
+    #[inline]
+    fn around(&self, x: f32, y: f32) -> [(usize, f32); 4] {
+        let split = |metres: f32| {
+            let at = (metres + self.reach) / self.spacing;
+            let node = (at as u32).min(self.nodes as u32 - 2);
+            (node as usize, at - node as f32)
+        };
+        let ((row, u), (col, v)) = (split(x), split(y));
+        let (near, far) = (row * self.nodes + col, (row + 1) * self.nodes + col);
+        [(near, (1.0 - u) * (1.0 - v)), (near + 1, (1.0 - u) * v), (far, u * (1.0 - v)), (far + 1, u * v)]
+    }
+
+    #[inline]
+    fn blend(&self, around: &[(usize, f32); 4]) -> f32 {
+        around.iter().map(|&(node, weight)| self.heights[node] * weight).sum()
+    }
+}

@@ -1,0 +1,12 @@
+//! Edge-connected sets of triangles. Only [`Region`] and [`Grown`] are part of the interface; the rest joins the
+//! workspace's crates.
+
+mod flood;
+mod harvest;
+mod pieces;
+mod region;
+
+pub use flood::{Flood, HeightLimit};
+pub use harvest::{Grown, Harvest};
+pub use pieces::Pieces;
+pub use region::{Region, RegionScratch};

@@ -1,0 +1,24 @@
+//! Sizing of reusable buffers.
+
+use rayon::prelude::*;
+
+/// Gives `buffer` the length `len` for a pass that overwrites all of it.
+///
+/// Old entries are left as they are, so a warm buffer costs nothing. New ones are written in
+/// parallel, because first touching their pages is a large part of a cold run.
+pub fn make_room<T: Clone + Default + Send>(buffer: &mut Vec<T>, len: usize) {
+    buffer.truncate(len);
+    let missing = len - buffer.len();
+    buffer.reserve_exact(missing);
+    buffer.par_extend(rayon::iter::repeat_n(T::default(), missing).with_min_len(1 << 16));
+}
+
+/// Cuts `slice` into consecutive parts of the given lengths, so that threads can fill one each.
+pub fn split_by_lengths<T>(mut slice: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+    let take = |len| {
+        let (part, rest) = std::mem::take(&mut slice).split_at_mut(len);
+        slice = rest;
+        part
+    };
+    lengths.into_iter().map(take).collect()
+}

@@ -1,0 +1,191 @@
+//! Tells facets from the pieces that a curved surface was chopped into.
+//!
+//! A piece is cut off about where its curvature begins to show, so alone it seldom gives itself
+//! away. Two neighbours do: one quadric fits them better than their two planes, which is never so
+//! across a true edge. Both models have six parameters.
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use crate::borders::Border;
+use crate::field::Field;
+use crate::pieces::Run;
+use crate::sums::Sums;
+
+/// A segment is curved if its normal turns by this many radians from side to side,
+const MAX_TURN: f64 = 0.45;
+/// and that improves the fit by this many variances.
+const EVIDENCE: f64 = 40.0;
+/// Neighbours are one curved surface if a quadric beats their planes by this many variances,
+const PAIR_EVIDENCE: f64 = 6.0;
+/// and each turns by this share of the angle between them.
+const PAIR_TURN: f64 = 0.4;
+/// Under this angle, in radians, two neighbours are a plane that the sensor bent.
+const MIN_ANGLE: f64 = 0.12;
+/// A camera bends whole walls, so a segment of this share of its image is curved only if it is round:
+const LARGE_SHARE: f64 = 0.012;
+/// if it turns this far, and the bend is this share of its misfit.
+const ROUND_TURN: f64 = 0.8;
+const ROUND_SHARE: f64 = 0.58;
+/// A segment among curved ones is curved on this share of the turn and the evidence.
+const AMONG_CURVED: f64 = 0.4;
+/// About this many stretches stand for a segment.
+const STRETCHES: f64 = 120.0;
+
+/// A stretch of a run, as one measurement.
+struct Stretch {
+    /// The sum of its pixels over the root of their number, which has the noise of one pixel.
+    q: [f64; 4],
+    /// Where its ray meets the segment's plane.
+    place: Vector3<f64>,
+}
+
+impl Stretch {
+    fn residual(&self, plane: &Vector3<f64>) -> f64 {
+        plane.x * self.q[0] + plane.y * self.q[1] + plane.z * self.q[2] - self.q[3]
+    }
+}
+
+/// One segment, as its own plane and its own quadric explain it.
+struct Shape {
+    plane: Vector3<f64>,
+    stretches: Vec<Stretch>,
+    flat_misfit: f64,
+    quadric: Quadric,
+}
+
+impl Shape {
+    fn new(field: &Field, runs: &[Run], sums: &Sums) -> Self {
+        let plane = sums.fit().0.into();
+        let stretches = stretches(field, runs, sums.count, &plane);
+        let flat_misfit = stretches.iter().map(|stretch| stretch.residual(&plane).powi(2)).sum();
+        Self { plane, quadric: quadric(sums, &[&stretches]), stretches, flat_misfit }
+    }
+
+    /// Whether it turns far enough, and clearly enough, by `share` of the usual demands.
+    fn bends(&self, share: f64) -> bool {
+        self.quadric.turn > share * MAX_TURN && self.flat_misfit - self.quadric.misfit > share * EVIDENCE
+    }
+
+    /// Whether it bends as no camera bends a wall: far, and so that little else is uneven about it.
+    fn is_round(&self) -> bool {
+        let explained = self.flat_misfit - self.quadric.misfit;
+        self.bends(1.0) && self.quadric.turn > ROUND_TURN && explained > ROUND_SHARE * self.flat_misfit
+    }
+}
+
+fn shapes(field: &Field, runs: &[Run], segments: &[Sums]) -> Vec<Shape> {
+    let mut members = vec![Vec::new(); segments.len()];
+    runs.iter().for_each(|run| members[run.label as usize].push(*run));
+    (&members, segments).into_par_iter().map(|(runs, sums)| Shape::new(field, runs, sums)).collect()
+}
+
+/// Whether each segment is plainly round by itself.
+pub(crate) fn round(field: &Field, runs: &[Run], segments: &[Sums]) -> Vec<bool> {
+    shapes(field, runs, segments).iter().map(Shape::is_round).collect()
+}
+
+/// Whether each segment is part of a curved surface.
+pub(crate) fn curved(
+    field: &Field,
+    runs: &[Run],
+    segments: &[Sums],
+    borders: &[Border],
+    correlated: bool,
+) -> Vec<bool> {
+    let shapes = shapes(field, runs, segments);
+    let angle = |a: usize, b: usize| shapes[a].plane.angle(&shapes[b].plane);
+    let mut curved: Vec<_> = shapes.iter().map(|shape| shape.bends(1.0)).collect();
+
+    let min_angle = if correlated { 2.0 * MIN_ANGLE } else { MIN_ANGLE };
+    let smooth = borders.par_iter().filter(|border| border.is_crease()).flat_map_iter(|border| {
+        let [a, b] = border.segments.map(|segment| segment as usize);
+        let angle = angle(a, b);
+        let suspects = [a, b].map(|segment| angle > min_angle && shapes[segment].quadric.turn > PAIR_TURN * angle);
+        let smooth = suspects.contains(&true) && {
+            let both = quadric(&(segments[a] + segments[b]), &[&shapes[a].stretches, &shapes[b].stretches]);
+            shapes[a].flat_misfit + shapes[b].flat_misfit - both.misfit > PAIR_EVIDENCE
+        };
+        [a, b].into_iter().zip(suspects).filter(move |&(_, suspect)| suspect && smooth).map(|entry| entry.0)
+    });
+    smooth.collect::<Vec<_>>().into_iter().for_each(|segment| curved[segment] = true);
+
+    // A piece that bends a little itself and runs on into curved ones is one of them.
+    let mut seams = vec![[0; 2]; segments.len()];
+    for border in borders.iter().filter(|border| border.is_seamless()) {
+        let [a, b] = border.segments.map(|segment| segment as usize);
+        for (own, other) in [(a, b), (b, a)] {
+            seams[own][usize::from(curved[other] && angle(a, b) < 1.0)] += border.length;
+        }
+    }
+    for (segment, ([flat, bent], shape)) in seams.into_iter().zip(&shapes).enumerate() {
+        curved[segment] |= bent > flat && shape.bends(AMONG_CURVED);
+        let large = correlated && segments[segment].count > LARGE_SHARE * field.q[3].len() as f64;
+        curved[segment] &= !large || shape.is_round();
+    }
+    curved
+}
+
+fn stretches(field: &Field, runs: &[Run], pixels: f64, plane: &Vector3<f64>) -> Vec<Stretch> {
+    // Longer stretches would blur the shape, so a large segment skips rows instead.
+    let length = (pixels.sqrt() / 6.0).ceil().min(24.0);
+    let every = (pixels / length / STRETCHES).max(1.0) as usize;
+    let mut stretches = Vec::new();
+    for run in runs.iter().filter(|run| (run.start as usize / field.width).is_multiple_of(every)) {
+        let length =
+            run.pixels().len().div_ceil(run.pixels().len().div_ceil(length as usize).max(run.pixels().len().min(3)));
+        for start in run.pixels().step_by(length) {
+            let span = start..(start + length).min(run.end as usize);
+            let scale = (span.len() as f64).sqrt().recip();
+            let q = span
+                .map(|pixel| field.pixel(pixel))
+                .fold([0.0; 4], |sum, pixel| std::array::from_fn(|k| sum[k] + scale * f64::from(pixel[k])));
+            let ray = Vector3::new(q[0], q[1], q[2]);
+            stretches.push(Stretch { q, place: ray / plane.dot(&ray) });
+        }
+    }
+    stretches
+}
+
+struct Quadric {
+    misfit: f64,
+    /// How far the normal turns across the stretches, in radians.
+    turn: f64,
+}
+
+/// Fits heights over the plane of `sums` with a quadratic polynomial.
+fn quadric(sums: &Sums, parts: &[&[Stretch]]) -> Quadric {
+    let (plane, centre) = (Vector3::from(sums.fit().0), Vector3::from(sums.centre()));
+    let first = plane.cross(&Vector3::ith(plane.iamin(), 1.0));
+    // These axes are as long as `plane`, so slopes come out free of units.
+    let axes = [first.normalize() * plane.norm(), plane.cross(&first.normalize())];
+    let (mut gram, mut spread) = ([[0.0; 7]; 7], [0.0; 6]);
+    for stretch in parts.iter().copied().flatten() {
+        let [u, v] = axes.map(|axis| axis.dot(&(stretch.place - centre)));
+        let terms = [1.0, u, v, u * u, u * v, v * v];
+        let row: [f64; 7] = std::array::from_fn(|term| {
+            terms.get(term).map_or_else(|| stretch.residual(&plane), |term| term * stretch.q[3])
+        });
+        (0..7).for_each(|i| (0..7).for_each(|j| gram[i][j] += row[i] * row[j]));
+        (0..6).for_each(|term| spread[term] += terms[term]);
+    }
+    let ([.., uu, uv, vv], misfit) = solve(gram);
+    let [_, u, v, su, suv, sv] = spread.map(|sum| sum / spread[0]);
+    let variance = |[a, b]: [f64; 2]| a * a * (su - u * u) + 2.0 * a * b * (suv - u * v) + b * b * (sv - v * v);
+    // Slopes spread evenly over a range have a twelfth of its square as their variance.
+    Quadric { misfit, turn: (12.0 * (variance([2.0 * uu, uv]) + variance([uv, 2.0 * vv]))).sqrt() }
+}
+
+/// Least squares from the Gram matrix of six terms and the target: the coefficients and the misfit.
+fn solve(mut gram: [[f64; 7]; 7]) -> ([f64; 6], f64) {
+    let diagonal: [f64; 7] = std::array::from_fn(|i| gram[i][i]);
+    let mut used = [false; 6];
+    for pivot in 0..6 {
+        used[pivot] = gram[pivot][pivot] > 1e-9 * diagonal[pivot];
+        for row in (0..7).filter(|&row| used[pivot] && row != pivot) {
+            let (factor, source) = (gram[row][pivot] / gram[pivot][pivot], gram[pivot]);
+            gram[row].iter_mut().zip(source).for_each(|(value, source)| *value -= factor * source);
+        }
+    }
+    (std::array::from_fn(|i| if used[i] { gram[i][6] / gram[i][i] } else { 0.0 }), gram[6][6])
+}

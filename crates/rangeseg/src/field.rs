@@ -1,0 +1,186 @@
+//! The image as the refinement reads it: weighted rays, with a margin that spares all edge cases.
+
+use opc_mesh::OrganizedCloud;
+use rayon::prelude::*;
+
+use crate::noise::Noise;
+use crate::sums::{Sums, products};
+use planefit::simd::vectorised;
+
+/// The side of a cell, the smallest square that gets a plane of its own.
+pub(crate) const CELL: usize = 4;
+/// The side of a tile, the square of pixels that is labelled in one go.
+pub(crate) const TILE: usize = 12;
+/// The invalid pixels around the image.
+pub(crate) const MARGIN: usize = CELL;
+/// How far off its nominal direction a ray may have been, in pixels. On a slope that is range noise.
+const POINTING: f32 = 0.2;
+/// The steepest slope, as a share of the range a pixel. Beyond it lie gaps and clutter.
+const MAX_SLOPE: f32 = 0.1;
+
+/// Each pixel's `q` (see [`super::sums`]), one plane a component. An invalid pixel is all zero, so
+/// it adds nothing to any sum and fits every plane alike.
+#[derive(Debug, Default)]
+pub(crate) struct Field {
+    pub width: usize,
+    pub height: usize,
+    pub q: [Vec<f32>; 4],
+    inverse_range: Vec<f32>,
+    /// The sums of each cell, row by row.
+    pub cells: Vec<Sums>,
+}
+
+impl Field {
+    /// Takes the rays with no weights. `sensor` is relative to the cloud's origin.
+    pub fn load(&mut self, cloud: &OrganizedCloud, sensor: [f32; 3], mask: Option<&[bool]>) {
+        let (rows, cols) = (cloud.rows(), cloud.cols());
+        [self.height, self.width] = [rows, cols].map(|len| len.next_multiple_of(TILE) + 2 * MARGIN);
+        // Rows a power of two apart would all fall into the same few cache sets.
+        self.width += if self.width.is_multiple_of(128) { 2 * CELL } else { 0 };
+        let (width, len, points) = (self.width, self.width * self.height, cloud.offsets());
+        let [x, y, z, _] = &mut self.q;
+        let [x, y, z, w] = [x, y, z, &mut self.inverse_range].map(|plane| {
+            plane.resize(len, 0.0);
+            plane.par_chunks_mut(width)
+        });
+        (x, y, z, w).into_par_iter().enumerate().with_min_len(16).for_each(|(row, (x, y, z, w))| {
+            [&mut *x, &mut *y, &mut *z, &mut *w].into_iter().for_each(|plane| plane.fill(0.0));
+            let Some(at) = row.checked_sub(MARGIN).filter(|&row| row < rows).map(|row| row * cols) else { return };
+            let mut out = [x, y, z, w].map(|plane| &mut plane[MARGIN..][..cols]);
+            let points = points.map(|plane| &plane[at..][..cols]);
+            vectorised(
+                #[inline(always)]
+                || rays(points, sensor, &mut out),
+            );
+            for (col, _) in
+                mask.into_iter().flat_map(|mask| mask[at..][..cols].iter().enumerate()).filter(|(_, kept)| !**kept)
+            {
+                out.iter_mut().for_each(|plane| plane[col] = 0.0);
+            }
+        });
+        self.q[3].clone_from(&self.inverse_range);
+    }
+
+    /// Divides each pixel by its noise, and sums the cells.
+    pub fn weigh(&mut self, noise: &Noise) {
+        let (width, inverse) = (self.width, &self.inverse_range);
+        let inner = MARGIN * width..(self.height - MARGIN) * width;
+        let [x, y, z, w] = self.q.each_mut().map(|plane| plane[inner.clone()].par_chunks_mut(width));
+        (x, y, z, w).into_par_iter().enumerate().with_min_len(16).for_each(|(row, (x, y, z, w))| {
+            let at = (row + MARGIN) * width;
+            let around = [1, width].map(|step| {
+                [at - 2 * step, at - step, at + step, at + 2 * step].map(|start| &inverse[start..][..width])
+            });
+            vectorised(
+                #[inline(always)]
+                || weigh_row(noise, around, x, y, z, w),
+            );
+        });
+
+        let mut cells = std::mem::take(&mut self.cells);
+        cells.resize(self.width * self.height / (CELL * CELL), Sums::default());
+        cells.par_chunks_mut(width / CELL).enumerate().with_min_len(4).for_each(|(row, cells)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (col, cell) in cells.iter_mut().enumerate() {
+                        *cell = self.cell((row * width + col) * CELL);
+                    }
+                },
+            );
+        });
+        self.cells = cells;
+    }
+
+    #[inline(always)]
+    pub fn pixel(&self, index: usize) -> [f32; 4] {
+        [self.q[0][index], self.q[1][index], self.q[2][index], self.q[3][index]]
+    }
+
+    #[inline(always)]
+    pub fn is_valid(&self, index: usize) -> bool {
+        self.q[3][index] > 0.0
+    }
+
+    /// The sums of the cell whose first pixel is `corner`.
+    #[inline(always)]
+    pub fn cell(&self, corner: usize) -> Sums {
+        let (mut lanes, mut counts) = ([[0.0; CELL]; 10], [0.0; CELL]);
+        for row in 0..CELL {
+            let at = corner + row * self.width;
+            let [x, y, z, w] = [
+                &self.q[0][at..][..CELL],
+                &self.q[1][at..][..CELL],
+                &self.q[2][at..][..CELL],
+                &self.q[3][at..][..CELL],
+            ];
+            for lane in 0..CELL {
+                let terms = products([x[lane].into(), y[lane].into(), z[lane].into(), w[lane].into()]);
+                for term in 0..10 {
+                    lanes[term][lane] += terms[term];
+                }
+                counts[lane] += if w[lane] > 0.0 { 1.0 } else { 0.0 };
+            }
+        }
+        let total = |lanes: &[f64; CELL]| (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+        let mut sums = Sums { products: [0.0; 10], count: total(&counts) };
+        for (product, lanes) in sums.products.iter_mut().zip(&lanes) {
+            *product = total(lanes);
+        }
+        sums
+    }
+
+    /// The pixels of a cell, given by its index among the cells.
+    pub fn cell_pixels(&self, cell: usize) -> impl Iterator<Item = usize> + use<> {
+        let (width, across) = (self.width, self.width / CELL);
+        let corner = (cell / across * width + cell % across) * CELL;
+        (0..CELL * CELL).map(move |pixel| corner + pixel / CELL * width + pixel % CELL)
+    }
+}
+
+#[inline(always)]
+fn rays(points: [&[f32]; 3], sensor: [f32; 3], [x, y, z, w]: &mut [&mut [f32]; 4]) {
+    let len = w.len();
+    let (x, y, z, from) =
+        (&mut x[..len], &mut y[..len], &mut z[..len], [&points[0][..len], &points[1][..len], &points[2][..len]]);
+    for i in 0..len {
+        let p = [from[0][i] - sensor[0], from[1][i] - sensor[1], from[2][i] - sensor[2]];
+        let inverse = 1.0 / (p[0] * p[0] + p[1] * p[1] + p[2] * p[2]).sqrt();
+        let keep = |value: f32| if inverse < f32::INFINITY { value } else { 0.0 };
+        [x[i], y[i], z[i], w[i]] = [keep(p[0] * inverse), keep(p[1] * inverse), keep(p[2] * inverse), keep(inverse)];
+    }
+}
+
+/// `around` holds the inverse ranges two and one before, and one and two after, along the row and down the column.
+#[inline(always)]
+fn weigh_row(noise: &Noise, around: [[&[f32]; 4]; 2], x: &mut [f32], y: &mut [f32], z: &mut [f32], w: &mut [f32]) {
+    let len = w.len();
+    let (x, y, z) = (&mut x[..len], &mut y[..len], &mut z[..len]);
+    let [[a, b, c, d], [e, f, g, h]] = around;
+    let (across, down) = ([&a[..len], &b[..len], &c[..len], &d[..len]], [&e[..len], &f[..len], &g[..len], &h[..len]]);
+    for i in 0..len {
+        let inverse = w[i];
+        let slopes = [
+            slope([across[0][i], across[1][i], inverse, across[2][i], across[3][i]]),
+            slope([down[0][i], down[1][i], inverse, down[2][i], down[3][i]]),
+        ];
+        let pointing = POINTING * POINTING * (slopes[0] * slopes[0] + slopes[1] * slopes[1]);
+        let variance = noise.relative_variance(1.0 / inverse) * inverse * inverse + pointing;
+        let weight = 1.0 / variance.sqrt();
+        let weight = if (inverse > 0.0) & (weight < f32::INFINITY) { weight } else { 0.0 };
+        [x[i], y[i], z[i], w[i]] = [x[i] * weight, y[i] * weight, z[i] * weight, inverse * weight];
+    }
+}
+
+/// The second smallest of the four steps, which a jump in range or a stray pixel does not raise.
+#[inline(always)]
+fn slope([a, b, middle, c, d]: [f32; 5]) -> f32 {
+    let min = |a: f32, b: f32| if a < b { a } else { b };
+    let max = |a: f32, b: f32| if a < b { b } else { a };
+    let steps = [(a - b).abs(), (b - middle).abs(), (middle - c).abs(), (c - d).abs()];
+    let second = min(
+        max(min(steps[0], steps[1]), min(steps[2], steps[3])),
+        min(max(steps[0], steps[1]), max(steps[2], steps[3])),
+    );
+    min(second, MAX_SLOPE * middle)
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod assign;
+mod borders;
+mod curved;
+mod field;
+mod label;
+mod layers;
+mod merge;
+mod noise;
+mod occluded;
+mod pieces;
+mod refiner;
+mod seed;
+mod sums;
+#[cfg(feature = "outlines")]
+mod view;
+
+pub use noise::RangeScale;
+pub use planefit::{Error, Overrides, Plane};
+pub use refiner::{RangeRefiner, RangeSegment, RangeSegments};
+// Shared with the `polylidar3d` crate, and no part of the interface.
+#[cfg(feature = "outlines")]
+#[doc(hidden)]
+pub use view::{Tidying, View};

@@ -1,0 +1,109 @@
+//! Outlines as the sensor sees them.
+
+use geo::{Coord, LineString, Polygon};
+use nalgebra::{Point3, Vector3};
+use planefit::{Frame, Plane};
+
+use crate::RangeScale;
+
+/// How far an outline may stray, in pixels: for a laser, and for a camera, whose edges are ragged.
+const STRAY: [f64; 2] = [1.6, 2.6];
+/// Holes of fewer pixels are dropouts or noise, not obstacles.
+const MIN_HOLE: [f64; 2] = [12.0, 40.0];
+/// The least cosine between a ray and the middle of its outline for which perspective is of use.
+const WIDEST: f64 = 0.3;
+
+/// A shell and then its holes, as open rings.
+type Outline = Vec<Vec<Point3<f64>>>;
+
+/// The steps that [`View::tidy`] takes. A caller with values of its own leaves those steps out.
+#[derive(Debug, Clone, Copy)]
+pub struct Tidying {
+    /// Straighten the pixels' staircase.
+    pub simplify: bool,
+    /// Fill holes of a few pixels.
+    pub fill_pinholes: bool,
+    /// Drop pieces of a few pixels.
+    pub drop_specks: bool,
+}
+
+/// The sensor's view of its surfaces.
+#[derive(Debug, Clone, Copy)]
+pub struct View {
+    sensor: Point3<f64>,
+    scale: RangeScale,
+}
+
+impl View {
+    /// The view from `sensor`, whose image was measured as `scale`.
+    pub fn new(sensor: [f64; 3], scale: RangeScale) -> Self {
+        Self { sensor: sensor.into(), scale }
+    }
+
+    /// Where the ray through a point meets a plane. Noise lies along the ray, so this removes it.
+    #[inline]
+    pub fn onto(&self, plane: &Plane, point: Point3<f64>) -> Point3<f64> {
+        let ray = point - self.sensor;
+        let stretch = plane.normal.dot(&(plane.point - self.sensor)) / plane.normal.dot(&ray);
+        // A ray that skims the plane meets it anywhere.
+        if (0.5..2.0).contains(&stretch) {
+            self.sensor + ray * stretch
+        } else {
+            point - plane.normal * plane.normal.dot(&(point - plane.point))
+        }
+    }
+
+    /// The angle between neighbouring rays.
+    fn pixel(&self) -> f64 {
+        self.scale.spacing / self.scale.range
+    }
+
+    /// The size under which a detail of an outline on this plane is an accident of the pixels.
+    pub fn resolution(&self, plane: &Plane) -> f64 {
+        self.pixel() * (plane.point - self.sensor).norm()
+    }
+
+    /// The area under which a piece or a hole on this plane is one.
+    pub fn min_area(&self, plane: &Plane) -> f64 {
+        4.0 * self.resolution(plane) * self.resolution(plane)
+    }
+
+    /// Removes the pixels' staircase and pinholes.
+    ///
+    /// A step is one pixel wide in the image but metres deep on a far floor, so this is done in
+    /// perspective, which keeps straight lines straight.
+    pub fn tidy(&self, plane: &Plane, outline: Outline, steps: Tidying) -> Vec<Outline> {
+        let rays = || outline[0].iter().map(|point| (point - self.sensor).normalize());
+        let middle = rays().step_by(4).sum::<Vector3<f64>>().normalize();
+        if !rays().step_by(4).all(|ray| ray.dot(&middle) > WIDEST) {
+            return vec![outline];
+        }
+        // The picture's normal faces the sensor, as the plane's does, so rings keep their sense.
+        let picture = Frame::new(Point3::origin(), -middle);
+        let shoot = |point: &Point3<f64>| {
+            picture.flatten::<Coord>(&((point - self.sensor) / middle.dot(&(point - self.sensor))).into())
+        };
+        let mut rings = outline.iter().map(|ring| ring.iter().map(shoot).collect::<LineString>());
+        let polygon = Polygon::new(rings.next().unwrap_or_else(LineString::empty), rings.collect());
+
+        let (kind, pixel) = (usize::from(self.scale.correlated), self.pixel());
+        let automatic = |wanted: bool, value: f64| if wanted { value } else { 0.0 };
+        let mut options = polypost::Options::default();
+        options.simplify = automatic(steps.simplify, STRAY[kind] * pixel);
+        options.min_hole_area = automatic(steps.fill_pinholes, MIN_HOLE[kind] * pixel * pixel);
+        options.min_area = automatic(steps.drop_specks, MIN_HOLE[kind] * pixel * pixel);
+        let lift = |flat: &Coord| {
+            let ray = picture.lift(*flat, -1.0).coords;
+            self.sensor + ray * (plane.normal.dot(&(plane.point - self.sensor)) / plane.normal.dot(&ray))
+        };
+        let open = |ring: &LineString| ring.0.iter().skip(1).map(lift).collect();
+        match polypost::clean(&polygon, &options) {
+            Ok(pieces) if !pieces.is_empty() => pieces
+                .iter()
+                .map(|piece| std::iter::once(piece.exterior()).chain(piece.interiors()).map(open).collect())
+                .collect(),
+            // A sliver narrower than the tolerance is better kept as it is than lost.
+            _ => vec![outline],
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The range-image method, on scenes whose planes are known.
+
+mod planes;
+
+use proptest::test_runner::{Config, RngSeed};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+}
