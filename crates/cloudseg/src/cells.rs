@@ -1,6 +1,7 @@
 //! Gathers a cloud's points into octree cells, each of its own size.
 
 use halfedge::Vectors;
+use planefit::zorder::code_3d;
 use rayon::prelude::*;
 
 use crate::graph::CHUNK;
@@ -67,8 +68,8 @@ impl Cells {
         let code = |index: u32| {
             let point = widen(points.get(index as usize));
             // An odd offset keeps the points of a lattice off the cells' walls, where rounding would decide.
-            let place = |axis: usize| interleave(((point[axis] - usable.low[axis]) / size + 0.4321) as u64) << axis;
-            place(0) | place(1) | place(2)
+            let place = |axis: usize| ((point[axis] - usable.low[axis]) / size + 0.4321) as u32;
+            code_3d([place(0), place(1), place(2)])
         };
         let mut sorted: Vec<(u64, u32)> =
             usable.indices.par_iter().with_min_len(CHUNK).map(|&index| (code(index), index)).collect();
@@ -115,14 +116,4 @@ impl Cells {
         self.starts.push(self.order.len() as u32);
         kept
     }
-}
-
-/// Puts two zeros after each of the low 21 bits.
-#[inline]
-fn interleave(mut bits: u64) -> u64 {
-    bits = (bits | bits << 32) & 0x001f_0000_0000_ffff;
-    bits = (bits | bits << 16) & 0x001f_0000_ff00_00ff;
-    bits = (bits | bits << 8) & 0x100f_00f0_0f00_f00f;
-    bits = (bits | bits << 4) & 0x10c3_0c30_c30c_30c3;
-    (bits | bits << 2) & 0x1249_2492_4924_9249
 }

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use crate::contacts::Contact;
 use crate::graph::{Graph, Part, Partition, SMOOTH};
-use planefit::Fit;
 use planefit::sets::Sets;
 use planefit::vec3::{cross, dot, sub, unit};
+use planefit::{Fit, QuadricSums};
 
 /// A part whose normal turns by this much from side to side, in radians, is curved.
 const BENT: f64 = 0.35;
@@ -98,37 +98,17 @@ fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
     if members.len() < 12 || plane.thickness < 0.5 * part.noise {
         return None;
     }
-    // The sums of products of the quadric's six terms and the height.
-    let (axes, mut sums) = (plane.axes(), [[0.0; 7]; 7]);
+    let (axes, mut sums) = (plane.axes(), QuadricSums::default());
     for &node in members.iter().step_by(members.len() / 1024 + 1) {
         let (offset, weight) = (sub(graph.position(node), plane.centre), graph.moments(node).weight);
         let [u, v, height] = [axes[0], axes[1], plane.normal].map(|axis| dot(offset, axis) / plane.length);
-        let terms = [1.0, u, v, u * u, u * v, v * v, height];
-        for (row, term) in sums.iter_mut().zip(terms) {
-            row.iter_mut().zip(terms).for_each(|(sum, other)| *sum += weight * term * other);
-        }
+        sums.add([u, v], height, weight);
     }
-    let [uu, uv, vv] = [sums[1][1], sums[1][2], sums[2][2]].map(|sum| sum / sums[0][0]);
-    // Eliminating a term leaves in the last corner the squared residual of the fit so far.
-    let mut residuals = [0.0; 6];
-    for term in 0..6 {
-        let pivot = sums[term];
-        if pivot[term] <= 1e-12 * sums[0][0].abs() {
-            return None;
-        }
-        for (_, row) in sums.iter_mut().enumerate().filter(|(index, _)| *index != term) {
-            let factor = row[term] / pivot[term];
-            row.iter_mut().zip(pivot).for_each(|(sum, other)| *sum -= factor * other);
-        }
-        residuals[term] = sums[6][6];
-    }
+    let quadric = Some(sums.fit()).filter(|quadric| quadric.determined)?;
     // Three more terms explain something of any few points.
-    let explained = 1.0 - residuals[5] / residuals[2];
+    let explained = 1.0 - quadric.misfit / quadric.flat_misfit;
     if explained * (members.len().min(200) - 6) as f64 <= 9.0 * (1.0 - explained) {
         return None;
     }
-    let [a, b, c] = [3, 4, 5].map(|term| sums[term][6] / sums[term][term]);
-    let variance = |p: f64, q: f64| p * p * uu + 2.0 * p * q * uv + q * q * vv;
-    // An even spread is √12 standard deviations wide.
-    Some(Shape { turn: (12.0 * (variance(2.0 * a, b) + variance(b, 2.0 * c))).sqrt(), explained, facet: false })
+    Some(Shape { turn: quadric.turn(sums.covariance()), explained, facet: false })
 }

@@ -20,8 +20,6 @@ pub(crate) struct Faces {
     points: Vec<[f32; 3]>,
     /// The triangles that take part: those with three distinct, finite corners that pass the user's limits.
     pub triangles: Vec<TriangleId>,
-    /// For each triangle of the mesh, its place in `triangles`.
-    pub nodes: Vec<u32>,
     pub corners: Vec<[u32; 3]>,
     neighbours: Vec<[u32; 3]>,
     pub areas: Vec<f32>,
@@ -53,7 +51,7 @@ impl Faces {
             })
         };
         let neighbours = triangles.par_iter().with_min_len(CHUNK).map(link).collect();
-        let mut faces = Self { points, triangles, nodes, corners, neighbours, areas: Vec::new(), locals: Vec::new() };
+        let mut faces = Self { points, triangles, corners, neighbours, areas: Vec::new(), locals: Vec::new() };
         faces.locals = vec![Local::default(); faces.corners.len()];
         faces.areas = faces.nodes().map(|node| norm(faces.area_vector(node)) as f32).collect();
         faces

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use halfedge::{Delaunay, Mesh, Points, Topology, TriangleId, VertexId};
+use halfedge::{Delaunay, Mesh, Points, Topology, VertexId};
 use rayon::prelude::*;
 
 use crate::faces::Faces;
@@ -15,7 +15,7 @@ use crate::solve::solve;
 use crate::survey::Survey;
 use crate::{Error, Overrides, Plane, Region, Rejected};
 use crate::{sheet, sites};
-use halfedge::regions::Pieces;
+use halfedge::regions::Flood;
 use planefit::Pool;
 use planefit::median;
 use planefit::vec3::{add, dot, sub, unit, widen};
@@ -33,7 +33,7 @@ const UPRIGHT: f64 = 0.17;
 /// Curved surfaces and foliage give no segment. The result is the same on any number of threads.
 #[derive(Debug, Default)]
 pub struct Fitter {
-    pieces: Pool<Pieces>,
+    flood: Flood,
     triangulators: Pool<Delaunay>,
 }
 
@@ -141,13 +141,8 @@ impl Fitter {
         let segment = |(label, nodes): (usize, Vec<u32>)| {
             let part = Some(&partition.parts[label]).filter(|part| !nodes.is_empty() && part.plane.width > 0.0)?;
             let (plane, mut pieces) = (placed(&part.plane, points), Vec::new());
-            let inside = |triangle: TriangleId| {
-                partition.labels.get(faces.nodes[triangle.index()] as usize) == Some(&(label as u32))
-            };
             let triangles = nodes.iter().map(|&node| faces.triangles[node as usize]);
-            self.pieces.with(|scratch| {
-                scratch.each(mesh, triangles, inside, label, |region| pieces.extend(finish(&region, &plane)));
-            });
+            self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
             let vertices = spans(nodes.iter().flat_map(|&node| faces.corners[node as usize]).collect());
             let (rmse, resolution) = (plane.rmse(points, &vertices), survey.resolution(part));
             Some(FittedSegment { plane, rmse, resolution, vertices, pieces })
@@ -224,9 +219,7 @@ impl Fitter {
                         origin: points.origin,
                     }));
                 };
-                self.pieces.with(|scratch| {
-                    scratch.each(mesh, sheet::marked(&kept), |triangle| kept[triangle.index()], label, visit)
-                });
+                self.flood.pieces(mesh, sheet::marked(&kept), label, visit);
             });
             let vertices = spans(members.iter().map(|member| member.1).collect());
             let (rmse, resolution) = (plane.rmse(points, &vertices), (1.5 * spacing).min(fit.width));

@@ -63,6 +63,6 @@ pub(crate) fn triangulate(delaunay: &mut Delaunay, plane: &Fit, pins: &[Pin], ma
 }
 
 /// The triangles that are marked.
-pub(crate) fn marked(flags: &[bool]) -> impl Iterator<Item = TriangleId> + '_ {
+pub(crate) fn marked(flags: &[bool]) -> impl Iterator<Item = TriangleId> + Clone + '_ {
     (0..).zip(flags).filter(|(_, flag)| **flag).map(|(triangle, _)| TriangleId::new(triangle))
 }

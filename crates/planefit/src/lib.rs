@@ -14,6 +14,7 @@ mod overrides;
 #[cfg(feature = "nalgebra")]
 mod plane;
 mod pool;
+mod quadric;
 mod quantile;
 #[doc(hidden)]
 pub mod sets;
@@ -25,6 +26,8 @@ mod tree;
 pub mod vec3;
 #[cfg(feature = "rayon")]
 mod vectors;
+#[doc(hidden)]
+pub mod zorder;
 
 #[cfg(feature = "nalgebra")]
 pub use coplanar::{Piece, merge_coplanar};
@@ -35,6 +38,7 @@ pub use moments::{Fit, Moments};
 pub use overrides::Overrides;
 #[cfg(feature = "nalgebra")]
 pub use plane::Plane;
+pub use quadric::{Quadric, QuadricSums};
 pub use quantile::{median, quantile};
 #[cfg(feature = "rayon")]
 #[doc(hidden)]

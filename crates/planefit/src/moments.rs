@@ -62,7 +62,7 @@ impl Moments {
 
     /// The rows of the covariance matrix.
     #[inline]
-    fn covariance(&self) -> [Vec3; 3] {
+    pub fn covariance(&self) -> [Vec3; 3] {
         let mean = Self::point(self.centre(), 1.0);
         let [xx, yy, zz] = sub(scale(self.squares, self.weight.recip()), mean.squares);
         let [xy, yz, zx] = sub(scale(self.products, self.weight.recip()), mean.products);

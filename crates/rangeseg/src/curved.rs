@@ -5,6 +5,7 @@
 //! across a true edge. Both models have six parameters.
 
 use nalgebra::Vector3;
+use planefit::QuadricSums;
 use rayon::prelude::*;
 
 use crate::borders::Border;
@@ -159,33 +160,14 @@ fn quadric(sums: &Sums, parts: &[&[Stretch]]) -> Quadric {
     let first = plane.cross(&Vector3::ith(plane.iamin(), 1.0));
     // These axes are as long as `plane`, so slopes come out free of units.
     let axes = [first.normalize() * plane.norm(), plane.cross(&first.normalize())];
-    let (mut gram, mut spread) = ([[0.0; 7]; 7], [0.0; 6]);
+    let (mut heights, mut spread) = (QuadricSums::default(), [0.0; 6]);
     for stretch in parts.iter().copied().flatten() {
         let [u, v] = axes.map(|axis| axis.dot(&(stretch.place - centre)));
-        let terms = [1.0, u, v, u * u, u * v, v * v];
-        let row: [f64; 7] = std::array::from_fn(|term| {
-            terms.get(term).map_or_else(|| stretch.residual(&plane), |term| term * stretch.q[3])
-        });
-        (0..7).for_each(|i| (0..7).for_each(|j| gram[i][j] += row[i] * row[j]));
-        (0..6).for_each(|term| spread[term] += terms[term]);
+        heights.add([u, v], stretch.residual(&plane) / stretch.q[3], stretch.q[3] * stretch.q[3]);
+        spread.iter_mut().zip([1.0, u, v, u * u, u * v, v * v]).for_each(|(sum, term)| *sum += term);
     }
-    let ([.., uu, uv, vv], misfit) = solve(gram);
-    let [_, u, v, su, suv, sv] = spread.map(|sum| sum / spread[0]);
-    let variance = |[a, b]: [f64; 2]| a * a * (su - u * u) + 2.0 * a * b * (suv - u * v) + b * b * (sv - v * v);
-    // Slopes spread evenly over a range have a twelfth of its square as their variance.
-    Quadric { misfit, turn: (12.0 * (variance([2.0 * uu, uv]) + variance([uv, 2.0 * vv]))).sqrt() }
-}
-
-/// Least squares from the Gram matrix of six terms and the target: the coefficients and the misfit.
-fn solve(mut gram: [[f64; 7]; 7]) -> ([f64; 6], f64) {
-    let diagonal: [f64; 7] = std::array::from_fn(|i| gram[i][i]);
-    let mut used = [false; 6];
-    for pivot in 0..6 {
-        used[pivot] = gram[pivot][pivot] > 1e-9 * diagonal[pivot];
-        for row in (0..7).filter(|&row| used[pivot] && row != pivot) {
-            let (factor, source) = (gram[row][pivot] / gram[pivot][pivot], gram[pivot]);
-            gram[row].iter_mut().zip(source).for_each(|(value, source)| *value -= factor * source);
-        }
-    }
-    (std::array::from_fn(|i| if used[i] { gram[i][6] / gram[i][i] } else { 0.0 }), gram[6][6])
+    // The far end of a segment counts in its turn as the near end does, though it weighs less in the fit.
+    let [_, u, v, uu, uv, vv] = spread.map(|sum| sum / spread[0]);
+    let fit = heights.fit();
+    Quadric { misfit: fit.misfit, turn: fit.turn([uu - u * u, uv - u * v, vv - v * v]) }
 }

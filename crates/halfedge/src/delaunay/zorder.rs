@@ -1,5 +1,7 @@
 //! The Z-order curve over a bounding square, and the quadtree cuts that it implies.
 
+use planefit::zorder::code_2d;
+
 use super::Point;
 
 /// A line of the quadtree, by its depth in the tree. Depths alternate between the two axes.
@@ -74,23 +76,7 @@ impl Bounds {
         let scale = f64::from(u16::MAX) / self.side();
         move |point| {
             let [x, y] = [0, 1].map(|i| ((point[i] - self.min[i]) * scale) as u16);
-            spread(x) << 1 | spread(y)
+            code_2d([y, x])
         }
     }
-}
-
-/// Moves bit `i` to bit `2i`.
-#[inline]
-fn spread(bits: u16) -> u32 {
-    static BYTES: [u16; 256] = {
-        let mut table = [0; 256];
-        let mut byte = 1;
-        while byte < 256 {
-            table[byte] = table[byte / 2] << 2 | (byte & 1) as u16;
-            byte += 1;
-        }
-        table
-    };
-    let [low, high] = bits.to_le_bytes().map(|byte| u32::from(BYTES[usize::from(byte)]));
-    high << 16 | low
 }

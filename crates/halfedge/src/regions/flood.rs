@@ -8,6 +8,9 @@ use crate::{Grown, Region};
 use planefit::Pool;
 use planefit::simd::vectorised;
 
+/// A region of fewer triangles is not worth a second task.
+const SHARED: usize = 1024;
+
 /// Scratch memory for growing regions.
 #[derive(Debug, Default)]
 pub struct Flood {
@@ -26,7 +29,7 @@ pub struct HeightLimit<'a> {
 /// The state of one group's task.
 #[derive(Debug, Default)]
 struct Growth {
-    /// A bit for each triangle of the group that no region has taken yet.
+    /// A bit for each triangle of the group that no region has taken yet. None is left when a task ends.
     free: Vec<u64>,
     /// The growing region's triangles, in the order they joined.
     triangles: Vec<TriangleId>,
@@ -46,7 +49,7 @@ impl Flood {
         let harvest = Harvest::default();
         let deliver = |group: usize, triangles: Vec<TriangleId>| {
             let rank = triangles[0].index();
-            self.regions.with(|scratch| harvest.push(rank, finish(region(mesh, scratch, group, triangles))));
+            self.regions.with(|scratch| harvest.push(rank, finish(region(mesh, scratch, group, &triangles))));
         };
         rayon::scope(|scope| {
             for group in 0..group_count {
@@ -77,21 +80,41 @@ impl Flood {
         });
         harvest.finish()
     }
+
+    /// Calls `visit` with each edge-connected piece of `triangles`, in time that does not grow with the mesh.
+    pub fn pieces(
+        &self,
+        mesh: &impl Topology,
+        triangles: impl Iterator<Item = TriangleId> + Clone,
+        group: usize,
+        mut visit: impl FnMut(Region<'_>),
+    ) {
+        self.growths.with(|growth| {
+            growth.free.resize(mesh.triangle_count().div_ceil(64), 0);
+            triangles.clone().for_each(|triangle| growth.free[triangle.index() / 64] |= 1 << (triangle.index() % 64));
+            for seed in triangles {
+                if is_set(&growth.free, seed) {
+                    growth.spread(mesh, seed, None);
+                    self.regions.with(|scratch| visit(region(mesh, scratch, group, &growth.triangles)));
+                }
+            }
+        });
+    }
 }
 
 fn region<'a>(
     mesh: &impl Topology,
     scratch: &'a mut RegionScratch,
     group: usize,
-    triangles: Vec<TriangleId>,
+    triangles: &[TriangleId],
 ) -> Region<'a> {
     scratch.reset(mesh);
     let count = triangles.len();
-    triangles.into_iter().for_each(|triangle| scratch.triangles.insert(triangle.index()));
+    triangles.iter().for_each(|triangle| scratch.triangles.insert(triangle.index()));
     // In the order of their numbers, the triangles are read from memory as a stream.
     let spans = scratch.triangles.spans();
     let RegionScratch { triangles: inside, vertices, .. } = scratch;
-    let corners = || {
+    let mut corners = || {
         for span in &spans {
             for triangle in span.clone() {
                 mesh.corners(TriangleId::new(triangle)).iter().for_each(|corner| vertices.insert(corner.index()));
@@ -113,7 +136,7 @@ fn region<'a>(
         }
         candidates
     };
-    let ((), border) = rayon::join(corners, border);
+    let ((), border) = if count < SHARED { (corners(), border()) } else { rayon::join(corners, border) };
     scratch.region(mesh, border.into_iter(), group, count, 0)
 }
 

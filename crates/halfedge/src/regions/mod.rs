@@ -3,10 +3,8 @@
 
 mod flood;
 mod harvest;
-mod pieces;
 mod region;
 
 pub use flood::{Flood, HeightLimit};
 pub use harvest::{Grown, Harvest};
-pub use pieces::Pieces;
 pub use region::{Region, RegionScratch};
