@@ -1,7 +1,8 @@
 //! Filters for 16-bit depth images, in the manner of the Intel RealSense SDK's.
 //!
-//! The defaults are those of the paper's table, and all lengths are in metres. The SDK's own
-//! arithmetic is not reproduced bit for bit.
+//! The defaults are those of the paper's table, and all lengths are in metres. The paper's authors
+//! smooth in [`Disparity`], where its deltas of 8 and 60 count 32nds of a pixel. There the results are
+//! the SDK's to within a depth unit, except in filled holes.
 //!
 //! ```
 //! use opc_filters::depth::{Decimation, DepthImage, Spatial, Temporal, TemporalOptions, Threshold};
@@ -23,11 +24,13 @@
 //! ```
 
 mod decimation;
+mod disparity;
 mod spatial;
 mod temporal;
 mod threshold;
 
 pub use decimation::Decimation;
+pub use disparity::Disparity;
 pub use spatial::Spatial;
 pub use temporal::{Temporal, TemporalOptions};
 pub use threshold::Threshold;
@@ -46,7 +49,7 @@ pub struct DepthImage {
     values: Vec<u16>,
     camera: Camera,
     spare: Vec<u16>,
-    planes: [Vec<f32>; 2],
+    planes: [Vec<f32>; 3],
 }
 
 impl DepthImage {
@@ -98,14 +101,6 @@ fn check(rows: usize, cols: usize, len: usize, camera: &Camera) -> Result<(), Er
         return Err(opc_mesh::Error::Shape { rows, cols, len }.into());
     }
     Ok(camera.validate()?)
-}
-
-/// One step of an edge-preserving running mean: `new` is drawn towards `old` only if both are
-/// measurements and they differ by at most `max_step`.
-#[inline(always)]
-fn blend(new: f32, old: f32, alpha: f32, max_step: f32) -> f32 {
-    let same_surface = (new > 0.0) & (old > 0.0) & ((new - old).abs() <= max_step);
-    if same_surface { old + alpha * (new - old) } else { new }
 }
 
 /// The nearest whole depth, for a value from 0 to 65535.

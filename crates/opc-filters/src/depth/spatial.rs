@@ -1,6 +1,7 @@
 //! Edge-preserving smoothing within one depth image.
 
-use super::{DepthImage, blend, quantize, vectorised};
+use super::disparity::{Domain, InDepth, InDisparity};
+use super::{DepthImage, Disparity, quantize, vectorised};
 use crate::error::{Error, require, require_fraction, require_iterations};
 
 /// A running mean along each row and back, then along each column and back, that starts afresh at
@@ -17,11 +18,13 @@ pub struct Spatial {
     /// A missing pixel takes the nearest depth in its row if that is at most this many pixels away.
     /// The SDK's hole-fill modes 0 to 4 stand for 0, 2, 4, 8 and 16 pixels.
     pub hole_fill: usize,
+    /// Smooth disparities instead of depths.
+    pub disparity: Option<Disparity>,
 }
 
 impl Default for Spatial {
     fn default() -> Self {
-        Self { alpha: 0.35, delta: 0.008, iterations: 2, hole_fill: 2 }
+        Self { alpha: 0.35, delta: 0.008, iterations: 2, hole_fill: 2, disparity: None }
     }
 }
 
@@ -30,6 +33,7 @@ impl Spatial {
     pub fn validate(&self) -> Result<(), Error> {
         require_fraction("spatial.alpha", self.alpha)?;
         require(self.delta >= 0.0, "spatial.delta", "0 or more", self.delta)?;
+        self.disparity.iter().try_for_each(Disparity::validate)?;
         require_iterations("spatial.iterations", self.iterations)
     }
 }
@@ -41,25 +45,31 @@ impl DepthImage {
         if self.values.is_empty() {
             return Ok(());
         }
-        let (rows, cols, max_step) = (self.rows, self.cols, self.units(options.delta));
-        let [upright, turned] = &mut self.planes;
+        match options.disparity {
+            Some(disparity) => self.smooth(InDisparity::new(self, disparity, options.delta), options),
+            None => self.smooth(InDepth { max_step: self.units(options.delta) }, options),
+        }
+        for row in self.values.chunks_mut(self.cols) {
+            fill_holes(row, options.hole_fill);
+        }
+        Ok(())
+    }
+
+    fn smooth(&mut self, domain: impl Domain, options: &Spatial) {
+        let (rows, cols, [upright, turned, neighbours]) = (self.rows, self.cols, &mut self.planes);
         upright.clear();
-        upright.extend(self.values.iter().map(|&depth| f32::from(depth)));
+        upright.extend(self.values.iter().map(|&depth| domain.convert(depth.into())));
         turned.resize(upright.len(), 0.0);
         for _ in 0..options.iterations {
             // A running mean vectorises only across its direction, so rows are smoothed as columns.
             transpose(upright, cols, turned);
-            smooth_columns(turned, rows, options.alpha, max_step);
+            smooth_columns(turned, rows, options.alpha, domain, neighbours);
             transpose(turned, rows, upright);
-            smooth_columns(upright, cols, options.alpha, max_step);
+            smooth_columns(upright, cols, options.alpha, domain, neighbours);
         }
         for (depth, &smooth) in self.values.iter_mut().zip(&*upright) {
-            *depth = quantize(smooth);
+            *depth = quantize(domain.convert(smooth));
         }
-        for row in self.values.chunks_mut(cols) {
-            fill_holes(row, options.hole_fill);
-        }
-        Ok(())
     }
 }
 
@@ -78,22 +88,30 @@ fn transpose(image: &[f32], cols: usize, turned: &mut [f32]) {
 }
 
 /// The running mean down each column and up again.
-fn smooth_columns(image: &mut [f32], cols: usize, alpha: f32, max_step: f32) {
+fn smooth_columns(image: &mut [f32], cols: usize, alpha: f32, domain: impl Domain, neighbours: &mut Vec<f32>) {
     vectorised(
         #[inline(always)]
         || {
-            smooth_along(image.chunks_exact_mut(cols), alpha, max_step);
-            smooth_along(image.chunks_exact_mut(cols).rev(), alpha, max_step);
+            smooth_along(image.chunks_exact_mut(cols), alpha, domain, neighbours);
+            smooth_along(image.chunks_exact_mut(cols).rev(), alpha, domain, neighbours);
         },
     );
 }
 
+/// `neighbours` holds the previous row as it was before it was smoothed.
 #[inline(always)]
-fn smooth_along<'a>(mut rows: impl Iterator<Item = &'a mut [f32]>, alpha: f32, max_step: f32) {
+fn smooth_along<'a, D: Domain>(
+    mut rows: impl Iterator<Item = &'a mut [f32]>,
+    alpha: f32,
+    domain: D,
+    neighbours: &mut Vec<f32>,
+) {
     let mut previous = rows.next().unwrap_or_default();
+    (*previous).clone_into(neighbours);
     for row in rows {
-        for (depth, &mean) in row.iter_mut().zip(&*previous) {
-            *depth = blend(*depth, mean, alpha, max_step);
+        for ((value, &mean), neighbour) in row.iter_mut().zip(&*previous).zip(&mut *neighbours) {
+            let last = if D::COMPARES_NEIGHBOURS { std::mem::replace(neighbour, *value) } else { mean };
+            *value = domain.blend(*value, last, mean, alpha);
         }
         previous = row;
     }

@@ -2,7 +2,8 @@
 
 use opc_mesh::Intrinsics;
 
-use super::{DepthImage, blend, quantize, vectorised};
+use super::disparity::{Domain, InDepth, InDisparity};
+use super::{DepthImage, Disparity, quantize, vectorised};
 use crate::error::{Error, require, require_fraction};
 
 /// The settings of a running mean over frames that starts afresh at every jump in depth.
@@ -19,6 +20,8 @@ pub struct TemporalOptions {
     /// |---|---|---|---|---|---|---|---|---|
     /// | (off) | 8 of the last 8 frames | 2 of 3 | 2 of 4 | 2 of 8 | 1 of 2 | 1 of 5 | 1 of 8 | any frame |
     pub persistence: u8,
+    /// Smooth disparities instead of depths.
+    pub disparity: Option<Disparity>,
 }
 
 /// For each persistence mode: how many measurements are needed, in how many of the last frames.
@@ -26,7 +29,7 @@ const PERSISTENCE: [(u8, u32); 9] = [(1, 0), (8, 8), (2, 3), (2, 4), (2, 8), (1,
 
 impl Default for TemporalOptions {
     fn default() -> Self {
-        Self { alpha: 0.3, delta: 0.06, persistence: 2 }
+        Self { alpha: 0.3, delta: 0.06, persistence: 2, disparity: None }
     }
 }
 
@@ -35,6 +38,7 @@ impl TemporalOptions {
     pub fn validate(&self) -> Result<(), Error> {
         require_fraction("temporal.alpha", self.alpha)?;
         require(self.delta >= 0.0, "temporal.delta", "0 or more", self.delta)?;
+        self.disparity.iter().try_for_each(Disparity::validate)?;
         let mode = self.persistence;
         require(usize::from(mode) < PERSISTENCE.len(), "temporal.persistence", "from 0 to 8", mode)
     }
@@ -45,8 +49,8 @@ impl TemporalOptions {
 /// A frame of another size, depth scale or intrinsics restarts the history.
 #[derive(Debug, Clone, Default)]
 pub struct Temporal {
-    /// Rows, columns, depth scale and intrinsics of the frames so far.
-    format: Option<(usize, usize, f64, Intrinsics)>,
+    /// Rows, columns, depth scale and intrinsics of the frames so far, and whether the means are disparities.
+    format: Option<(usize, usize, f64, Intrinsics, bool)>,
     /// Each pixel's running mean. It is not rounded, or it would stop short of a steady depth.
     means: Vec<f32>,
     /// A bit for each of the last 8 frames that measured the pixel, the latest lowest.
@@ -62,7 +66,8 @@ impl Temporal {
     /// Smooths `image` with the frames before it, and adds it to the history.
     pub fn filter(&mut self, image: &mut DepthImage, options: &TemporalOptions) -> Result<(), Error> {
         options.validate()?;
-        let format = Some((image.rows, image.cols, image.camera.depth_scale, image.camera.intrinsics));
+        let camera = image.camera;
+        let format = Some((image.rows, image.cols, camera.depth_scale, camera.intrinsics, options.disparity.is_some()));
         if self.format != format {
             self.format = format;
             self.means.clear();
@@ -70,7 +75,15 @@ impl Temporal {
             self.measured.clear();
             self.measured.resize(image.values.len(), 0);
         }
-        let (alpha, max_step) = (options.alpha, image.units(options.delta));
+        match options.disparity {
+            Some(disparity) => self.add(InDisparity::new(image, disparity, options.delta), image, options),
+            None => self.add(InDepth { max_step: image.units(options.delta) }, image, options),
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, domain: impl Domain, image: &mut DepthImage, options: &TemporalOptions) {
+        let alpha = options.alpha;
         let (needed, frames) = PERSISTENCE[usize::from(options.persistence)];
         let recent = ((1_u32 << frames) - 1) as u8;
         let pixels = image.values.iter_mut().zip(&mut self.means).zip(&mut self.measured);
@@ -80,13 +93,12 @@ impl Temporal {
                 for ((depth, mean), measured) in pixels {
                     let present = *depth != 0;
                     let persists = (*measured & recent).count_ones() as u8 >= needed;
-                    let blended = blend(f32::from(*depth), *mean, alpha, max_step);
+                    let blended = domain.blend(domain.convert(f32::from(*depth)), *mean, *mean, alpha);
                     *mean = if present { blended } else { *mean };
-                    *depth = if present | persists { quantize(*mean) } else { 0 };
+                    *depth = if present | persists { quantize(domain.convert(*mean)) } else { 0 };
                     *measured = (*measured << 1) | u8::from(present);
                 }
             },
         );
-        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-use opc_filters::depth::{Decimation, DepthImage, Spatial, Temporal, TemporalOptions, Threshold};
+use opc_filters::depth::{Decimation, DepthImage, Disparity, Spatial, Temporal, TemporalOptions, Threshold};
 use opc_mesh::{Camera, Intrinsics, OrganizedCloud};
 use proptest::prelude::*;
 
@@ -155,4 +155,43 @@ fn bad_images_and_options_are_refused() {
     let mut options = TemporalOptions::default();
     options.persistence = 9;
     assert!(Temporal::default().filter(&mut image(1, &[1]), &options).is_err());
+}
+
+/// The expected depths are those of pyrealsense2's filters between its two disparity transforms, on a
+/// software device with a baseline of 50 mm.
+#[test]
+fn in_disparity_the_filters_give_the_sdks_depths() {
+    let camera = Camera::new(Intrinsics::new(212.0, 212.0, 3.5, 1.5).unwrap(), 1000.0);
+    let depth = |at: u16| if at == 10 { 0 } else { 2000 + at * 37 % 61 + if at % 8 > 5 { 900 } else { 0 } };
+    let first = DepthImage::new(4, 8, (0..32).map(depth).collect(), camera).unwrap();
+
+    let (mut smooth, mut spatial) = (first.clone(), Spatial::default());
+    (spatial.delta, spatial.hole_fill, spatial.disparity) = (0.0, 0, Some(Disparity::new(0.05, 8.0 / 32.0)));
+    smooth.spatial(&spatial).unwrap();
+    let expected = [
+        [2025, 2025, 2023, 2027, 2027, 2027, 2929, 2929],
+        [2026, 2027, 0, 2028, 2028, 2028, 2929, 2929],
+        [2027, 2028, 2032, 2029, 2029, 2029, 2929, 2929],
+        [2028, 2028, 2032, 2029, 2029, 2029, 2928, 2928],
+    ];
+    assert_eq!(smooth.values(), expected.as_flattened());
+
+    let (mut history, mut temporal) = (Temporal::default(), TemporalOptions::default());
+    (temporal.delta, temporal.disparity) = (0.0, Some(Disparity::new(0.05, 60.0 / 32.0)));
+    let moved = (0..32).map(|at| depth(at) + if at % 2 == 1 { 150 } else { 900 });
+    let mut frames = [first, DepthImage::new(4, 8, moved.collect(), camera).unwrap()];
+    frames.iter_mut().for_each(|frame| history.filter(frame, &temporal).unwrap());
+    assert_eq!(frames[1].values()[..8], [2205, 2080, 2219, 2093, 2232, 2045, 3161, 2958]);
+}
+
+#[test]
+fn in_disparity_a_step_within_either_delta_is_smoothed() {
+    let smoothed = |metres, pixels| {
+        let (mut step, mut options) = (image(2, &[1000, 1100]), Spatial::default());
+        (options.delta, options.disparity) = (metres, Some(Disparity::new(0.05, pixels)));
+        step.spatial(&options).unwrap();
+        step.values()[1] < 1100
+    };
+    // The step is 0.1 m and 0.45 pixels.
+    assert_eq!([smoothed(0.09, 0.44), smoothed(0.11, 0.44), smoothed(0.09, 0.46)], [false, true, true]);
 }
