@@ -44,7 +44,8 @@ fn only_a_history_carries_one_frame_into_the_next() {
 #[test]
 fn synpeb_smooths_more_where_there_is_more_noise() {
     let mut rng = StdRng::seed_from_u64(5);
-    for (half_width, passes) in [(0.005, 2.0), (0.05, 8.0)] {
+    for (noise, passes) in [(0.0001, 2.0), (0.005, 2.0), (0.01, 4.0), (0.015, 6.0), (0.02, 8.0), (0.03, 8.0)] {
+        let half_width = noise * 3_f64.sqrt();
         let cloud = depth_image(200.0, |_, _| 1.0 + rng.random_range(-half_width..half_width));
         let scene = Extractor::new(Config::preset(Preset::Synpeb)).unwrap().extract(&cloud).unwrap();
         assert_eq!((scene.chosen()[0].key, scene.chosen()[0].value), ("laplacian.iterations", passes));
