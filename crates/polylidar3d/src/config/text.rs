@@ -37,7 +37,7 @@ impl Config {
         let mut merged = self.clone();
         for (name, value) in table {
             match value {
-                Value::Integer(VERSION) if name == "version" => {}
+                version if name == "version" && unquoted(version.clone()) == Value::Integer(VERSION) => {}
                 other if name == "version" => {
                     let reason = format!("this release reads version {VERSION}, not {other}");
                     return Err(Error::BadValue { key: name, reason });

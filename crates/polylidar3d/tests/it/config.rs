@@ -34,7 +34,7 @@ fn a_file_overlays_only_the_keys_it_holds() {
 #[test]
 fn pasted_and_loosely_typed_text_means_the_same() {
     let plain = Config::from_toml("method = 'paper'\nsegment.max_edge = 0.5\ninput.weld = true").unwrap();
-    let loose = "method\u{a0}= “PAPER”\nsegment.max_edge = '0.5'\ninput.weld = 'True'";
+    let loose = "version = '1'\nmethod\u{a0}= “PAPER”\nsegment.max_edge = '0.5'\ninput.weld = 'True'";
     assert_eq!(Config::from_toml(loose), Ok(plain));
 }
 
