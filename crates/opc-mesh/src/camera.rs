@@ -2,10 +2,21 @@
 
 use crate::error::{Error, require};
 
+/// Greater depths, in metres, are "no return" markers: their points' squared distances could overflow `f32`.
+const MAX_DEPTH: f32 = 1e15;
+
 /// A pinhole camera's focal lengths and principal point, in pixels.
 ///
 /// The pixel in row `u` and column `v` at depth `z` is the point
 /// `((v - cx) z / fx, (u - cy) z / fy, z)`.
+///
+/// ```
+/// use opc_mesh::Intrinsics;
+///
+/// assert_eq!(Intrinsics::new(525.0, 525.0, 319.5, 239.5)?.cx, 319.5);
+/// assert!(Intrinsics::new(0.0, 525.0, 319.5, 239.5).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Intrinsics {
     /// Focal length along a row.
@@ -32,6 +43,17 @@ impl Intrinsics {
 }
 
 /// A depth camera: its optics, its depth unit and where it stands.
+///
+/// ```
+/// use opc_mesh::{Camera, Intrinsics};
+///
+/// let mut camera = Camera::new(Intrinsics::new(525.0, 525.0, 319.5, 239.5)?, 1000.0);
+/// // 1.5 m up, looking straight down.
+/// camera.pose = Some([[1.0, 0.0, 0.0, 0.0], [0.0, -1.0, 0.0, 0.0], [0.0, 0.0, -1.0, 1.5], [0.0, 0.0, 0.0, 1.0]]);
+/// camera.validate()?;
+/// assert_eq!(camera.position(), [0.0, 0.0, 1.5]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -102,10 +124,11 @@ pub(crate) struct Rays {
 }
 
 impl Rays {
-    /// The offset from the camera of a pixel of this row; NaN for depth 0.
+    /// The offset from the camera of a pixel of this row; NaN if its depth is no reading.
     #[inline(always)]
-    pub(crate) fn point(&self, column: usize, depth: u16) -> [f32; 3] {
-        let metres = if depth == 0 { f32::NAN } else { f32::from(depth) / self.depth_scale };
+    pub(crate) fn point(&self, column: usize, depth: f32) -> [f32; 3] {
+        let metres = depth / self.depth_scale;
+        let metres = if (metres > 0.0) & (metres < MAX_DEPTH) { metres } else { f32::NAN };
         // Through `i32`, which every instruction level converts as a vector.
         let across = column as i32 as f32 - self.centre_column;
         let along = |axis: usize| (self.centre[axis] + self.step[axis] * across) * metres;

@@ -100,6 +100,15 @@ impl OrganizedCloud {
     /// A point is invalid if it is not finite, lies exactly at `sensor` (how many drivers write "no
     /// return") or is more than 10¹⁸ away. The origin is `sensor`, unless that is so far from the
     /// data that the offsets would lose precision: then it lies among the points.
+    ///
+    /// ```
+    /// let scan = [[0.0, 0.0, 2.0], [0.5, 0.0, 2.0], [0.0, 0.5, 2.0], [0.0, 0.0, 0.0]];
+    /// let mut cloud = opc_mesh::OrganizedCloud::default();
+    /// cloud.load(2, 2, &scan, 1, [0.0; 3])?;
+    /// assert_eq!(cloud.points().position(1), [0.5, 0.0, 2.0]);
+    /// assert!(cloud.points().position(3)[0].is_nan(), "a point at the sensor is no return");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn load<T: Coordinate>(
         &mut self,
         rows: usize,
@@ -114,11 +123,44 @@ impl OrganizedCloud {
     /// Back-projects every `stride`-th row and column of a row-major depth image, into metres.
     ///
     /// Depth 0 is invalid. The origin is the camera's position.
+    ///
+    /// ```
+    /// use opc_mesh::{Camera, Intrinsics, OrganizedCloud};
+    ///
+    /// let millimetres = Camera::new(Intrinsics::new(8.0, 8.0, 0.0, 0.0)?, 1000.0);
+    /// let mut cloud = OrganizedCloud::default();
+    /// cloud.load_depth(4, 6, &[2000; 24], &millimetres, 2)?;
+    /// assert_eq!((cloud.rows(), cloud.cols(), cloud.points().position(1)), (2, 3, [0.5, 0.0, 2.0]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn load_depth(
         &mut self,
         rows: usize,
         cols: usize,
         depth: &[u16],
+        camera: &Camera,
+        stride: usize,
+    ) -> Result<(), Error> {
+        self.load_depth_on(simd::arch(), [rows, cols], depth, camera, stride)
+    }
+
+    /// [`load_depth`](Self::load_depth) for fractional depths. Only those above 0 and under 10¹⁵ m are valid.
+    ///
+    /// ```
+    /// use opc_mesh::{Camera, Intrinsics, OrganizedCloud};
+    ///
+    /// let metres = Camera::new(Intrinsics::new(8.0, 8.0, 0.0, 0.0)?, 1.0);
+    /// let mut cloud = OrganizedCloud::default();
+    /// cloud.load_float_depth(1, 2, &[f32::INFINITY, 2.0], &metres, 1)?;
+    /// assert!(cloud.points().position(0)[2].is_nan());
+    /// assert_eq!(cloud.points().position(1), [0.25, 0.0, 2.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn load_float_depth(
+        &mut self,
+        rows: usize,
+        cols: usize,
+        depth: &[f32],
         camera: &Camera,
         stride: usize,
     ) -> Result<(), Error> {
@@ -152,11 +194,11 @@ impl OrganizedCloud {
         Ok(())
     }
 
-    fn load_depth_on(
+    fn load_depth_on<D: Copy + Sync + Into<f32>>(
         &mut self,
         arch: Arch,
         shape: [usize; 2],
-        depth: &[u16],
+        depth: &[D],
         camera: &Camera,
         stride: usize,
     ) -> Result<(), Error> {
@@ -166,7 +208,7 @@ impl OrganizedCloud {
         self.fill(arch, depth, shape[1], stride, |row| {
             let rays = camera.rays(row, stride);
             #[inline(always)]
-            move |column, depth| rays.point(column, depth)
+            move |column, depth: D| rays.point(column, depth.into())
         });
         Ok(())
     }

@@ -15,7 +15,7 @@ mod pipeline;
 mod scene;
 mod surface;
 
-pub use cloud::{Cloud, Coordinates, Kind};
+pub use cloud::{Cloud, Coordinates, Kind, Layout};
 pub use config::{Config, Preset};
 pub use device::Device;
 pub use error::Error;

@@ -76,7 +76,7 @@ impl ImagePipeline {
                     Some(image) => image,
                     empty => empty.insert(DepthImage::new(0, 0, Vec::new(), *camera).map_err(Error::input)?),
                 };
-                image.load(rows, cols, depth, *camera).map_err(Error::input)?;
+                depth.load_for_filters((rows, cols), *camera, job.config.depth.max_distance, image)?;
                 depth::filter(image, &job.config.depth, history).map_err(Error::input)?;
                 block = job.config.depth.decimation;
                 job.begin(Stage::Mesh);
@@ -84,7 +84,7 @@ impl ImagePipeline {
             }
             Data::Depth { depth, camera, .. } => {
                 job.begin(Stage::Mesh);
-                self.raw.load_depth(rows, cols, depth, camera, stride)
+                depth.back_project((rows, cols), camera, stride, &mut self.raw)
             }
             Data::Organized { points, .. } => {
                 job.begin(Stage::Mesh);

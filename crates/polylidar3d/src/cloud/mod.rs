@@ -1,111 +1,40 @@
 //! The input: points, an organized cloud, a depth image or a mesh.
 
+mod coordinates;
+mod depths;
+mod kind;
+mod strided;
+
 use std::borrow::Cow;
 
 use opc_mesh::Camera;
 
+pub use self::coordinates::Coordinates;
+use self::depths::Depths;
+pub use self::kind::Kind;
+pub use self::strided::Layout;
 use crate::Error;
-
-/// Points in either precision, borrowed or owned. Made by `into()` from a slice or a `Vec`.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub enum Coordinates<'a> {
-    /// Single precision.
-    F32(Cow<'a, [[f32; 3]]>),
-    /// Double precision.
-    F64(Cow<'a, [[f64; 3]]>),
-}
-
-macro_rules! coordinates_from {
-    ($variant:ident, $scalar:ty) => {
-        impl From<Vec<[$scalar; 3]>> for Coordinates<'_> {
-            fn from(points: Vec<[$scalar; 3]>) -> Self {
-                Self::$variant(points.into())
-            }
-        }
-        impl<'a> From<&'a [[$scalar; 3]]> for Coordinates<'a> {
-            fn from(points: &'a [[$scalar; 3]]) -> Self {
-                Self::$variant(points.into())
-            }
-        }
-        impl<'a> From<&'a Vec<[$scalar; 3]>> for Coordinates<'a> {
-            fn from(points: &'a Vec<[$scalar; 3]>) -> Self {
-                Self::$variant(points.into())
-            }
-        }
-    };
-}
-coordinates_from!(F32, f32);
-coordinates_from!(F64, f64);
-
-impl Coordinates<'_> {
-    #[inline]
-    pub(crate) fn len(&self) -> usize {
-        match self {
-            Self::F32(points) => points.len(),
-            Self::F64(points) => points.len(),
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn get(&self, index: usize) -> [f64; 3] {
-        match self {
-            Self::F32(points) => {
-                let [x, y, z] = points[index];
-                [x.into(), y.into(), z.into()]
-            }
-            Self::F64(points) => points[index],
-        }
-    }
-}
-
-/// The kinds of input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Points in a plane.
-    Points2d,
-    /// 3D points in no particular order.
-    Points,
-    /// 3D points in rows and columns, as a sensor saw them.
-    Organized,
-    /// A depth image and its camera.
-    Depth,
-    /// Vertices and triangles.
-    Mesh,
-}
-
-impl Kind {
-    /// `points2d`, `points`, `organized`, `depth` or `mesh`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Points2d => "points2d",
-            Self::Points => "points",
-            Self::Organized => "organized",
-            Self::Depth => "depth",
-            Self::Mesh => "mesh",
-        }
-    }
-}
-
-impl std::fmt::Display for Kind {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(self.name())
-    }
-}
 
 #[derive(Debug, Clone)]
 pub(crate) enum Data<'a> {
     Points2d(Cow<'a, [[f64; 2]]>),
     Points(Coordinates<'a>),
     Organized { rows: usize, cols: usize, points: Coordinates<'a> },
-    Depth { rows: usize, cols: usize, depth: Cow<'a, [u16]>, camera: Camera },
+    Depth { rows: usize, cols: usize, depth: Depths<'a>, camera: Camera },
     Mesh { vertices: Coordinates<'a>, triangles: Cow<'a, [[u32; 3]]> },
 }
 
-/// What surfaces are extracted from. It borrows or owns its arrays and never copies them.
+/// What surfaces are extracted from. It borrows or owns its arrays; [`Coordinates`] lists the types of point.
 ///
 /// A point that is not finite is ignored but keeps its place among the labels.
+///
+/// ```
+/// use polylidar3d::Cloud;
+///
+/// let in_feet = vec![[0.0, 0.0, 1.0], [f64::NAN; 3], [3.0, 4.0, 1.0]];
+/// let cloud = Cloud::points(&in_feet).with_unit(0.3048).with_sensor([0.0, 0.0, 6.0]).with_mask(vec![true; 3]);
+/// assert_eq!((cloud.len(), cloud.bounds()), (3, Some(([0.0, 0.0, 1.0], [3.0, 4.0, 1.0]))));
+/// ```
 #[derive(Debug, Clone)]
 pub struct Cloud<'a> {
     pub(crate) data: Data<'a>,
@@ -120,16 +49,43 @@ impl<'a> Cloud<'a> {
     }
 
     /// Points in a plane. Their surfaces have z = 0.
+    ///
+    /// ```
+    /// let cloud = polylidar3d::Cloud::points_2d(vec![[0.0, 0.0], [2.0, 1.0]]);
+    /// assert_eq!(cloud.point(1), [2.0, 1.0, 0.0]);
+    /// ```
     pub fn points_2d(points: impl Into<Cow<'a, [[f64; 2]]>>) -> Self {
         Self::new(Data::Points2d(points.into()))
     }
 
+    /// Copies points in a plane from any type that turns into a pair, such as nalgebra's or mint's `Point2`.
+    ///
+    /// ```
+    /// use polylidar3d::{Cloud, nalgebra::Point2};
+    ///
+    /// assert_eq!(Cloud::points_2d_from([Point2::new(2.0_f32, 1.0)]).point(0), [2.0, 1.0, 0.0]);
+    /// ```
+    pub fn points_2d_from<T: Into<f64>>(points: impl IntoIterator<Item: Into<[T; 2]>>) -> Self {
+        Self::points_2d(points.into_iter().map(|point| point.into().map(T::into)).collect::<Vec<_>>())
+    }
+
     /// 3D points in no particular order.
+    ///
+    /// ```
+    /// let scan: Vec<[f32; 3]> = vec![[0.0, 0.0, 1.5], [2.0, 1.0, 1.5]];
+    /// assert_eq!(polylidar3d::Cloud::points(&scan).point(1), [2.0, 1.0, 1.5]);
+    /// ```
     pub fn points(points: impl Into<Coordinates<'a>>) -> Self {
         Self::new(Data::Points(points.into()))
     }
 
     /// A sensor's points, row after row, with NaN where it saw nothing.
+    ///
+    /// ```
+    /// let scan = vec![[0.0, 0.0, 2.0], [0.1, 0.0, 2.0], [0.0, 0.1, 2.0], [f32::NAN; 3]];
+    /// assert_eq!(polylidar3d::Cloud::organized(2, 2, &scan)?.shape(), Some((2, 2)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn organized(rows: usize, cols: usize, points: impl Into<Coordinates<'a>>) -> Result<Self, Error> {
         let points = points.into();
         check_shape(rows, cols, points.len())?;
@@ -137,8 +93,40 @@ impl<'a> Cloud<'a> {
     }
 
     /// A depth image, row after row, with 0 where the camera saw nothing.
+    ///
+    /// ```
+    /// use polylidar3d::{Camera, Cloud, Intrinsics};
+    ///
+    /// let millimetres = Camera::new(Intrinsics::new(100.0, 100.0, 0.0, 0.0)?, 1000.0);
+    /// assert_eq!(Cloud::depth(1, 2, vec![0, 2000], millimetres)?.point(1), [0.02, 0.0, 2.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn depth(rows: usize, cols: usize, depth: impl Into<Cow<'a, [u16]>>, camera: Camera) -> Result<Self, Error> {
-        let depth = depth.into();
+        Self::of_depths(rows, cols, Depths::Whole(depth.into()), camera)
+    }
+
+    /// A depth image of fractions, such as ROS's `32FC1`. A pixel that is not positive and finite is no reading.
+    ///
+    /// The depth filters, if any is on, first round it to millimetres, or to a 65,535th of a
+    /// `depth.max_distance` over 65.5 m.
+    ///
+    /// ```
+    /// use polylidar3d::{Camera, Cloud, Intrinsics};
+    ///
+    /// let metres = Camera::new(Intrinsics::new(100.0, 100.0, 0.0, 0.0)?, 1.0);
+    /// assert_eq!(Cloud::float_depth(1, 2, vec![f32::NAN, 2.0], metres)?.point(1), [0.02, 0.0, 2.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn float_depth(
+        rows: usize,
+        cols: usize,
+        depth: impl Into<Cow<'a, [f32]>>,
+        camera: Camera,
+    ) -> Result<Self, Error> {
+        Self::of_depths(rows, cols, Depths::Float(depth.into()), camera)
+    }
+
+    fn of_depths(rows: usize, cols: usize, depth: Depths<'a>, camera: Camera) -> Result<Self, Error> {
         check_shape(rows, cols, depth.len())?;
         if !(camera.depth_scale.is_finite() && camera.depth_scale > 0.0) {
             return Err(Error::Input(format!("the depth scale is {}; it must be positive", camera.depth_scale)));
@@ -147,6 +135,13 @@ impl<'a> Cloud<'a> {
     }
 
     /// A triangle mesh, wound counter-clockwise as seen from outside.
+    ///
+    /// ```
+    /// let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+    /// let square = polylidar3d::Cloud::mesh(&corners, vec![[0, 1, 2], [0, 2, 3]])?;
+    /// assert_eq!(square.triangles().map(<[_]>::len), Some(2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn mesh(
         vertices: impl Into<Coordinates<'a>>,
         triangles: impl Into<Cow<'a, [[u32; 3]]>>,
@@ -222,7 +217,7 @@ impl<'a> Cloud<'a> {
             Data::Points(points) | Data::Organized { points, .. } | Data::Mesh { vertices: points, .. } => {
                 points.get(index)
             }
-            Data::Depth { cols, depth, camera, .. } => back_project(camera, index / cols, index % cols, depth[index]),
+            Data::Depth { cols, depth, camera, .. } => depth.point(index, *cols, camera),
         }
     }
 
@@ -230,7 +225,7 @@ impl<'a> Cloud<'a> {
     #[inline]
     pub(crate) fn is_valid(&self, index: usize) -> bool {
         match &self.data {
-            Data::Depth { depth, .. } => depth[index] != 0,
+            Data::Depth { depth, .. } => depth.get(index).is_some(),
             _ => self.point(index).iter().all(|value| value.is_finite()),
         }
     }
@@ -310,18 +305,5 @@ fn check_shape(rows: usize, cols: usize, count: usize) -> Result<(), Error> {
         Ok(())
     } else {
         Err(Error::Input(format!("{count} values do not fill {rows} rows of {cols} columns")))
-    }
-}
-
-#[inline(never)]
-fn back_project(camera: &Camera, row: usize, col: usize, depth: u16) -> [f64; 3] {
-    if depth == 0 {
-        return [f64::NAN; 3];
-    }
-    let (k, z) = (&camera.intrinsics, f64::from(depth) / camera.depth_scale);
-    let (x, y) = ((col as f64 - k.cx) * z / k.fx, (row as f64 - k.cy) * z / k.fy);
-    match camera.pose {
-        Some(pose) => std::array::from_fn(|i| pose[i][0] * x + pose[i][1] * y + pose[i][2] * z + pose[i][3]),
-        None => [x, y, z],
     }
 }
