@@ -19,6 +19,8 @@ impl Config {
             ("depth.max_distance", depth.max_distance),
             ("depth.spatial_delta", depth.spatial_delta),
             ("depth.temporal_delta", depth.temporal_delta),
+            ("depth.spatial_disparity", depth.spatial_disparity),
+            ("depth.temporal_disparity", depth.temporal_disparity),
             ("laplacian.max_distance", laplacian.max_distance),
             ("segment.max_edge", or_zero(segment.max_edge)),
             ("segment.max_circumradius", segment.max_circumradius),
@@ -34,6 +36,7 @@ impl Config {
             require(key, value.is_finite() && value >= 0.0, value, "a finite number, 0 or more")?;
         }
         for (key, value) in [
+            ("depth.baseline", depth.baseline),
             ("bilateral.sigma_length", bilateral.sigma_length),
             ("bilateral.sigma_angle", bilateral.sigma_angle),
             ("refine.spacing", refine.spacing.fixed().unwrap_or(1.0)),

@@ -101,6 +101,9 @@ impl Config {
                 config.depth.max_distance = 2.5;
                 config.depth.spatial_iterations = 2;
                 config.depth.temporal = true;
+                // The paper's deltas count 32nds of a pixel of disparity, and it has none in metres.
+                (config.depth.spatial_delta, config.depth.spatial_disparity) = (0.0, 8.0 / 32.0);
+                (config.depth.temporal_delta, config.depth.temporal_disparity) = (0.0, 60.0 / 32.0);
                 config
             }
             Preset::Kitti => {

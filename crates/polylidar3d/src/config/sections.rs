@@ -117,6 +117,8 @@ section! {
         spatial_alpha: f64 = 0.35,
         /// The step that the spatial filter takes for an edge, in metres.
         spatial_delta: f64 = 0.008,
+        /// Above 0, the spatial filter smooths disparities, also over steps of up to this many pixels.
+        spatial_disparity: f64 = 0.0,
         /// The spatial filter fills holes up to this many pixels from their edge.
         spatial_hole_fill: u16 = 2,
         /// Blend each frame of a sequence with those before it.
@@ -125,8 +127,12 @@ section! {
         temporal_alpha: f64 = 0.3,
         /// The change that the temporal filter takes for motion, in metres.
         temporal_delta: f64 = 0.06,
+        /// Above 0, the temporal filter smooths disparities, also over changes of up to this many pixels.
+        temporal_disparity: f64 = 0.0,
         /// When the temporal filter fills a missing pixel from earlier frames, from 0 (never) to 8 (always).
         temporal_persistence: u8 = 2,
+        /// The distance between a stereo camera's lenses, in metres, which turns depths into disparities.
+        baseline: f64 = 0.05,
     }
 }
 

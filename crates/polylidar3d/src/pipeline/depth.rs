@@ -1,6 +1,6 @@
 //! The depth filters of the paper's RealSense table, as configured.
 
-use opc_filters::depth::{Decimation, DepthImage, Spatial, Temporal, TemporalOptions, Threshold};
+use opc_filters::depth::{Decimation, DepthImage, Disparity, Spatial, Temporal, TemporalOptions, Threshold};
 
 use crate::config::Depth;
 
@@ -24,6 +24,7 @@ pub(super) fn filter(
     config: &Depth,
     history: &mut DepthHistory,
 ) -> Result<(), opc_filters::Error> {
+    let disparity = |pixels: f64| (pixels > 0.0).then(|| Disparity::new(config.baseline as f32, pixels as f32));
     if config.decimation > 1 {
         let mut options = Decimation::default();
         options.magnitude = config.decimation;
@@ -41,6 +42,7 @@ pub(super) fn filter(
         options.delta = config.spatial_delta as f32;
         options.iterations = config.spatial_iterations;
         options.hole_fill = config.spatial_hole_fill.into();
+        options.disparity = disparity(config.spatial_disparity);
         image.spatial(&options)?;
     }
     if config.temporal {
@@ -48,6 +50,7 @@ pub(super) fn filter(
         options.alpha = config.temporal_alpha as f32;
         options.delta = config.temporal_delta as f32;
         options.persistence = config.temporal_persistence;
+        options.disparity = disparity(config.temporal_disparity);
         history.0.filter(image, &options)?;
     }
     Ok(())

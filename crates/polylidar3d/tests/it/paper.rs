@@ -42,6 +42,15 @@ fn only_a_history_carries_one_frame_into_the_next() {
 }
 
 #[test]
+fn realsense_smooths_in_disparity() {
+    let mut rng = StdRng::seed_from_u64(5);
+    // A deviation of 18 mm, which steps of 8 mm would leave as it is.
+    let wall = depth_image(200.0, |_, _| 2.0 + rng.random_range(-0.031..0.031));
+    let rmse = extract(config(Preset::Realsense, &[("depth.decimation", "1")]), &wall).surfaces()[0].rmse();
+    assert!(rmse < 0.002, "{rmse}");
+}
+
+#[test]
 fn synpeb_smooths_more_where_there_is_more_noise() {
     let mut rng = StdRng::seed_from_u64(5);
     for (noise, passes) in [(0.0001, 2.0), (0.005, 2.0), (0.01, 4.0), (0.015, 6.0), (0.02, 8.0), (0.03, 8.0)] {
