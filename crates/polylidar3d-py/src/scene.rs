@@ -29,6 +29,8 @@ struct Found<'py> {
     timings: Bound<'py, PyDict>,
     chosen: Bound<'py, PyDict>,
     why_empty: Vec<String>,
+    warnings: Vec<String>,
+    notes: Vec<String>,
     up: [f64; 3],
 }
 
@@ -68,7 +70,7 @@ impl Extractor {
         let (timings, chosen) = (PyDict::new(py), PyDict::new(py));
         scene.timings().iter().try_for_each(|(stage, time)| timings.set_item(stage.name(), time.as_secs_f64()))?;
         scene.chosen().iter().try_for_each(|value| chosen.set_item(value.key, value.value))?;
-        let why_empty = scene.why_empty().to_vec();
+        let [why_empty, warnings, notes] = [scene.why_empty(), scene.warnings(), scene.notes()].map(<[_]>::to_vec);
         let (surfaces, labels) = scene.into_parts();
         Ok(Found {
             surfaces: surfaces.iter().map(|surface| found(py, surface)).collect::<PyResult<_>>()?,
@@ -76,6 +78,8 @@ impl Extractor {
             timings,
             chosen,
             why_empty,
+            warnings,
+            notes,
             up,
         })
     }

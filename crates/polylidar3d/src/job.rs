@@ -67,6 +67,18 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// Says that the result may be wrong. The text names the key that would settle it.
+    #[allow(dead_code)]
+    pub fn warn(&mut self, text: impl Into<String>) {
+        self.scene.warnings.push(text.into());
+    }
+
+    /// Says what was mended in the input, or could not be seen in it.
+    #[allow(dead_code)]
+    pub fn note(&mut self, text: impl Into<String>) {
+        self.scene.notes.push(text.into());
+    }
+
     pub fn up(&self) -> Vector3<f64> {
         Vector3::from(self.config.input.up).normalize()
     }

@@ -110,6 +110,8 @@ pub struct Scene {
     pub(crate) timings: Timings,
     pub(crate) chosen: Vec<Chosen>,
     pub(crate) why_empty: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Scene {
@@ -146,5 +148,15 @@ impl Scene {
     /// If there is no surface, what each stage lost and which key governs it.
     pub fn why_empty(&self) -> &[String] {
         &self.why_empty
+    }
+
+    /// Reasons to doubt the result. Each names the key that would settle it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// What was mended in the input, or could not be seen in it. The result holds all the same.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 }

@@ -16,7 +16,7 @@ pub struct Sink<'a> {
     streams: Vec<AtomicFile>,
     /// False once the reader of standard output has left.
     printing: bool,
-    /// A warning is given once, not for every frame.
+    /// A warning is given once, not for every frame, though its figures change.
     warned: HashSet<String>,
 }
 
@@ -31,8 +31,9 @@ impl<'a> Sink<'a> {
         frame.loaded.warnings.iter().for_each(|warning| self.warn(frame.path, warning.clone()));
     }
 
-    /// Writes the frame's own files. A failure here costs only this frame.
+    /// Tells the scene's warnings and writes the frame's own files. A failure here costs only this frame.
     pub fn write_files(&mut self, frame: &Frame, scene: &Scene) -> Result<(), Failure> {
+        scene.warnings().iter().for_each(|warning| self.warn(frame.path, warning.clone()));
         let (targets, export) = (&self.job.targets, self.export(frame, scene));
         for template in &targets.files {
             let path = template.prepare(frame.index, frame.path)?;
@@ -85,9 +86,8 @@ impl<'a> Sink<'a> {
     }
 
     fn warn(&mut self, path: &Path, warning: String) {
-        if !self.warned.contains(&warning) {
+        if self.warned.insert(warning.replace(|character: char| character.is_ascii_digit() || character == '.', "")) {
             self.progress.say(&format!("warning: {}: {warning}", path.display()));
-            self.warned.insert(warning);
         }
     }
 }

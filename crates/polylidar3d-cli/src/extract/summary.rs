@@ -31,8 +31,8 @@ pub fn of_scene(name: &str, cloud: &Cloud, scene: &Scene) -> String {
         let chosen: Vec<String> = scene.chosen().iter().map(ToString::to_string).collect();
         text += &format!("\n  chosen from the data: {}", chosen.join(", "));
     }
-    for reason in scene.why_empty() {
-        text += &format!("\n  {reason}");
+    for line in scene.notes().iter().chain(scene.why_empty()) {
+        text += &format!("\n  {line}");
     }
     text
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any, Union
 
@@ -99,6 +100,8 @@ def _run(extractor: _native.Extractor, source: Source, options: dict[str, Any], 
         raise ValueError(f"pass {', '.join(sorted(options))} when making the Cloud")
     cloud = source if isinstance(source, Cloud) else Cloud(source, **options)
     found = extractor.extract(cloud._native, continued)
+    for message in found["warnings"]:
+        warnings.warn(message, stacklevel=3)
     return Scene(
         surfaces=[Surface(**parts) for parts in found["surfaces"]],
         labels=found["labels"].reshape(cloud.shape),
@@ -110,6 +113,8 @@ def _run(extractor: _native.Extractor, source: Source, options: dict[str, Any], 
         path=cloud.path,
         _up=found["up"],
         _cloud=cloud._native,
+        warnings=tuple(found["warnings"]),
+        notes=tuple(found["notes"]),
     )
 
 

@@ -62,6 +62,8 @@ class _Found(TypedDict):
     timings: dict[str, float]
     chosen: dict[str, float]
     why_empty: list[str]
+    warnings: list[str]
+    notes: list[str]
     up: list[float]
 
 @final

@@ -106,6 +106,8 @@ class Scene:
         crs: The coordinate reference system, as "EPSG:code" or well-known text, if one is known.
         unit: Metres in one unit of the coordinates.
         path: The file that the cloud was read from, if any.
+        warnings: Reasons to doubt the result, each with the key that would settle it. They are also raised as warnings.
+        notes: What was mended in the input, or could not be seen in it.
     """
 
     surfaces: list[Surface]
@@ -118,6 +120,8 @@ class Scene:
     path: Path | None = None
     _up: list[float] = field(default_factory=lambda: [0.0, 0.0, 1.0])
     _cloud: _native.Cloud | None = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the surfaces, whole or not at all, in the format that the extension names.
