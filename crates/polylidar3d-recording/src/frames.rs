@@ -26,7 +26,7 @@ impl Frames {
         let mut ahead = Messages::new(paths);
         if let Some(message) = ahead.next(&|channel| wanted.is_of(channel))? {
             let camera = CameraInfo::decode(&message).map_err(|kind| kind.at(ahead.path()))?;
-            if camera.bends(frames.is_rectified()) {
+            if camera.bends(&frames.topic.name) {
                 frames.warnings.push(format!("{} states a lens distortion, which is not corrected", wanted.name));
             }
             if wanted.name.rsplit_once('/').is_some_and(|(space, _)| !frames.topic.name.starts_with(space)) {
@@ -51,20 +51,12 @@ impl Frames {
         self.warnings.drain(..).chain(cut_off).collect()
     }
 
-    /// Whether the topic's name says, by ROS's convention, that the lens distortion was taken out.
-    fn is_rectified(&self) -> bool {
-        self.topic.name.contains("rect")
-    }
-
     fn take(&mut self, message: &Message) -> Result<Option<Frame>> {
         if !self.topic.is_of(&message.channel) {
             self.camera = Some(CameraInfo::decode(message)?);
             return Ok(None);
         }
-        let mut frame = message::frame(message)?;
-        frame.intrinsics =
-            self.camera.and_then(|camera| camera.intrinsics(frame.rows, frame.cols, self.is_rectified()));
-        Ok(Some(frame))
+        message::frame(message, self.camera).map(Some)
     }
 }
 

@@ -19,7 +19,7 @@ mod write;
 pub use error::{Error, ErrorKind};
 pub use frame::{Data, Frame, Stamp};
 pub use frames::Frames;
-pub use poses::{Placement, Pose, Poses, Trajectory, Transforms};
+pub use poses::{Placement, Pose, Poses, Trajectory, TransformTree, Transforms};
 pub use recording::{Recording, Topic};
 pub use write::{Marker, Writer};
 

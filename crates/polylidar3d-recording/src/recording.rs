@@ -127,13 +127,20 @@ impl Recording {
         self.is_cut_off
     }
 
-    /// The frames of a topic, or of the only one that has any.
+    /// The topic of frames with this name, or the only one that there is.
     ///
     /// # Errors
     /// [`ErrorKind::Topic`], listing the choices, if there is no such topic or none was named and there are several.
+    pub fn topic(&self, name: Option<&str>) -> Result<&Topic, Error> {
+        self.choose(name).map_err(|kind| kind.at(self.paths.first().map_or(Path::new(""), PathBuf::as_path)))
+    }
+
+    /// The frames of a [`topic`](Self::topic).
+    ///
+    /// # Errors
+    /// If there is no such topic, or its first `CameraInfo` is damaged.
     pub fn frames(&self, topic: Option<&str>) -> Result<Frames, Error> {
-        let topic =
-            self.choose(topic).map_err(|kind| kind.at(self.paths.first().map_or(Path::new(""), PathBuf::as_path)))?;
+        let topic = self.topic(topic)?;
         Frames::new(&self.paths, topic.clone(), self.camera_of(topic).cloned())
     }
 

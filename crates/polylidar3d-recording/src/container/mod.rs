@@ -45,6 +45,13 @@ pub(crate) struct Message {
     pub data: Vec<u8>,
 }
 
+impl Message {
+    pub fn of_cdr(topic: &str, kind: &str, data: &[u8]) -> Self {
+        let channel = Channel::new(topic.as_bytes(), kind.as_bytes(), Encoding::Cdr);
+        Self { channel, recorded: Stamp(0), data: data.to_vec() }
+    }
+}
+
 /// The channels by their numbers in the file, each with a count of messages.
 #[derive(Default)]
 struct Channels(BTreeMap<u64, (Arc<Channel>, u64)>);

@@ -45,6 +45,11 @@ pub(crate) fn image_encoding(message: &Message) -> Result<String> {
     wire.text()
 }
 
+/// Whether a topic's name says, by ROS's convention, that the lens distortion was taken out.
+fn is_rectified(topic: &str) -> bool {
+    topic.contains("rect")
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct CameraInfo {
     /// The columns and rows that the calibration covers, and where in the sensor they begin.
@@ -76,13 +81,13 @@ impl CameraInfo {
     }
 
     /// Whether an image has lens distortion, which a pinhole model leaves in.
-    pub fn bends(&self, is_rectified: bool) -> bool {
-        self.is_distorted && !is_rectified
+    pub fn bends(&self, topic: &str) -> bool {
+        self.is_distorted && !is_rectified(topic)
     }
 
     /// The intrinsics of an image, which may be a binned or scaled copy. `None` if the camera was never calibrated.
-    pub fn intrinsics(&self, rows: usize, cols: usize, is_rectified: bool) -> Option<[f64; 4]> {
-        let choices = if is_rectified { [self.rectified, self.raw] } else { [self.raw, self.rectified] };
+    pub fn intrinsics(&self, rows: usize, cols: usize, topic: &str) -> Option<[f64; 4]> {
+        let choices = if is_rectified(topic) { [self.rectified, self.raw] } else { [self.raw, self.rectified] };
         let [fx, fy, cx, cy] = choices.into_iter().find(|choice| choice[0] != 0.0)?;
         let along = |axis: usize, pixels: usize, focal: f64, centre: f64| {
             let scale = if self.size[axis] > 0.0 { pixels as f64 / self.size[axis] } else { 1.0 };

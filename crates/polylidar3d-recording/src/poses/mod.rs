@@ -4,12 +4,14 @@ mod source;
 mod track;
 mod trajectory;
 mod transforms;
+mod tree;
 
 use nalgebra::{Isometry3, Matrix3, Quaternion, Translation3, UnitQuaternion};
 
 pub use source::Poses;
 pub use trajectory::Trajectory;
 pub use transforms::Transforms;
+pub use tree::TransformTree;
 
 /// A rigid motion from the sensor's coordinates to the world's, as the rows of a 4x4 matrix.
 pub type Pose = [[f64; 4]; 4];

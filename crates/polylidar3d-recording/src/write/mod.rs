@@ -13,8 +13,9 @@ use cdr::Cdr;
 pub struct Marker {
     namespace: String,
     id: u32,
-    /// ROS's number for the kind of shape.
+    /// ROS's numbers for the kind of shape, and for what to do with it.
     shape: usize,
+    action: usize,
     scale: f64,
     colour: [f32; 4],
     points: Vec<[f64; 3]>,
@@ -23,12 +24,38 @@ pub struct Marker {
 impl Marker {
     /// Triangles of three points each. `colour` is red, green, blue and opacity, from 0 to 1.
     pub fn triangles(namespace: &str, id: u32, colour: [f32; 4], points: Vec<[f64; 3]>) -> Self {
-        Self { namespace: namespace.to_owned(), id, shape: 11, scale: 1.0, colour, points }
+        Self { namespace: namespace.to_owned(), id, shape: 11, action: 0, scale: 1.0, colour, points }
     }
 
     /// Lines of two points each, `width` wide.
     pub fn lines(namespace: &str, id: u32, colour: [f32; 4], width: f64, points: Vec<[f64; 3]>) -> Self {
-        Self { namespace: namespace.to_owned(), id, shape: 5, scale: width, colour, points }
+        Self { namespace: namespace.to_owned(), id, shape: 5, action: 0, scale: width, colour, points }
+    }
+
+    /// Removes the markers that were drawn before.
+    pub fn clear_all() -> Self {
+        Self { action: 3, ..Self::triangles("", 0, [0.0; 4], Vec::new()) }
+    }
+
+    /// A serialized ROS 2 `MarkerArray`, as a live node publishes it.
+    pub fn encode(stamp: Stamp, frame_id: &str, markers: &[Self]) -> Vec<u8> {
+        let mut cdr = Cdr::new();
+        cdr.counts(&[markers.len()]);
+        for marker in markers {
+            cdr.header(stamp, frame_id).text(&marker.namespace).counts(&[
+                marker.id as usize,
+                marker.shape,
+                marker.action,
+            ]);
+            cdr.floats(&[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]).floats(&[marker.scale; 3]);
+            marker.colour.iter().fold(&mut cdr, |cdr, part| cdr.number(part.to_le_bytes()));
+            // It lasts for ever, and is not locked to its frame.
+            cdr.counts(&[0, 0]).number([0]).counts(&[marker.points.len()]).floats(marker.points.as_flattened());
+            // No colours by vertex, texture, text or mesh.
+            cdr.counts(&[0]).text("").header(Stamp(0), "").text("").counts(&[0, 0]);
+            cdr.text("").text("").text("").counts(&[0]).number([0]);
+        }
+        cdr.0
     }
 }
 
@@ -39,18 +66,7 @@ pub struct Writer(file::File);
 impl Writer {
     /// Adds a `MarkerArray`.
     pub fn markers(&mut self, topic: &str, stamp: Stamp, frame_id: &str, markers: &[Marker]) {
-        let mut cdr = Cdr::new();
-        cdr.counts(&[markers.len()]);
-        for marker in markers {
-            cdr.header(stamp, frame_id).text(&marker.namespace).counts(&[marker.id as usize, marker.shape, 0]);
-            cdr.floats(&[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]).floats(&[marker.scale; 3]);
-            marker.colour.iter().fold(&mut cdr, |cdr, part| cdr.number(part.to_le_bytes()));
-            // It lasts for ever, and is not locked to its frame.
-            cdr.counts(&[0, 0]).number([0]).counts(&[marker.points.len()]).floats(marker.points.as_flattened());
-            // No colours by vertex, texture, text or mesh.
-            cdr.counts(&[0]).text("").header(Stamp(0), "").text("").counts(&[0, 0]);
-            cdr.text("").text("").text("").counts(&[0]).number([0]);
-        }
+        let cdr = Cdr(Marker::encode(stamp, frame_id, markers));
         self.add(topic, "visualization_msgs/MarkerArray", stamp, &cdr);
     }
 

@@ -72,6 +72,15 @@ impl Config {
         within("ground.max_slope", ground.max_slope, 1.0..=45.0)?;
         within("ground.clearance", ground.clearance, ground.max_step..=1000.0)?;
         within("ground.max_gap", ground.max_gap, 0.0..=50.0)?;
+        within("map.cell_size", self.map.cell_size.fixed().unwrap_or(1.0), 0.005..=10.0)?;
+        within("map.step_height", self.map.step_height, 0.001..=5.0)?;
+        within("map.headroom", self.map.headroom, 0.0..=1000.0)?;
+        within("map.position_error", self.map.position_error, 0.0..=10.0)?;
+        within("map.angle_error", self.map.angle_error, 0.0..=20.0)?;
+        within("map.occupancy_cell_size", self.map.occupancy_cell_size.fixed().unwrap_or(1.0), 0.001..=100.0)?;
+        if self.map.world_up != [0.0; 3] {
+            direction("map.world_up", &self.map.world_up)?;
+        }
         let ordered = depth.max_distance == 0.0 || depth.max_distance > depth.min_distance;
         require("depth.max_distance", ordered, depth.max_distance, "above depth.min_distance")?;
         let built = cfg!(feature = "geo-buffer") || polygon.join != Join::Skeleton;

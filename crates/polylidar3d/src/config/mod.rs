@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 pub use presets::Preset;
 pub use sections::{
-    Bilateral, Depth, Ground, Heights, Input, Join, Laplacian, Method, NonManifold, Normals, Polygon, Refine, Segment,
+    Bilateral, Depth, Ground, Heights, Input, Join, Laplacian, Map, Method, NonManifold, Normals, Polygon, Refine,
+    Segment,
 };
 pub use setting::Setting;
 
@@ -51,4 +52,6 @@ pub struct Config {
     pub ground: Ground,
     /// Clean-up of the polygons.
     pub polygon: Polygon,
+    /// How a [`Mapper`](crate::Mapper) fuses frames.
+    pub map: Map,
 }

@@ -255,3 +255,23 @@ section! {
         heights: Heights = Heights::Plane,
     }
 }
+
+section! {
+    /// How frames are fused into a map. With method "ground", that section's step and clearance apply.
+    Map {
+        /// The side of the cells that hold the evidence, in metres.
+        cell_size: Setting<f64> = Setting::Auto,
+        /// The highest step that is no obstacle, in metres. Parallel surfaces nearer than this are one.
+        step_height: f64 = 0.03,
+        /// What hangs higher than this over the floor is no obstacle, in metres.
+        headroom: f64 = 1.8,
+        /// How far a pose's position may be off, in metres.
+        position_error: f64 = 0.02,
+        /// How far its direction may be off, in degrees.
+        angle_error: f64 = 1.0,
+        /// Up in the world's coordinates. Zeros choose the axis nearest to the way the sensor was held.
+        world_up: [f64; 3] = [0.0; 3],
+        /// The side of an occupancy grid's cells, in metres: 0.05, or `cell_size` if that is more.
+        occupancy_cell_size: Setting<f64> = Setting::Auto,
+    }
+}

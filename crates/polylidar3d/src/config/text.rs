@@ -3,7 +3,7 @@
 use toml::{Table, Value};
 
 use super::sections::Documented;
-use super::{Bilateral, Config, Depth, Ground, Input, Laplacian, Normals, Polygon, Refine, Segment};
+use super::{Bilateral, Config, Depth, Ground, Input, Laplacian, Map, Normals, Polygon, Refine, Segment};
 use crate::Error;
 
 /// The version of the text format. A file without one is taken for this.
@@ -19,6 +19,7 @@ const SECTIONS: &[(Documented, &[Documented])] = &[
     (("refine", Refine::ABOUT), Refine::KEYS),
     (("ground", Ground::ABOUT), Ground::KEYS),
     (("polygon", Polygon::ABOUT), Polygon::KEYS),
+    (("map", Map::ABOUT), Map::KEYS),
 ];
 
 impl Config {
