@@ -104,7 +104,7 @@ impl<'a> Picture<'a> {
     /// [`Error::Photo`] if a photo was given that cannot be placed.
     #[cfg(feature = "png")]
     pub fn png(&self) -> Result<Vec<u8>, Error> {
-        crate::raster::encode(self)
+        self.levelled(crate::raster::encode)
     }
 
     /// An SVG drawing of the surfaces, one group each, from the PNG picture's viewpoint.
@@ -116,7 +116,7 @@ impl<'a> Picture<'a> {
     /// ```
     #[cfg(feature = "svg")]
     pub fn svg(&self) -> String {
-        crate::svg::encode(self)
+        self.levelled(crate::svg::encode)
     }
 
     /// A 3D viewer of the points and the surfaces, as one HTML page that needs no network.
@@ -128,6 +128,18 @@ impl<'a> Picture<'a> {
     /// ```
     #[cfg(feature = "html")]
     pub fn html(&self) -> String {
-        crate::html::encode(self)
+        self.levelled(crate::html::encode)
+    }
+
+    /// Draws with the cloud's own up direction and, if it has a metric, in true lengths.
+    fn levelled<T>(&self, draw: fn(&Picture<'_>) -> T) -> T {
+        let picture = self.cloud.map_or(*self, |cloud| self.with_up(cloud.up_or(self.up.into())));
+        let Some((cloud, map)) = self.cloud.and_then(Cloud::levelled) else { return draw(&picture) };
+        let surfaces = self.scene.surfaces().iter().map(|surface| surface.transformed(&map)).collect();
+        draw(&Picture {
+            scene: &Scene::from_parts(surfaces, self.scene.labels().to_vec()),
+            cloud: Some(&cloud),
+            ..picture
+        })
     }
 }

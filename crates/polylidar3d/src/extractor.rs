@@ -1,5 +1,6 @@
 //! The reusable entry point.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::job::Job;
@@ -48,7 +49,16 @@ impl Extractor {
     /// filter's state from frame to frame.
     pub fn extract_next(&mut self, cloud: &Cloud<'_>, history: &mut DepthHistory) -> Result<Scene, Error> {
         cloud.validate()?;
-        let mut job = Job::new(&self.config, cloud, self.observer.as_deref());
+        if let Some((local, map)) = cloud.levelled() {
+            let (mut scene, back) = (self.extract_next(&local, history)?, map.inverse());
+            scene.surfaces.iter_mut().for_each(|surface| *surface = surface.transformed(&back));
+            return Ok(scene);
+        }
+        let (mut config, up) = (Cow::Borrowed(&self.config), cloud.up_or(self.config.input.up));
+        if up != config.input.up {
+            config.to_mut().input.up = up;
+        }
+        let mut job = Job::new(&config, cloud, self.observer.as_deref());
         let labels = self.pipelines.run(&mut job, history)?;
         Ok(job.into_scene(labels))
     }

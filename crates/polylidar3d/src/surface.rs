@@ -1,7 +1,7 @@
 //! One flat surface: a plane and a polygon on it.
 
 use geo::{Coord, LineString, Polygon};
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Affine3, Matrix3, Point3, Vector3};
 use planefit::Frame;
 
 /// The points `p` with `normal · p + offset = 0`.
@@ -100,6 +100,45 @@ impl Surface {
     /// The point of the plane that has these coordinates in [`polygon`](Self::polygon).
     pub fn lift(&self, flat: impl Into<Coord>) -> Point3<f64> {
         self.frame().lift(flat.into(), 0.0)
+    }
+
+    /// The surface in other coordinates, such as another unit or a sensor's pose leads to.
+    ///
+    /// A map that changes angles first puts the rings on the plane, so that the polygon stays valid.
+    ///
+    /// ```
+    /// use polylidar3d::nalgebra::{Scale3, convert};
+    /// use polylidar3d::{Cloud, Config, Extractor, Preset};
+    ///
+    /// let square: Vec<[f64; 2]> = (0..121).map(|i| [f64::from(i % 11) / 2.0, f64::from(i / 11) / 2.0]).collect();
+    /// let scene = Extractor::new(Config::preset(Preset::Hull))?.extract(&Cloud::points_2d(square))?;
+    /// assert_eq!(scene.surfaces()[0].transformed(&convert(Scale3::new(2.0, 1.0, 1.0))).area(), 50.0);
+    /// # Ok::<(), polylidar3d::Error>(())
+    /// ```
+    #[must_use]
+    pub fn transformed(&self, map: &Affine3<f64>) -> Self {
+        let linear: Matrix3<f64> = map.matrix().fixed_view::<3, 3>(0, 0).into();
+        let (volume, square) = (linear.determinant(), linear.transpose() * linear);
+        let keeps_angles = (square / square.m11 - Matrix3::identity()).norm() < 1e-9;
+        // How fast the old distance from the plane grows in the new coordinates, and which way.
+        let gradient = linear.try_inverse().unwrap_or_default().transpose() * self.plane.normal;
+        let (normal, centroid, frame) = (gradient.normalize(), map * self.centroid, self.frame());
+        let on_plane =
+            |point: &Point3<f64>| if keeps_angles { *point } else { frame.lift(frame.flatten::<Coord>(point), 0.0) };
+        let mut moved = self.clone();
+        for ring in std::iter::once(&mut moved.shell).chain(&mut moved.holes) {
+            ring.iter_mut().for_each(|point| *point = map * on_plane(point));
+            if volume < 0.0 {
+                ring.reverse();
+            }
+        }
+        Self {
+            plane: Plane { normal, offset: -normal.dot(&centroid.coords) },
+            centroid,
+            area: self.area * volume.abs() * gradient.norm(),
+            rmse: self.rmse / gradient.norm(),
+            ..moved
+        }
     }
 
     fn frame(&self) -> Frame {

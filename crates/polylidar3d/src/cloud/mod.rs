@@ -3,6 +3,7 @@
 mod coordinates;
 mod depths;
 mod kind;
+mod level;
 mod strided;
 
 use std::borrow::Cow;
@@ -40,12 +41,14 @@ pub struct Cloud<'a> {
     pub(crate) data: Data<'a>,
     sensor: Option<[f64; 3]>,
     unit: f64,
+    up: Option<[f64; 3]>,
+    metric: Option<[[f64; 3]; 3]>,
     mask: Option<Cow<'a, [bool]>>,
 }
 
 impl<'a> Cloud<'a> {
     fn new(data: Data<'a>) -> Self {
-        Self { data, sensor: None, unit: 1.0, mask: None }
+        Self { data, sensor: None, unit: 1.0, up: None, metric: None, mask: None }
     }
 
     /// Points in a plane. Their surfaces have z = 0.
@@ -290,6 +293,12 @@ impl<'a> Cloud<'a> {
         }
         if !self.sensor().iter().all(|value| value.is_finite()) {
             return Err(Error::Input(format!("the sensor's position {:?} is not finite", self.sensor())));
+        }
+        if let Some(up) = self.up.filter(|&up| !nalgebra::Vector3::from(up).norm().is_normal()) {
+            return Err(Error::Input(format!("the up direction {up:?} is zero or not finite")));
+        }
+        if let Some(metric) = self.metric.filter(|&rows| !nalgebra::Matrix3::from(rows).determinant().is_normal()) {
+            return Err(Error::Input(format!("the metric {metric:?} has no inverse")));
         }
         match self.mask() {
             Some(mask) if mask.len() != self.len() => {
