@@ -1,7 +1,7 @@
 //! A square set of cells that grows and shrinks 64 cells at a time.
 
 /// One bit a cell, row after row. The side is a multiple of 64.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Bitmap {
     words: Vec<u64>,
     side: usize,

@@ -3,25 +3,18 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use halfedge::Vectors;
+use planefit::Vectors;
 use rayon::prelude::*;
 
-use crate::free::{Evidence, SHADOW_SHARE};
-use crate::options::Limits;
+use crate::free::Evidence;
+use crate::limits::Limits;
+use crate::options::GroundOptions;
 use crate::terrain::Terrain;
-use crate::{CHUNK, GroundOptions};
+use crate::tuning::CHUNK;
+use crate::tuning::area::SHADOW_SHARE;
+use crate::tuning::heights::*;
 
 const NONE: u32 = u32::MAX;
-
-// Heights above the terrain, as shares of the highest step.
-/// Points of one cell that differ by more lie on something upright.
-const UPRIGHT: f32 = 0.6;
-/// Ground lies lower than this. Between it and a whole step, a point is neither ground nor obstacle.
-const TOP: f32 = 0.75;
-/// Under an obstacle ground lies lower than this, or every wall would give up its foot.
-const FOOT: f32 = 0.15;
-/// Ground lies higher than this. The terrain cuts across gutters.
-const BOTTOM: f32 = -1.5;
 
 /// A cell that holds points.
 #[derive(Debug, Clone, Copy, Default)]
@@ -84,7 +77,7 @@ impl Columns {
             by_cell[usize::from(column.row) * side + usize::from(column.col)] = NONE;
         }
 
-        let upright = (UPRIGHT * limits.step).max(1.5 * limits.slope * limits.cell);
+        let upright = (UPRIGHT * limits.step).max(DIAGONAL * limits.slope * limits.cell);
         self.visit(points, |index, z, column| {
             let rise = z - column.bottom;
             column.is_covered |= ((rise > upright) | !options.allows(index)) & (rise < limits.clearance);
@@ -124,6 +117,7 @@ impl Columns {
             let [x, y, _] = points.get(column.lowest as usize);
             column.terrain = terrain.height(x, y);
         });
+        // From this height on, an obstacle's shadow is as long as the obstacle may reach back.
         let tall = (SHADOW_SHARE / (1.0 + SHADOW_SHARE) * limits.sensor_height).max(step);
         self.visit(points, |index, z, column| {
             let height = z - column.terrain;

@@ -4,17 +4,37 @@
 //! samples; `spread` keeps those that can be reached; `terrain` fits a height field to them;
 //! `columns` sorts all points by their height above it; and `free` makes an area of the cells.
 
-use std::ops::Range;
+use std::borrow::Cow;
 
-use halfedge::{EdgeId, Points, TriangleId, VertexId};
-use nalgebra::{Point3, Vector3};
-use opc_mesh::Grid;
+use nalgebra::Vector3;
+use planefit::{Error, Plane, Points};
 
-use crate::level::{Frame, Level};
+use crate::ground::Ground;
+use crate::level::Level;
+use crate::limits::Limits;
 use crate::options::GroundOptions;
-use crate::options::Limits;
-use crate::{Error, Plane};
-use crate::{bitmap, columns, free, spread, terrain};
+use crate::{bitmap, columns, free, spread, terrain, tuning};
+
+/// The ground among `points`, or `None` if nothing around the sensor is level and low enough.
+///
+/// For a sequence of scans a [`GroundFinder`] is faster.
+///
+/// ```
+/// // Rings on a floor 1.5 m under the sensor.
+/// let circle = || (0..628).map(|at| (at as f32 / 100.0).sin_cos());
+/// let ring = |radius: f32| circle().map(move |(y, x)| [x * radius, y * radius, -1.5]);
+/// let points: Vec<_> = [4.0, 4.5, 5.2, 6.0, 7.0].into_iter().flat_map(ring).collect();
+/// let ground = groundseg::find(&points, &Default::default())?.expect("a floor");
+/// assert!(ground.is_drivable([6.5, 0.0, -1.5]) && !ground.is_drivable([8.0, 0.0, -1.5]));
+/// # Ok::<(), groundseg::Error>(())
+/// ```
+pub fn find<T: Copy + Into<f64> + Sync>(
+    points: &[[T; 3]],
+    options: &GroundOptions<'_>,
+) -> Result<Option<Ground<'static>>, Error> {
+    let point = |index: usize| points[index].map(T::into);
+    Ok(GroundFinder::default().find(points.len(), point, options)?.map(Ground::into_owned))
+}
 
 /// Finds the ground in a LiDAR scan, and keeps its scratch memory between calls.
 ///
@@ -46,7 +66,7 @@ pub struct GroundFinder {
 
 impl GroundFinder {
     /// How far the ground around the sensor may tilt against the up direction, in degrees.
-    pub const MAX_TILT: f64 = 30.0;
+    pub const MAX_TILT: f64 = tuning::level::MAX_TILT;
 
     /// The ground among `count` points, or `None` if nothing around the sensor is level and low enough.
     ///
@@ -85,58 +105,10 @@ impl GroundFinder {
             points,
             sensor_height,
             resolution,
-            finder: self,
+            free: Cow::Borrowed(&self.free),
+            terrain: Cow::Borrowed(&self.terrain),
             frame,
             limits,
         }))
-    }
-}
-
-/// The ground of one scan: its points, and the drivable area as triangles of a [`Grid`] ready to be traced.
-#[derive(Debug)]
-pub struct Ground<'a> {
-    /// The least-squares plane of the ground's points, facing up.
-    pub plane: Plane,
-    /// Their root mean square distance from it, in the points' unit.
-    pub rmse: f64,
-    /// The ground's points, as ascending ranges of their numbers. Some lie outside the drivable area.
-    pub points: Vec<Range<u32>>,
-    /// The sensor's height above the ground around it, in metres.
-    pub sensor_height: f64,
-    /// The side of the grid's cells, in metres.
-    pub resolution: f64,
-    finder: &'a GroundFinder,
-    frame: Frame,
-    limits: Limits,
-}
-
-impl Ground<'_> {
-    /// The grid of cells around the sensor. Its triangles face up.
-    pub fn grid(&self) -> Grid {
-        Grid::new(self.limits.side, self.limits.side)
-    }
-
-    /// Whether a triangle of the grid is drivable. Those are at least one cell away from any obstacle's point.
-    #[inline]
-    pub fn contains(&self, triangle: TriangleId) -> bool {
-        self.finder.free.contains(triangle.index() / 2)
-    }
-
-    /// The number of drivable cells.
-    pub fn cell_count(&self) -> usize {
-        self.finder.free.count()
-    }
-
-    /// Half-edges on the border of the drivable area, at least one on each of its loops.
-    pub fn border_seeds(&self) -> impl Iterator<Item = EdgeId> + '_ {
-        // A cell's left side is the first edge of its second triangle.
-        self.finder.free.run_starts().map(|cell| TriangleId::new(2 * cell as u32 + 1).edges()[0])
-    }
-
-    /// Where a vertex of the grid lies on the ground, in the points' coordinates.
-    pub fn position(&self, vertex: VertexId) -> Point3<f64> {
-        let Limits { side, cell, .. } = self.limits;
-        let [x, y] = [vertex.index() / side, vertex.index() % side].map(|at| (at as f32 - (side / 2) as f32) * cell);
-        self.frame.global(Point3::new(x, y, self.finder.terrain.height(x, y)).cast())
     }
 }

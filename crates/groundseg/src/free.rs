@@ -3,25 +3,12 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use crate::bitmap::Bitmap;
-use crate::options::Limits;
+use planefit::median;
 
-/// A gap of this share of its distance from the sensor is taken for one between rings.
-const USUAL_GAP: f32 = 0.25;
-/// So is one that is at most this many times the gap before it.
-const GAP_GROWTH: f32 = 2.5;
-/// Where a gap exceeds this share of its distance, or [`WIDEST_GAP`], the rings have thinned out.
-const THIN_GAP: f32 = 0.75;
-/// In metres.
-const WIDEST_GAP: f32 = 12.0;
-/// An obstacle may reach back by this share of its distance, up to [`LONGEST_SHADOW`].
-pub(crate) const SHADOW_SHARE: f32 = 0.5;
-/// A car's length, in metres.
-const LONGEST_SHADOW: f32 = 4.5;
-/// Half the width of the narrowest car, in metres. What is narrower stands on the ground.
-const HALF_CAR: f32 = 0.75;
-/// Strips of up to twice this many cells are cut off.
-const SLIVER: usize = 2;
+use crate::bitmap::Bitmap;
+use crate::limits::Limits;
+use crate::tuning::area::*;
+use crate::tuning::{blind, gaps};
 
 /// The cells that hold each kind of point.
 #[derive(Debug, Default)]
@@ -72,11 +59,11 @@ impl Evidence {
         let rays = || (0..limits.side / 2).map(|index| Ray::new(index, limits.side));
         self.tall.grow(1);
         let firsts: Vec<_> = rays().map(|ray| self.follow(ray, limits, free)).collect();
-        let first_ring = first_ring(&firsts);
-        let surrounds = 4 * firsts.iter().filter(|&&first| first != First::default()).count() >= 3 * firsts.len();
+        let first_ring = median(firsts.iter().filter_map(|first| Some(first.ground? as f64))).unwrap_or(0.0) as usize;
+        let meeting = firsts.iter().filter(|&&first| first != First::default()).count();
+        let surrounds = meeting as f32 >= blind::SURROUNDED * firsts.len() as f32;
         if fill_blind_zone && surrounds {
-            // Twice the median, since a tilted sensor's first ring is an ellipse.
-            let radius = 2 * first_ring;
+            let radius = blind::ELLIPSE * first_ring;
             for (ray, first) in rays().zip(firsts) {
                 // Up to the first ring, past the vehicle's own mirrors; failing that, up to a wall.
                 let before_drop = |&distance: &usize| distance <= radius && first.drop.is_none_or(|at| distance < at);
@@ -86,7 +73,7 @@ impl Evidence {
             }
         }
         // Closing fills narrow shadows and the room between rays. One more step takes the margin back.
-        let radius = ((limits.gap / limits.cell / 2.0 - 1.0).round() as usize).clamp(3, 64);
+        let radius = ((limits.gap / limits.cell / 2.0 - 1.0).round() as usize).clamp(*CLOSING.start(), *CLOSING.end());
         free.grow(radius);
         free.shrink(radius);
         free.shrink(1);
@@ -130,8 +117,9 @@ impl Evidence {
             if let Some(start) = last_ground.filter(|&start| distance > start + 1 && seen != Seen::Drop) {
                 // The margins of the two rings hide two cells of the gap between them.
                 let (gap, range) = ((distance - start + 2) as f32, start as f32);
-                let expected = (USUAL_GAP * range).max(GAP_GROWTH * last_gap);
-                if gap <= expected.min(THIN_GAP * range).min(WIDEST_GAP / limits.cell) {
+                let expected = (gaps::USUAL * range).max(gaps::GROWTH * last_gap);
+                let thinned_out = (gaps::THIN * range).min(gaps::WIDEST / limits.cell);
+                if gap <= expected.min(thinned_out) {
                     ray.paint(start..distance + 1, free);
                 }
                 last_gap = gap;
@@ -149,13 +137,6 @@ impl Evidence {
             _ => Seen::Ground,
         })
     }
-}
-
-/// The median distance to the first ground, in cells.
-fn first_ring(firsts: &[First]) -> usize {
-    let mut distances: Vec<_> = firsts.iter().filter_map(|first| first.ground).collect();
-    distances.sort_unstable();
-    distances.get(distances.len() / 2).copied().unwrap_or(0)
 }
 
 /// A line from the grid's middle, in fixed point with 16 bits after the point.

@@ -1,70 +1,11 @@
-//! The plane of the ground around the sensor, and the frame in which it is level.
+//! The plane of the ground around the sensor.
 
-use halfedge::{Points, Vectors};
-use nalgebra::{Matrix3, Point3, Vector3};
-use rayon::prelude::*;
+use nalgebra::{Point3, Vector3};
+use planefit::{Plane, Points, median};
 
-use crate::Plane;
-use crate::{CHUNK, GroundFinder, GroundOptions};
-use planefit::median;
-
-const SAMPLES: usize = 3000;
-/// If a quarter of the samples are ground, one of these triples lies on it in all but 1 of 3,000 scans.
-const TRIALS: u64 = 512;
-/// How far from the plane the ground may lie, in metres: noise, camber and half a kerb.
-pub(crate) const BAND: f32 = 0.08;
-const MIN_SAMPLES: usize = 10;
-/// The least share of the samples' weight that makes a plane.
-const MIN_SHARE: f32 = 0.05;
-/// A plane this many metres above the sensor is a ceiling. A lower one may be ground in a vehicle's frame.
-const CEILING: f32 = 1.0;
-/// How far the plane may lie from a given `sensor_height`, in metres.
-const HEIGHT_SLACK: f32 = 0.25;
-
-/// Right-handed axes in metres.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Frame {
-    origin: Point3<f64>,
-    /// The axes are its rows.
-    rotation: Matrix3<f64>,
-    unit: f64,
-}
-
-impl Frame {
-    fn new(origin: Point3<f64>, up: Vector3<f64>, unit: f64) -> Self {
-        let ahead = if up.x.abs() < 0.7 { Vector3::x() } else { Vector3::y() };
-        let left = up.cross(&ahead).normalize();
-        Self { origin, rotation: Matrix3::from_columns(&[left.cross(&up), left, up]).transpose(), unit }
-    }
-
-    #[inline]
-    pub fn local(&self, point: [f64; 3]) -> [f64; 3] {
-        let [x, y, z] = [point[0] - self.origin.x, point[1] - self.origin.y, point[2] - self.origin.z];
-        let [first, second, third] = &self.rotation.data.0;
-        let along = |axis: usize| (first[axis] * x + second[axis] * y + third[axis] * z) * self.unit;
-        [along(0), along(1), along(2)]
-    }
-
-    /// Puts the points into this frame.
-    pub fn load(self, count: usize, point: impl Fn(usize) -> [f64; 3] + Sync, into: &mut Vectors) {
-        into.resize(count);
-        let chunks = (into.x.par_chunks_mut(CHUNK), into.y.par_chunks_mut(CHUNK), into.z.par_chunks_mut(CHUNK));
-        chunks.into_par_iter().enumerate().for_each(|(chunk, (x, y, z))| {
-            for (index, ((x, y), z)) in (chunk * CHUNK..).zip(x.iter_mut().zip(y).zip(z)) {
-                let local = self.local(point(index));
-                (*x, *y, *z) = (local[0] as f32, local[1] as f32, local[2] as f32);
-            }
-        });
-    }
-
-    pub fn global(&self, point: Point3<f64>) -> Point3<f64> {
-        self.origin + self.rotation.tr_mul(&point.coords) / self.unit
-    }
-
-    pub fn global_plane(&self, plane: &Plane) -> Plane {
-        Plane { point: self.global(plane.point), normal: self.rotation.tr_mul(&plane.normal) }
-    }
-}
+use crate::frame::Frame;
+use crate::options::GroundOptions;
+use crate::tuning::level::*;
 
 /// The ground around the sensor.
 #[derive(Debug, Clone, Copy)]
@@ -86,21 +27,23 @@ impl Level {
         let middle = Vector3::new(x?, y?, z?);
 
         // A scan in a map's frame lies far from the origin, which is then no sensor.
-        let is_amid = middle.xy().norm() <= 4.0 * median(samples.iter().map(|p| (p - middle).xy().norm()))?;
-        let is_sensor = is_amid && 50 * samples.iter().filter(|p| p.z < CEILING.into()).count() > samples.len();
+        let spread = median(samples.iter().map(|p| (p - middle).xy().norm()))?;
+        let is_amid = middle.xy().norm() <= FARTHEST_SENSOR * spread;
+        let low_samples = samples.iter().filter(|p| p.z < CEILING.into()).count();
+        let is_sensor = is_amid && LOW_ONE_IN * low_samples > samples.len();
         let centre = if is_sensor { Vector3::zeros() } else { middle };
         frame.origin = frame.global(centre.into());
         samples.iter_mut().for_each(|sample| *sample -= centre);
 
         let prior = |height: f32| match options.sensor_height {
             Some(given) => f32::from((height - (given + centre.z) as f32).abs() <= HEIGHT_SLACK),
-            None if !is_sensor || height > -2.0 * BAND => 1.0,
-            None if height > -CEILING => 0.2,
+            None if !is_sensor || height > -WIDE_BAND => 1.0,
+            None if height > -CEILING => OVERHEAD_WEIGHT,
             None => 0.0,
         };
         let plane = Floor::new(&samples)?.best_plane(prior)?;
         let height = -plane.normal.dot(&plane.point.coords);
-        samples.retain(|sample| (plane.normal.dot(sample) + height).abs() <= 2.0 * f64::from(BAND));
+        samples.retain(|sample| (plane.normal.dot(sample) + height).abs() <= f64::from(WIDE_BAND));
         let foot = frame.global_plane(&Plane { point: (-height * plane.normal).into(), ..plane });
         Some(Self {
             frame: Frame::new(foot.point, foot.normal, options.unit),
@@ -121,7 +64,7 @@ struct Floor {
 impl Floor {
     fn new(samples: &[Vector3<f64>]) -> Option<Self> {
         let spread = median(samples.iter().map(|sample| sample.xy().norm()))?;
-        let square = |value: f64| (16.0 * value / spread).floor() as i16;
+        let square = |value: f64| (SQUARES * value / spread).floor() as i16;
         let mut sorted: Vec<_> = samples.iter().map(|p| ((square(p.x), square(p.y)), p)).collect();
         sorted.sort_unstable_by_key(|entry| entry.0);
         let squares = sorted.chunk_by(|a, b| a.0 == b.0);
@@ -129,14 +72,15 @@ impl Floor {
             .filter_map(|square| square.iter().map(|entry| entry.1).min_by(|a, b| a.z.total_cmp(&b.z)))
             .collect();
         let offsets = lowest.iter().map(|point| point.cast::<f32>().into()).collect();
-        let weights = lowest.iter().map(|p| (1024.0 / (1.0 + p.xy().norm_squared() / spread.powi(2))) as u32).collect();
+        let weight = |p: &Vector3<f64>| FULL_WEIGHT / (1.0 + p.xy().norm_squared() / spread.powi(2));
+        let weights = lowest.iter().map(|point| weight(point) as u32).collect();
         (lowest.len() >= MIN_SAMPLES).then_some(Self { points: Points { origin: [0.0; 3], offsets }, weights })
     }
 
     /// The best of the planes through three samples, fitted again to the samples near it.
     /// `prior` weighs a plane by the origin's height above it.
     fn best_plane(&self, prior: impl Fn(f32) -> f32) -> Option<Plane> {
-        let least_cosine = GroundFinder::MAX_TILT.to_radians().cos();
+        let least_cosine = MAX_TILT.to_radians().cos();
         let pick = |draw: u64| Point3::from(self.points.position(hash(draw) as usize % self.weights.len()));
         let trials = (0..TRIALS).filter_map(|trial| {
             let [a, b, c] = [0, 1, 2].map(|corner| pick(3 * trial + corner));
@@ -146,13 +90,14 @@ impl Floor {
             (plane.normal.z >= least_cosine && prior > 0.0).then(|| (plane, prior * self.support(&plane)))
         });
         let (mut plane, _) = trials.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        for _ in 0..2 {
+        for _ in 0..REFITS {
             let near: Vec<_> = (0..).zip(self.near(&plane)).filter(|entry| entry.1).map(|(at, _)| at..at + 1).collect();
             plane = Plane::fit(&self.points, &near, Vector3::z()).filter(|_| near.len() >= MIN_SAMPLES)?;
         }
         // A level slice through one wall fits that wall.
         let is_level = plane.normal.z >= least_cosine;
-        (is_level && self.support(&plane) >= MIN_SHARE * self.weights.iter().sum::<u32>() as f32).then_some(plane)
+        let is_large = self.support(&plane) >= MIN_SHARE * self.weights.iter().sum::<u32>() as f32;
+        (is_level && is_large).then_some(plane)
     }
 
     fn near(&self, plane: &Plane) -> impl Iterator<Item = bool> {

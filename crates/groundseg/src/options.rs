@@ -1,17 +1,25 @@
 //! What counts as drivable, and how the scan is placed.
 
 use nalgebra::Vector3;
+use planefit::Error;
 
-use crate::Error;
-use crate::level::Level;
-
-/// What a [`GroundFinder`](super::GroundFinder) needs to know. The default suits a car.
+/// What a [`GroundFinder`](crate::GroundFinder) needs to know. The default suits a car.
 ///
 /// Lengths are in metres, except `sensor`, which is in the points' own coordinates.
+///
+/// ```
+/// // A small indoor robot whose points are in millimetres.
+/// let mut options = groundseg::GroundOptions::default();
+/// (options.max_step, options.max_gap, options.clearance, options.unit) = (0.05, 0.5, 0.6, 0.001);
+/// let floor: Vec<_> = (0..10_000).map(|at| [at / 100 * 50 - 2500, at % 100 * 50 - 2500, -400]).collect();
+/// let ground = groundseg::find(&floor, &options)?.expect("a floor");
+/// assert!((ground.sensor_height - 0.4).abs() < 1e-3);
+/// # Ok::<(), groundseg::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct GroundOptions<'a> {
-    /// The up direction, to within [`GroundFinder::MAX_TILT`](super::GroundFinder::MAX_TILT).
+    /// The up direction, to within [`GroundFinder::MAX_TILT`](crate::GroundFinder::MAX_TILT).
     pub up: [f64; 3],
     /// Where the sensor stood. If that is far from the points, their middle stands in for it.
     pub sensor: [f64; 3],
@@ -97,56 +105,5 @@ impl GroundOptions<'_> {
     #[inline]
     pub(crate) fn allows(&self, point: usize) -> bool {
         self.mask.is_none_or(|mask| mask[point])
-    }
-}
-
-/// The options as the steps use them, and the square grid of cells around the sensor.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Limits {
-    pub step: f32,
-    /// Rise over run.
-    pub slope: f32,
-    pub clearance: f32,
-    pub gap: f32,
-    /// The median distance of the level ground from the sensor.
-    pub range: f32,
-    pub sensor_height: f32,
-    pub cell: f32,
-    /// Cells along a side of the grid; a multiple of 64.
-    pub side: usize,
-    /// Cells along a side of a block, which gives one sample of the ground.
-    pub block: usize,
-}
-
-impl Limits {
-    pub fn new(options: &GroundOptions<'_>, level: &Level, cell: f64) -> Self {
-        let range = level.range;
-        let slope = options.max_slope.to_radians().tan();
-        // The rings have thinned out well before eight times the median range.
-        let side = (16.0 * range / cell).clamp(896.0, 4096.0) as usize;
-        Self {
-            step: options.max_step as f32,
-            slope: slope as f32,
-            clearance: options.clearance as f32,
-            gap: options.max_gap as f32,
-            range: range as f32,
-            sensor_height: level.sensor_height as f32,
-            cell: cell as f32,
-            side: side.next_multiple_of(64),
-            // Over a shorter run, a chain of allowed steps would climb more than the allowed slope.
-            block: (options.max_step / slope / cell).round().clamp(2.0, 32.0) as usize,
-        }
-    }
-
-    /// A cell size that grows with the scan's range, in round steps so that it is steady from frame to frame.
-    pub fn cell_for(range: f64) -> f64 {
-        let twentieths = (range / 1.75).clamp(1.0, 4.0).max(range / 5.0);
-        (twentieths.ceil() / 20.0).min(10.0)
-    }
-
-    /// Metres from the sensor along an axis, as cells from the grid's corner.
-    #[inline]
-    pub fn in_cells(&self, metres: f32) -> f32 {
-        metres * self.cell.recip() + (self.side / 2) as f32
     }
 }

@@ -1,15 +1,11 @@
 //! Which samples can be reached from the ground around the sensor.
 
 use halfedge::Delaunay;
+use planefit::sets::Sets;
 
-use crate::level::BAND;
-use crate::options::Limits;
-use planefit::sets::root;
-
-/// Samples farther apart than this many times the median range say nothing of each other.
-const LONGEST_LINK: f32 = 2.0;
-/// Samples at most this many blocks apart leave no room for a hidden step between them.
-const SHORT_LINK: f32 = 2.0;
+use crate::limits::Limits;
+use crate::tuning::level::BAND;
+use crate::tuning::links::*;
 
 /// A sample that may be ground.
 #[derive(Debug, Clone, Copy)]
@@ -32,15 +28,13 @@ struct Link {
 pub(crate) struct Spread {
     delaunay: Delaunay,
     links: Vec<Link>,
-    /// A forest whose trees are the connected sets of samples. One more node stands for the sensor.
-    parents: Vec<u32>,
     is_rim: Vec<bool>,
 }
 
 impl Spread {
     pub fn run(&mut self, samples: &[[f32; 3]], limits: &Limits, reached: &mut Vec<Reached>) {
         self.link(samples);
-        let Self { links, parents, is_rim, .. } = self;
+        let Self { links, is_rim, .. } = self;
         let Limits { step, slope, range, .. } = *limits;
 
         // A sample that stands over a neighbour is the rim of something. Rims fence off a car's
@@ -52,27 +46,27 @@ impl Spread {
         }
         links.retain(|link| !link.ends.iter().any(|&end| is_rim[end as usize]));
 
-        let sensor = samples.len() as u32;
-        parents.clear();
-        parents.extend(0..=sensor);
+        // The connected sets of samples. One more member stands for the sensor.
+        let sensor = samples.len();
+        let sets = &mut Sets::new(sensor + 1);
         for (index, &[x, y, z]) in (0..).zip(samples) {
-            if z.abs() <= BAND && x * x + y * y <= (1.5 * range).powi(2) && !is_rim[index as usize] {
-                join(parents, [index, sensor]);
+            let (is_level, is_near) = (z.abs() <= BAND, x * x + y * y <= (SEED_REACH * range).powi(2));
+            if is_level && is_near && !is_rim[index as usize] {
+                join(sets, [index, sensor as u32]);
             }
         }
-        let short = SHORT_LINK * limits.block as f32 * limits.cell;
+        let short = SHORT * limits.block as f32 * limits.cell;
         for link in links.iter().filter(|link| link.run <= short && link.rise <= slope * link.run) {
-            join(parents, link.ends);
+            join(sets, link.ends);
         }
         reached.clear();
-        reached.extend((0..).zip(samples).map(|(at, &point)| Reached { point, is_sure: root(parents, at) == sensor }));
+        reached.extend((0..).zip(samples).map(|(at, &point)| Reached { point, is_sure: sets.root(at) == sensor }));
 
-        // Nothing was seen along a long edge, so it gets the benefit of only half the slope.
-        let allowed = |run: f32| (slope * run).clamp(step, step + 0.5 * slope * run);
-        for link in links.iter().filter(|link| link.run <= LONGEST_LINK * range && link.rise <= allowed(link.run)) {
-            join(parents, link.ends);
+        let allowed = |run: f32| (slope * run).clamp(step, step + UNSEEN_SLOPE * slope * run);
+        for link in links.iter().filter(|link| link.run <= LONGEST * range && link.rise <= allowed(link.run)) {
+            join(sets, link.ends);
         }
-        let mut roots = (0..sensor).map(|index| root(parents, index));
+        let mut roots = (0..sensor).map(|index| sets.root(index));
         reached.retain(|_| roots.next() == Some(sensor));
     }
 
@@ -96,7 +90,7 @@ impl Spread {
 }
 
 /// Joins two trees under the greater root, so that the sensor stays a root.
-fn join(parents: &mut [u32], [a, b]: [u32; 2]) {
-    let (a, b) = (root(parents, a), root(parents, b));
-    parents[a.min(b) as usize] = a.max(b);
+fn join(sets: &mut Sets, [a, b]: [u32; 2]) {
+    let (a, b) = (sets.root(a as usize), sets.root(b as usize));
+    sets.attach(a.min(b), a.max(b));
 }

@@ -1,19 +1,14 @@
 //! A smooth height field through the samples of the ground.
 
-use crate::options::Limits;
+use crate::limits::Limits;
 use crate::spread::Reached;
-
-/// The coarsest lattice is this many times halved to give the finest, which has a node for each block.
-const HALVINGS: u32 = 4;
-const PASSES: usize = 2;
-/// The weight, in samples, with which a node keeps the height that the coarser lattice gave it.
-const INERTIA: f32 = 0.3;
+use crate::tuning::terrain::*;
 
 /// Heights on a square lattice, bilinear in between.
 ///
 /// It is fitted from coarse to fine, each lattice taking up what the last one left. So it spans the
 /// gaps between far rings, and still follows camber and pavements where samples are dense.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Terrain {
     heights: Vec<f32>,
     /// Nodes along a side.
@@ -39,7 +34,7 @@ impl Terrain {
         for halvings in 1..=HALVINGS {
             self.halve();
             // What stands higher than a bend of the ground explains is a bush or a bumper.
-            let highest = 0.35 * limits.step + 0.15 * limits.slope * self.spacing;
+            let highest = BUMP * limits.step + BEND * limits.slope * self.spacing;
             // A narrow ramp stands as high over a coarse lattice, but the finest has caught up with it.
             let highest = |is_sure: bool| if is_sure && halvings < HALVINGS { f32::INFINITY } else { highest };
             (0..PASSES).for_each(|_| self.relax(samples, highest));

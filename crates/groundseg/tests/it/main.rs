@@ -1,6 +1,8 @@
 //! The ground finder, on scans whose ground is known.
 
+mod invariance;
 mod rings;
+mod scan;
 
 use proptest::test_runner::{Config, RngSeed};
 
