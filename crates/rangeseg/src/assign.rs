@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::borders::Creases;
 use crate::field::{Field, MARGIN, TILE};
 use crate::label::{UNEXPLAINED, VACANT};
+use crate::tuning::assign::{CLIP, OFF_PLANE, SETTLED_GAIN, UNFIT};
 use planefit::simd::{round, vectorised};
 
 const REACH: usize = 2;
@@ -28,14 +29,7 @@ const PAST_TILE: [u32; INNER] = {
     marks
 };
 
-/// A squared residual counts no more than this, so that an edge in the window does not swamp the rest.
-const CLIP: f32 = 9.0;
-/// A pixel whose own squared residual is above this is not on the plane, whatever its neighbours say.
-const OFF_PLANE: f32 = 20.0;
-/// Where the best planes leave a mean squared residual above this, none explains the window.
-const UNFIT: f32 = 5.0;
-/// The credit for a tile that lies wholly inside a segment, which is not looked at again.
-const SETTLED_GAIN: f32 = 40.0;
+/// A cost above any real one.
 const BARRED: f32 = 1e6;
 
 /// What speaks for a label besides the fit, in units of one squared residual.

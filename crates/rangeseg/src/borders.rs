@@ -2,15 +2,7 @@
 
 use crate::field::Field;
 use crate::pieces::{Pieces, Run};
-
-/// Two planes meet at a pixel if they are this many standard deviations, or pixels, from doing so.
-const MEETING: f32 = 2.5;
-/// A border that is on average more pixels than this from the planes' intersection is a step.
-const MAX_OFFSET: f32 = 8.0;
-/// How nearly a crease must run along that line, and not across it.
-const MIN_ALIGNMENT: f32 = 0.2;
-/// The fewest pairs of pixels that make a crease.
-const MIN_LENGTH: u32 = 5;
+use crate::tuning::border::{MAX_OFFSET, MEETING, MIN_ALIGNMENT, MIN_LENGTH};
 
 /// The pairs of neighbouring pixels between two segments. "Gap" is the first one's inverse range less the second's.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,9 +20,9 @@ pub(crate) struct Border {
 impl Border {
     /// Whether the segments meet along their planes' intersection.
     pub fn is_crease(&self) -> bool {
-        self.meeting >= MIN_LENGTH
-            && self.gap.abs() < MAX_OFFSET * self.steepness
-            && self.growth.abs() > MIN_ALIGNMENT * self.steepness
+        let near_the_line = self.gap.abs() < MAX_OFFSET * self.steepness;
+        let along_the_line = self.growth.abs() > MIN_ALIGNMENT * self.steepness;
+        self.meeting >= MIN_LENGTH && near_the_line && along_the_line
     }
 
     /// Whether the surface runs on from one segment to the other with no step.
@@ -65,7 +57,8 @@ pub(crate) fn borders(field: &Field, runs: &[Run], planes: &[[f32; 3]]) -> Vec<B
             let [(first, sigmas), (second, _)] = (if swap { [pixel + step, pixel] } else { [pixel, pixel + step] })
                 .map(|pixel| gap(field, difference, pixel));
             let (gap, growth) = ((first + second) / 2.0, first - second);
-            if sigmas.abs() < MEETING || gap.abs() < MEETING * growth.abs() {
+            let (within_noise, within_pixels) = (sigmas.abs() < MEETING, gap.abs() < MEETING * growth.abs());
+            if within_noise || within_pixels {
                 list[place].absorb(&Border { segments, length: 0, meeting: 1, gap, growth, steepness: growth.abs() });
             }
         }

@@ -12,26 +12,7 @@ use crate::borders::Border;
 use crate::field::Field;
 use crate::pieces::Run;
 use crate::sums::Sums;
-
-/// A segment is curved if its normal turns by this many radians from side to side,
-const MAX_TURN: f64 = 0.45;
-/// and that improves the fit by this many variances.
-const EVIDENCE: f64 = 40.0;
-/// Neighbours are one curved surface if a quadric beats their planes by this many variances,
-const PAIR_EVIDENCE: f64 = 6.0;
-/// and each turns by this share of the angle between them.
-const PAIR_TURN: f64 = 0.4;
-/// Under this angle, in radians, two neighbours are a plane that the sensor bent.
-const MIN_ANGLE: f64 = 0.12;
-/// A camera bends whole walls, so a segment of this share of its image is curved only if it is round:
-const LARGE_SHARE: f64 = 0.012;
-/// if it turns this far, and the bend is this share of its misfit.
-const ROUND_TURN: f64 = 0.8;
-const ROUND_SHARE: f64 = 0.58;
-/// A segment among curved ones is curved on this share of the turn and the evidence.
-const AMONG_CURVED: f64 = 0.4;
-/// About this many stretches stand for a segment.
-const STRETCHES: f64 = 120.0;
+use crate::tuning::{Profile, curve};
 
 /// A stretch of a run, as one measurement.
 struct Stretch {
@@ -65,13 +46,13 @@ impl Shape {
 
     /// Whether it turns far enough, and clearly enough, by `share` of the usual demands.
     fn bends(&self, share: f64) -> bool {
-        self.quadric.turn > share * MAX_TURN && self.flat_misfit - self.quadric.misfit > share * EVIDENCE
+        self.quadric.turn > share * curve::MAX_TURN && self.flat_misfit - self.quadric.misfit > share * curve::EVIDENCE
     }
 
     /// Whether it bends as no camera bends a wall: far, and so that little else is uneven about it.
     fn is_round(&self) -> bool {
         let explained = self.flat_misfit - self.quadric.misfit;
-        self.bends(1.0) && self.quadric.turn > ROUND_TURN && explained > ROUND_SHARE * self.flat_misfit
+        self.bends(1.0) && self.quadric.turn > curve::ROUND_TURN && explained > curve::ROUND_SHARE * self.flat_misfit
     }
 }
 
@@ -92,20 +73,20 @@ pub(crate) fn curved(
     runs: &[Run],
     segments: &[Sums],
     borders: &[Border],
-    correlated: bool,
+    profile: &Profile,
 ) -> Vec<bool> {
     let shapes = shapes(field, runs, segments);
     let angle = |a: usize, b: usize| shapes[a].plane.angle(&shapes[b].plane);
     let mut curved: Vec<_> = shapes.iter().map(|shape| shape.bends(1.0)).collect();
 
-    let min_angle = if correlated { 2.0 * MIN_ANGLE } else { MIN_ANGLE };
     let smooth = borders.par_iter().filter(|border| border.is_crease()).flat_map_iter(|border| {
         let [a, b] = border.segments.map(|segment| segment as usize);
         let angle = angle(a, b);
-        let suspects = [a, b].map(|segment| angle > min_angle && shapes[segment].quadric.turn > PAIR_TURN * angle);
+        let suspects =
+            [a, b].map(|segment| angle > profile.min_curve && shapes[segment].quadric.turn > curve::PAIR_TURN * angle);
         let smooth = suspects.contains(&true) && {
             let both = quadric(&(segments[a] + segments[b]), &[&shapes[a].stretches, &shapes[b].stretches]);
-            shapes[a].flat_misfit + shapes[b].flat_misfit - both.misfit > PAIR_EVIDENCE
+            shapes[a].flat_misfit + shapes[b].flat_misfit - both.misfit > curve::PAIR_EVIDENCE
         };
         [a, b].into_iter().zip(suspects).filter(move |&(_, suspect)| suspect && smooth).map(|entry| entry.0)
     });
@@ -116,12 +97,12 @@ pub(crate) fn curved(
     for border in borders.iter().filter(|border| border.is_seamless()) {
         let [a, b] = border.segments.map(|segment| segment as usize);
         for (own, other) in [(a, b), (b, a)] {
-            seams[own][usize::from(curved[other] && angle(a, b) < 1.0)] += border.length;
+            seams[own][usize::from(curved[other] && angle(a, b) < curve::AMONG_ANGLE)] += border.length;
         }
     }
     for (segment, ([flat, bent], shape)) in seams.into_iter().zip(&shapes).enumerate() {
-        curved[segment] |= bent > flat && shape.bends(AMONG_CURVED);
-        let large = correlated && segments[segment].count > LARGE_SHARE * field.q[3].len() as f64;
+        curved[segment] |= bent > flat && shape.bends(curve::AMONG_SHARE);
+        let large = profile.warps && segments[segment].count > curve::LARGE_SHARE * field.q[3].len() as f64;
         curved[segment] &= !large || shape.is_round();
     }
     curved
@@ -129,12 +110,12 @@ pub(crate) fn curved(
 
 fn stretches(field: &Field, runs: &[Run], pixels: f64, plane: &Vector3<f64>) -> Vec<Stretch> {
     // Longer stretches would blur the shape, so a large segment skips rows instead.
-    let length = (pixels.sqrt() / 6.0).ceil().min(24.0);
-    let every = (pixels / length / STRETCHES).max(1.0) as usize;
+    let length = (pixels.sqrt() / curve::STRETCHES_ACROSS).ceil().min(curve::MAX_STRETCH);
+    let every = (pixels / length / curve::STRETCHES).max(1.0) as usize;
     let mut stretches = Vec::new();
     for run in runs.iter().filter(|run| (run.start as usize / field.width).is_multiple_of(every)) {
-        let length =
-            run.pixels().len().div_ceil(run.pixels().len().div_ceil(length as usize).max(run.pixels().len().min(3)));
+        let len = run.pixels().len();
+        let length = len.div_ceil(len.div_ceil(length as usize).max(len.min(curve::STRETCHES_A_RUN)));
         for start in run.pixels().step_by(length) {
             let span = start..(start + length).min(run.end as usize);
             let scale = (span.len() as f64).sqrt().recip();

@@ -3,7 +3,6 @@
 use opc_mesh::OrganizedCloud;
 use rayon::prelude::*;
 
-use crate::noise::Noise;
 use crate::sums::{Sums, products};
 use planefit::simd::vectorised;
 
@@ -13,10 +12,6 @@ pub(crate) const CELL: usize = 4;
 pub(crate) const TILE: usize = 12;
 /// The invalid pixels around the image.
 pub(crate) const MARGIN: usize = CELL;
-/// How far off its nominal direction a ray may have been, in pixels. On a slope that is range noise.
-const POINTING: f32 = 0.2;
-/// The steepest slope, as a share of the range a pixel. Beyond it lie gaps and clutter.
-const MAX_SLOPE: f32 = 0.1;
 
 /// Each pixel's `q` (see [`super::sums`]), one plane a component. An invalid pixel is all zero, so
 /// it adds nothing to any sum and fits every plane alike.
@@ -25,7 +20,7 @@ pub(crate) struct Field {
     pub width: usize,
     pub height: usize,
     pub q: [Vec<f32>; 4],
-    inverse_range: Vec<f32>,
+    pub inverse_range: Vec<f32>,
     /// The sums of each cell, row by row.
     pub cells: Vec<Sums>,
 }
@@ -61,22 +56,9 @@ impl Field {
         self.q[3].clone_from(&self.inverse_range);
     }
 
-    /// Divides each pixel by its noise, and sums the cells.
-    pub fn weigh(&mut self, noise: &Noise) {
-        let (width, inverse) = (self.width, &self.inverse_range);
-        let inner = MARGIN * width..(self.height - MARGIN) * width;
-        let [x, y, z, w] = self.q.each_mut().map(|plane| plane[inner.clone()].par_chunks_mut(width));
-        (x, y, z, w).into_par_iter().enumerate().with_min_len(16).for_each(|(row, (x, y, z, w))| {
-            let at = (row + MARGIN) * width;
-            let around = [1, width].map(|step| {
-                [at - 2 * step, at - step, at + step, at + 2 * step].map(|start| &inverse[start..][..width])
-            });
-            vectorised(
-                #[inline(always)]
-                || weigh_row(noise, around, x, y, z, w),
-            );
-        });
-
+    /// Sums the cells, once the pixels are weighted.
+    pub fn sum_cells(&mut self) {
+        let width = self.width;
         let mut cells = std::mem::take(&mut self.cells);
         cells.resize(self.width * self.height / (CELL * CELL), Sums::default());
         cells.par_chunks_mut(width / CELL).enumerate().with_min_len(4).for_each(|(row, cells)| {
@@ -149,38 +131,4 @@ fn rays(points: [&[f32]; 3], sensor: [f32; 3], [x, y, z, w]: &mut [&mut [f32]; 4
         let keep = |value: f32| if inverse < f32::INFINITY { value } else { 0.0 };
         [x[i], y[i], z[i], w[i]] = [keep(p[0] * inverse), keep(p[1] * inverse), keep(p[2] * inverse), keep(inverse)];
     }
-}
-
-/// `around` holds the inverse ranges two and one before, and one and two after, along the row and down the column.
-#[inline(always)]
-fn weigh_row(noise: &Noise, around: [[&[f32]; 4]; 2], x: &mut [f32], y: &mut [f32], z: &mut [f32], w: &mut [f32]) {
-    let len = w.len();
-    let (x, y, z) = (&mut x[..len], &mut y[..len], &mut z[..len]);
-    let [[a, b, c, d], [e, f, g, h]] = around;
-    let (across, down) = ([&a[..len], &b[..len], &c[..len], &d[..len]], [&e[..len], &f[..len], &g[..len], &h[..len]]);
-    for i in 0..len {
-        let inverse = w[i];
-        let slopes = [
-            slope([across[0][i], across[1][i], inverse, across[2][i], across[3][i]]),
-            slope([down[0][i], down[1][i], inverse, down[2][i], down[3][i]]),
-        ];
-        let pointing = POINTING * POINTING * (slopes[0] * slopes[0] + slopes[1] * slopes[1]);
-        let variance = noise.relative_variance(1.0 / inverse) * inverse * inverse + pointing;
-        let weight = 1.0 / variance.sqrt();
-        let weight = if (inverse > 0.0) & (weight < f32::INFINITY) { weight } else { 0.0 };
-        [x[i], y[i], z[i], w[i]] = [x[i] * weight, y[i] * weight, z[i] * weight, inverse * weight];
-    }
-}
-
-/// The second smallest of the four steps, which a jump in range or a stray pixel does not raise.
-#[inline(always)]
-fn slope([a, b, middle, c, d]: [f32; 5]) -> f32 {
-    let min = |a: f32, b: f32| if a < b { a } else { b };
-    let max = |a: f32, b: f32| if a < b { b } else { a };
-    let steps = [(a - b).abs(), (b - middle).abs(), (middle - c).abs(), (c - d).abs()];
-    let second = min(
-        max(min(steps[0], steps[1]), min(steps[2], steps[3])),
-        min(max(steps[0], steps[1]), max(steps[2], steps[3])),
-    );
-    min(second, MAX_SLOPE * middle)
 }

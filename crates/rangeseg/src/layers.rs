@@ -1,25 +1,21 @@
 //! Signs that a camera rounded its depths into layers, read from an unweighted field.
 
 use crate::field::Field;
+use crate::tuning::layers::{EQUAL, IN_LINE, IN_LINE_PERCENT, LINES, PARALLEL, STEP};
+use crate::tuning::rays::PROBES;
 use planefit::median;
-
-/// The rows, and the columns, that are searched for steps.
-const LINES: usize = 16;
-/// A step of more than this share of the range is part of the scene.
-const MAX_STEP: f32 = 0.025;
 
 /// Whether three pixels in a row lie on a line far more often than `noise` allows, as in layers of depth.
 pub(crate) fn is_quantised(field: &Field, noise: f64) -> bool {
     let inverse = &field.q[3];
     let triples =
-        inverse.windows(3).step_by((inverse.len() / 4000) | 1).filter(|three| three.iter().all(|&value| value > 0.0));
+        inverse.windows(3).step_by((inverse.len() / PROBES) | 1).filter(|three| three.iter().all(|&value| value > 0.0));
     let (mut count, mut straight) = (0, 0);
     for three in triples {
         count += 1;
-        straight += usize::from(f64::from((three[0] - 2.0 * three[1] + three[2]).abs() / three[1]) < 0.02 * noise);
+        straight += usize::from(f64::from((three[0] - 2.0 * three[1] + three[2]).abs() / three[1]) < IN_LINE * noise);
     }
-    // Chance gives 0.7 in 100.
-    straight * 100 > 2 * count
+    straight * 100 > IN_LINE_PERCENT * count
 }
 
 /// The distance between layers as a share of the range, if lines cross flights of equal steps.
@@ -35,10 +31,11 @@ pub(crate) fn layer_step(field: &Field) -> Option<f64> {
         let steps = line.windows(4).filter_map(|four| {
             let [before, jump, after] = [0, 1, 2].map(|i| (four[i + 1] - four[i]) / four[1]);
             let step = jump - before;
-            ((1e-4..MAX_STEP).contains(&step.abs()) && (after - before).abs() < 0.1 * step.abs()).then_some(step)
+            let between_layers = (after - before).abs() < PARALLEL * step.abs();
+            (between_layers && STEP.contains(&step.abs())).then_some(step)
         });
         let steps: Vec<_> = steps.collect();
-        let alike = steps.windows(2).filter(|pair| (0.8..1.25).contains(&(pair[0] / pair[1])));
+        let alike = steps.windows(2).filter(|pair| EQUAL.contains(&(pair[0] / pair[1])));
         repeated.extend(alike.map(|pair| f64::from(pair[0].abs())));
     }
     if repeated.len() >= LINES { median(repeated) } else { None }

@@ -3,6 +3,7 @@
 use nalgebra::Vector3;
 
 use crate::sums::Sums;
+use crate::tuning::merge::RISING;
 use planefit::sets::root;
 
 /// How much worse one plane may fit two sets of pixels than their own planes do, in variances.
@@ -53,7 +54,6 @@ impl Merger {
     /// Merges the cheapest pairs first, under a limit that rises, so that each plane is whole
     /// before a doubtful merge across its edge is considered.
     pub fn merge(&mut self, tolerance: Tolerance) {
-        const RISING: [f32; 5] = [0.08, 0.16, 0.3, 0.55, 1.0];
         self.changed.clear();
         self.changed.resize(self.sums.len(), true);
         let mut round = 0;

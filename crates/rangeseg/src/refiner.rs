@@ -14,45 +14,30 @@ use crate::borders::{Border, Creases};
 use crate::field::{Field, MARGIN};
 use crate::label::{UNEXPLAINED, VACANT};
 use crate::merge::{Merger, Tolerance};
-use crate::noise::Noise;
-use crate::noise::RangeScale;
+use crate::noise::{Noise, RangeScale};
 use crate::pieces::Pieces;
 use crate::seed::Seeder;
 use crate::sums::Sums;
+use crate::tuning::assign::{DISSENT, ROUNDS, SEED_DISSENT, SEEDING_ROUNDS, WRONG_SIDE};
+use crate::tuning::{LASER, Profile, keep, merge};
 use crate::{Error, Overrides, Plane};
-use crate::{borders, curved, occluded, pieces};
-
-const ROUNDS: usize = 4;
-const SEEDING_ROUNDS: usize = 2;
-/// What noise alone may add to the misfit when two segments merge. It adds 3 on average.
-const CHANCE: f64 = 25.0;
-/// A segment must fit its pixels better than its neighbours do by this many variances,
-const MIN_GAIN: f64 = 40.0;
-/// and by this many for each pixel, since it has picked the pixels whose noise suits it.
-const SELECTION: f64 = 0.05;
-/// Bias can raise that by this many of its own variances.
-const BIASED_GAIN: f64 = 0.54;
-/// The mean square difference between two planes that bias can cause, in its variances: nearby, and across a wall.
-const BIAS: [f64; 2] = [1.2, 7.2];
-/// Far from a camera, bias would explain a room's corner. It may not between faces of this share of the image,
-const FACE_SHARE: f64 = 0.005;
-/// at this angle in radians.
-const CORNER: f64 = 0.6;
-/// Segments that run into each other at less than this angle, in radians, are one: for a laser, and for a camera.
-const BEND: [f64; 2] = [0.07, 0.26];
-/// See [`Priors`]. The seeds' blocky borders deserve less trust than those of later rounds.
-const DISSENT: [f32; 2] = [0.1, 0.4];
-const WRONG_SIDE: f32 = 16.0;
-/// Smaller pieces are dropped between rounds,
-const MIN_PIECE: usize = 16;
-/// and smaller segments at the end.
-const MIN_PIXELS: usize = 40;
-/// With correlated noise, a segment needs this share of the image; among clutter, a quarter of it.
-const MIN_SHARE: f64 = 0.002;
-/// The least cosine between a ray and a normal: for a laser, and for a camera, which smears jumps into ramps.
-const MIN_FACING: [f64; 2] = [0.015, 0.1];
+use crate::{borders, curved, occluded, pieces, weights};
 
 /// Finds the planes of range images, and keeps its scratch memory between calls.
+///
+/// ```
+/// use rangeseg::{OrganizedCloud, Overrides, RangeRefiner};
+///
+/// let (mut refiner, mut cloud) = (RangeRefiner::default(), OrganizedCloud::default());
+/// for distance in [2.0, 2.1, 2.2] {
+///     let ray = |pixel: usize| [(pixel % 80) as f64 / 100.0 - 0.4, (pixel / 80) as f64 / 100.0 - 0.3, 1.0];
+///     let wall: Vec<_> = (0..60 * 80).map(|pixel| ray(pixel).map(|value| value * distance)).collect();
+///     cloud.load(60, 80, &wall, 1, [0.0; 3])?;
+///     let found = refiner.segment(&cloud, [0.0; 3], &Overrides::default())?.expect("a sensor made it");
+///     assert!((found.segments[0].plane.point.z - distance).abs() < 1e-4);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 pub struct RangeRefiner {
     field: Field,
@@ -106,25 +91,26 @@ impl RangeRefiner {
         let origin = cloud.points().origin;
         self.field.load(cloud, std::array::from_fn(|axis| (sensor[axis] - origin[axis]) as f32), overrides.mask);
         let Some(noise) = Noise::measure(&self.field, overrides) else { return Ok(None) };
-        self.field.weigh(&noise);
-        let scale = noise.scale;
+        weights::weigh(&mut self.field, &noise);
+        let (scale, profile) = (noise.scale, noise.scale.profile());
         let share = match (scale.correlated, noise.uneven) {
-            (true, _) => MIN_SHARE,
-            (false, true) => MIN_SHARE / 4.0,
+            (true, _) => keep::CAMERA_SHARE,
+            (false, true) => keep::CLUTTERED_SHARE,
             (false, false) => 0.0,
         };
-        let automatic = MIN_PIXELS.max((share * cloud.points().len() as f64) as usize);
+        let automatic = keep::MIN_PIXELS.max((share * cloud.points().len() as f64) as usize);
         let min_pixels = overrides.min_triangles.map_or(automatic, |triangles| triangles.div_ceil(2));
-        self.refine(&noise, MIN_PIECE.max(automatic.min(min_pixels) / 8));
+        self.refine(&noise, keep::MIN_PIECE.max(automatic.min(min_pixels) / keep::PIECES_A_SEGMENT));
         if let Some(limit) = overrides.max_distance {
             self.vacate_beyond(limit);
         }
 
-        let curved = curved::curved(&self.field, &self.pieces.runs, &self.segments, &self.borders, scale.correlated);
+        let curved = curved::curved(&self.field, &self.pieces.runs, &self.segments, &self.borders, profile);
         let substantial = |sums: &Sums| {
             let facing = Vector3::from(sums.fit().0).normalize().dot(&Vector3::from(sums.centre()).normalize());
             // A large floor may well be seen at a grazing angle.
-            let least = MIN_FACING[usize::from(scale.correlated && sums.count < 10.0 * automatic as f64)];
+            let large = sums.count >= keep::GRAZING_SIZE * automatic as f64;
+            let least = if large { LASER.min_facing } else { profile.min_facing };
             sums.count >= min_pixels as f64 && facing > least
         };
         let substantial: Vec<_> = self.segments.iter().map(substantial).collect();
@@ -138,9 +124,15 @@ impl RangeRefiner {
 
     fn refine(&mut self, noise: &Noise, min_piece: usize) {
         let bias = noise.bias_share();
-        let trusted = if noise.scale.correlated { FACE_SHARE * self.field.q[3].len() as f64 } else { f64::INFINITY };
-        let tolerance =
-            Tolerance { chance: CHANCE, bias: BIAS[0] * bias + SELECTION, angle: 0.0, trusted, corner: CORNER };
+        let trusted =
+            if noise.scale.correlated { merge::FACE_SHARE * self.field.q[3].len() as f64 } else { f64::INFINITY };
+        let tolerance = Tolerance {
+            chance: merge::CHANCE,
+            bias: merge::NEAR_BIAS * bias + keep::SELECTION,
+            angle: 0.0,
+            trusted,
+            corner: merge::CORNER,
+        };
         self.labels.clear();
         self.labels.extend(self.field.q[3].iter().map(|&weight| if weight > 0.0 { UNEXPLAINED } else { VACANT }));
         self.segments.clear();
@@ -158,23 +150,27 @@ impl RangeRefiner {
             }
             let planes = self.planes();
             let creases = Creases::new(&self.borders, &planes);
-            let priors = Priors { dissent: DISSENT[usize::from(round > 0)], wrong_side: WRONG_SIDE, creases: &creases };
+            let dissent = if round == 0 { SEED_DISSENT } else { DISSENT };
+            let priors = Priors { dissent, wrong_side: WRONG_SIDE, creases: &creases };
             let gains = self.assigner.assign(&self.field, &planes, priors, &mut self.labels);
 
             let old = self.pieces.split(&mut self.labels, self.field.width, planes.len(), min_piece);
             self.segments = pieces::segment_sums(&self.field, &self.labels, old.len());
             self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
             // After the last round no neighbour could take over a dropped segment's pixels.
-            let idle =
-                if round + 1 < ROUNDS { self.idle(&old, &gains, SELECTION + BIASED_GAIN * bias) } else { Vec::new() };
+            let idle = if round + 1 < ROUNDS {
+                self.idle(&old, &gains, keep::SELECTION + keep::BIASED_GAIN * bias)
+            } else {
+                Vec::new()
+            };
             self.merge(tolerance, &idle, self.borders.iter().map(|border| border.segments).collect());
         }
-        self.join_walls(Tolerance { bias: BIAS[1] * bias, ..tolerance }, noise.scale.correlated);
+        self.join_walls(Tolerance { bias: merge::WALL_BIAS * bias, ..tolerance }, noise.scale.profile());
     }
 
     /// Joins the pieces of bent walls. This comes last, since their pixels would not all fit the one plane.
-    fn join_walls(&mut self, tolerance: Tolerance, camera: bool) {
-        let bend = BEND[usize::from(camera)];
+    fn join_walls(&mut self, tolerance: Tolerance, profile: &Profile) {
+        let Profile { bend, warps: camera, .. } = *profile;
         // A camera's tolerance is wide enough to lose a ball in the wall beside it.
         let round = if camera { curved::round(&self.field, &self.pieces.runs, &self.segments) } else { Vec::new() };
         let flat = |pair: &[u32; 2]| pair.iter().all(|&segment| round.get(segment as usize) != Some(&true));
@@ -199,7 +195,7 @@ impl RangeRefiner {
         let worth = |segment: usize| {
             let old = old[segment] as usize;
             f64::from(gains[old]) * (self.segments[segment].count / pixels[old])
-                / (MIN_GAIN + per_pixel * self.segments[segment].count)
+                / (keep::MIN_GAIN + per_pixel * self.segments[segment].count)
         };
         let mut idle: Vec<_> = (0..old.len()).map(|segment| worth(segment) < 1.0).collect();
         // Two neighbours may each be idle only because of the other. The worthier one stays for now.

@@ -6,15 +6,8 @@ use crate::field::{CELL, Field};
 use crate::label::UNEXPLAINED;
 use crate::merge::{Merger, Tolerance};
 use crate::sums::Sums;
+use crate::tuning::seed::{MIN_CELL_PIXELS, MIN_PIXELS, MISFIT_EACH, MISFIT_MORE, QUARTERS, SQUARE};
 
-/// The fewest pixels of a cell that can show whether it is flat.
-const MIN_CELL_PIXELS: f64 = 7.0;
-/// The fewest pixels of a new segment.
-const MIN_SEED_PIXELS: f64 = 28.0;
-/// Squares of up to this many cells a side are taken whole if flat, which spares most of the merging.
-const SQUARE: usize = 4;
-/// What joining four flat quarters may add to their misfit. Noise adds 9 on average.
-const QUARTERS: f64 = 18.0;
 const NO_SET: u32 = u32::MAX;
 
 /// A flat square of cells.
@@ -82,7 +75,7 @@ impl Seeder {
         }
         merger.merge(tolerance);
 
-        let places = merger.collect(MIN_SEED_PIXELS.max(min_pixels as f64), segments);
+        let places = merger.collect(MIN_PIXELS.max(min_pixels as f64), segments);
         labels.par_chunks_mut(CELL * field.width).zip(self.sets.par_chunks(across)).with_min_len(8).for_each(
             |(lines, sets)| {
                 for (col, &set) in sets.iter().enumerate() {
@@ -108,8 +101,8 @@ fn flat_squares(
     if side == 1 {
         let sums = unexplained_sums(field, labels, row, col)?;
         let misfit = sums.misfit();
-        // About the 99.9th percentile of what noise gives.
-        return (misfit <= 2.0 * (sums.count - 3.0) + 9.0).then_some(Square { row, col, side, sums, misfit });
+        let flat = misfit <= MISFIT_EACH * (sums.count - 3.0) + MISFIT_MORE;
+        return flat.then_some(Square { row, col, side, sums, misfit });
     }
     let half = side / 2;
     let mut quarter = |down: usize, right: usize| flat_squares(field, labels, (row + down, col + right), half, parts);

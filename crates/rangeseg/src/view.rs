@@ -5,13 +5,7 @@ use nalgebra::{Point3, Vector3};
 use planefit::{Frame, Plane};
 
 use crate::RangeScale;
-
-/// How far an outline may stray, in pixels: for a laser, and for a camera, whose edges are ragged.
-const STRAY: [f64; 2] = [1.6, 2.6];
-/// Holes of fewer pixels are dropouts or noise, not obstacles.
-const MIN_HOLE: [f64; 2] = [12.0, 40.0];
-/// The least cosine between a ray and the middle of its outline for which perspective is of use.
-const WIDEST: f64 = 0.3;
+use crate::tuning::outline::{MIN_AREA, STRETCH, WIDEST};
 
 /// A shell and then its holes, as open rings.
 type Outline = Vec<Vec<Point3<f64>>>;
@@ -46,7 +40,7 @@ impl View {
         let ray = point - self.sensor;
         let stretch = plane.normal.dot(&(plane.point - self.sensor)) / plane.normal.dot(&ray);
         // A ray that skims the plane meets it anywhere.
-        if (0.5..2.0).contains(&stretch) {
+        if STRETCH.contains(&stretch) {
             self.sensor + ray * stretch
         } else {
             point - plane.normal * plane.normal.dot(&(point - plane.point))
@@ -65,7 +59,7 @@ impl View {
 
     /// The area under which a piece or a hole on this plane is one.
     pub fn min_area(&self, plane: &Plane) -> f64 {
-        4.0 * self.resolution(plane) * self.resolution(plane)
+        MIN_AREA * self.resolution(plane) * self.resolution(plane)
     }
 
     /// Removes the pixels' staircase and pinholes.
@@ -86,12 +80,12 @@ impl View {
         let mut rings = outline.iter().map(|ring| ring.iter().map(shoot).collect::<LineString>());
         let polygon = Polygon::new(rings.next().unwrap_or_else(LineString::empty), rings.collect());
 
-        let (kind, pixel) = (usize::from(self.scale.correlated), self.pixel());
+        let (profile, pixel) = (self.scale.profile(), self.pixel());
         let automatic = |wanted: bool, value: f64| if wanted { value } else { 0.0 };
         let mut options = polypost::Options::default();
-        options.simplify = automatic(steps.simplify, STRAY[kind] * pixel);
-        options.min_hole_area = automatic(steps.fill_pinholes, MIN_HOLE[kind] * pixel * pixel);
-        options.min_area = automatic(steps.drop_specks, MIN_HOLE[kind] * pixel * pixel);
+        options.simplify = automatic(steps.simplify, profile.stray * pixel);
+        options.min_hole_area = automatic(steps.fill_pinholes, profile.min_hole * pixel * pixel);
+        options.min_area = automatic(steps.drop_specks, profile.min_hole * pixel * pixel);
         let lift = |flat: &Coord| {
             let ray = picture.lift(*flat, -1.0).coords;
             self.sensor + ray * (plane.normal.dot(&(plane.point - self.sensor)) / plane.normal.dot(&ray))
