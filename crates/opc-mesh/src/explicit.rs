@@ -8,6 +8,18 @@ use crate::OrganizedCloud;
 ///
 /// Vertices keep the cloud's numbers. Triangles keep the order and winding that they have in the
 /// [`Grid`](crate::Grid), which is the faster choice where no arrays are needed.
+///
+/// ```
+/// use halfedge::VertexId;
+/// use opc_mesh::{ExplicitMesh, OrganizedCloud};
+///
+/// let mut cloud = OrganizedCloud::default();
+/// cloud.load(2, 2, &[[0.0, 0.0, 2.0], [f32::NAN; 3], [0.0, 0.5, 2.0], [0.5, 0.5, 2.0]], 1, [0.0; 3])?;
+/// let mesh = ExplicitMesh::new(&cloud);
+/// assert_eq!(mesh.triangles(), [[0, 2, 3].map(VertexId::new)]);
+/// assert_eq!(mesh.twins(), [None; 3]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct ExplicitMesh {
     vertex_count: usize,

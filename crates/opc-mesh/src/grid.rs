@@ -18,6 +18,14 @@ use crate::Error;
 ///
 /// Cells in the last row and column are numbered too, so that arrays by cell and by pixel line up.
 /// They hold no triangle: their corners are all `p1`, they have no twins and are nobody's twin.
+///
+/// ```
+/// use halfedge::{Topology, TriangleId, VertexId};
+///
+/// let (grid, first) = (opc_mesh::Grid::new(2, 2), TriangleId::new(0));
+/// assert_eq!(grid.corners(first).map(VertexId::get), [3, 1, 0]);
+/// assert_eq!(grid.neighbours(first), [None, None, Some(TriangleId::new(1))]);
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Grid {
     rows: u32,
@@ -106,6 +114,13 @@ impl Topology for Grid {
 /// A unit normal for each triangle of a [`Grid`], by cell; NaN where there is no triangle.
 ///
 /// Normals follow the winding: they face a sensor whose image is not mirrored.
+///
+/// ```
+/// let mut normals = opc_mesh::GridNormals::default();
+/// let [.., second_z] = normals.planes_for(opc_mesh::Grid::new(2, 2));
+/// second_z[0] = -1.0;
+/// assert_eq!(normals.get(halfedge::TriangleId::new(1)), [0.0, 0.0, -1.0]);
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct GridNormals {
     /// The normal of each cell's first triangle.

@@ -7,6 +7,7 @@ mod auto_mesh;
 mod awkward;
 mod config;
 mod ground;
+mod inputs;
 mod level;
 mod paper;
 mod sampling;
