@@ -1,11 +1,14 @@
 //! The project's chores, run as `cargo xtask COMMAND`: data sets, simulation and benchmarks.
 
+mod agreement;
 mod bench;
 mod cuda;
 mod fetch;
 mod files;
 pub mod metrics;
 mod picture;
+mod process;
+mod release;
 mod report;
 mod rng;
 mod samples;
@@ -28,6 +31,8 @@ enum Command {
     CudaCheck(cuda::Args),
     /// Compile the GPU kernels to the PTX that is committed.
     CudaPtx,
+    /// Check that the last release's command and benches compile against today's libraries.
+    ReleaseCheck,
     /// Write simulated, labelled scans.
     Simulate(simulate::Args),
     /// The paper's accuracy and timing tables on SynPEB, or on scans like it.
@@ -49,6 +54,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::Samples(args) => samples::run(&args),
         Command::CudaCheck(args) => cuda::check(&args),
         Command::CudaPtx => cuda::write_ptx(),
+        Command::ReleaseCheck => release::check(),
         Command::Simulate(args) => simulate::run(&args),
         Command::BenchSynpeb(args) => bench::synpeb::run(&args),
         Command::BenchKitti(args) => bench::kitti::run(&args),

@@ -3,13 +3,14 @@
 mod compiler;
 mod pipeline;
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
-use std::{env, fs};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::files;
+use crate::process::{cargo, succeed, target_folder, watch, work_folder};
 use compiler::Compiler;
 
 /// Turing, Hopper and Blackwell.
@@ -32,24 +33,13 @@ fn kernel_source() -> Result<String> {
     Ok(String::from_utf8(files::read(&in_crate("kernels/filters.cu"))?)?)
 }
 
-/// Cargo's target folder, which holds this program's profile folder.
-fn target_folder() -> Result<PathBuf> {
-    Ok(env::current_exe()?.ancestors().nth(2).context("xtask must be run through cargo")?.to_owned())
-}
-
-fn work_folder() -> Result<PathBuf> {
-    let folder = target_folder()?.join("cuda");
-    fs::create_dir_all(&folder)?;
-    Ok(folder)
-}
-
 /// Writes the PTX that is committed beside the kernels' source.
 pub fn write_ptx() -> Result<()> {
-    files::write(&in_crate("kernels/filters.ptx"), Compiler::install(&work_folder()?)?.ptx(&kernel_source()?)?)
+    files::write(&in_crate("kernels/filters.ptx"), Compiler::install(&work_folder("cuda")?)?.ptx(&kernel_source()?)?)
 }
 
 pub fn check(args: &Args) -> Result<()> {
-    let work = work_folder()?;
+    let work = work_folder("cuda")?;
     if args.gpu {
         build()?;
         check_with(None, &work)?;
@@ -108,22 +98,10 @@ fn build_stand_in(source: &str, folder: &Path) -> Result<PathBuf> {
     Ok(folder.to_owned())
 }
 
-fn cargo(subcommand: &str) -> Command {
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    // What cargo set for this program would look like a change to dependencies' build scripts.
-    for (name, _) in env::vars_os() {
-        if name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")) {
-            cargo.env_remove(name);
-        }
-    }
-    cargo.current_dir(files::repository()).arg(subcommand);
-    cargo
-}
-
-/// Selecting the whole workspace gives dependencies the features that they have under
-/// `cargo test --workspace`, whose work is then reused. Only the named targets are built.
-const DRIVER_TESTS: [&str; 5] =
-    ["--workspace", "--features", "polylidar3d-cli/cuda,opc-filters-cuda/cuda", "--test", "driver"];
+/// Selecting the whole workspace gives dependencies the features that they have in
+/// CI's tests, whose work is then reused. Only the named targets are built.
+const DRIVER_TESTS: [&str; 5] = ["--workspace", "--features", FEATURES, "--test", "driver"];
+const FEATURES: &str = "polylidar3d-cli/cuda,opc-filters-cuda/cuda,polylidar3d-cli/geo-buffer,polylidar3d/mint";
 
 fn build() -> Result<()> {
     watch(cargo("build").args(DRIVER_TESTS).args(["--bin", "polylidar3d", "--example", "filter_tables"]))
@@ -142,18 +120,4 @@ fn driver_tests(stand_in: Option<&Path>) -> Command {
 
 fn on_driver<'a>(command: &'a mut Command, stand_in: Option<&Path>) -> &'a mut Command {
     command.envs(stand_in.map(|folder| ("LD_LIBRARY_PATH", folder)))
-}
-
-/// Runs a command that must succeed, and keeps what it prints.
-fn succeed(command: &mut Command) -> Result<Output> {
-    let output = command.output().with_context(|| format!("cannot run {}", command.get_program().display()))?;
-    ensure!(output.status.success(), "{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr));
-    Ok(output)
-}
-
-/// Runs a command that must succeed, and lets it print.
-fn watch(command: &mut Command) -> Result<()> {
-    let status = command.status().with_context(|| format!("cannot run {}", command.get_program().display()))?;
-    ensure!(status.success(), "{command:?} failed");
-    Ok(())
 }

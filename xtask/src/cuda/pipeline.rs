@@ -1,18 +1,15 @@
 //! The `polylidar3d` command with `--device cuda`.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{built, on_driver, succeed};
+use super::{built, on_driver};
+use crate::agreement::agreement;
 use crate::files;
-
-/// The share of points that must fall in the same segment. The devices round differently, so a
-/// triangle that is right at a threshold can go either way.
-const AGREEMENT: f64 = 0.999;
+use crate::process::succeed;
 
 /// A file and the options to extract it with.
 type Input = (PathBuf, &'static [&'static str]);
@@ -71,27 +68,4 @@ pub fn check_without_gpu(work: &Path) -> Result<()> {
     );
     println!("with no GPU, --device cuda exits 1: {}", message.trim());
     Ok(())
-}
-
-/// The number of segments and the share of points that agree, if that is enough. Segments are
-/// paired by overlap, as two of nearly the same size may swap numbers.
-fn agreement(cpu: &[i32], gpu: &[i32]) -> Result<(usize, f64)> {
-    let count = |labels: &[i32]| labels.iter().filter(|&&label| label >= 0).collect::<BTreeSet<_>>().len();
-    let segments = count(cpu);
-    ensure!(segments > 0 && segments == count(gpu), "the CPU finds {segments} segments and the GPU {}", count(gpu));
-    let mut overlaps = BTreeMap::<i32, BTreeMap<i32, usize>>::new();
-    for (&ours, &theirs) in cpu.iter().zip(gpu).filter(|&(&ours, &theirs)| (ours < 0) == (theirs < 0)) {
-        *overlaps.entry(ours).or_default().entry(theirs).or_default() += 1;
-    }
-    let share = overlaps.values().filter_map(|row| row.values().max()).sum::<usize>() as f64 / cpu.len() as f64;
-    ensure!(share >= AGREEMENT, "the devices agree on only {:.3} % of the points", 100.0 * share);
-    Ok((segments, share))
-}
-
-#[test]
-fn segments_may_swap_numbers_but_not_points() {
-    assert_eq!(agreement(&[0, 0, 1, 1, -1], &[1, 1, 0, 0, -1]).unwrap(), (2, 1.0));
-    assert!(agreement(&[0, 0, 1, 1, -1], &[0, 1, 1, 1, -1]).is_err());
-    assert!(agreement(&[0, 0, 1, 1, -1], &[0, 0, 1, 1, 1]).is_err());
-    assert!(agreement(&[-1], &[-1]).is_err());
 }
