@@ -1,14 +1,10 @@
 //! Moves the borders of the parts: over the creases, and to where two planes meet.
 
+use planefit::vec3::{Vec3, dot};
 use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE, Partition, SMOOTH};
-use planefit::vec3::{Vec3, dot};
-
-/// The most steps that a border moves, in multiples of [`Graph::CREASE_STEPS`].
-const SWEEPS: u8 = 8;
-/// The cosine of 50°. Between planes that meet more steeply, the nearer is the right one.
-const SHALLOW: f64 = 0.64;
+use crate::graph::{Graph, NONE, Partition};
+use crate::tuning::{BACK, SHALLOW, SMOOTH, SWEEPS};
 
 struct Judge<'a, G> {
     graph: &'a G,
@@ -63,7 +59,7 @@ impl<G: Graph> Judge<'_, G> {
                 continue;
             }
             let distance = self.graph.distance(node, &part.plane);
-            let fits = agreement > -0.5 && distance <= self.partition.tolerance(part);
+            let fits = agreement > BACK && distance <= self.partition.tolerance(part);
             if fits && (best == NONE || self.beats(node, label, distance, best)) {
                 (best, best_steps) = (label, steps);
             } else {

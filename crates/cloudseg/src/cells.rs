@@ -1,18 +1,17 @@
 //! Gathers a cloud's points into octree cells, each of its own size.
 
 use halfedge::Vectors;
+use planefit::quantile;
+use planefit::vec3::{Vec3, add, narrow, scale, widen};
 use planefit::zorder::code_3d;
 use rayon::prelude::*;
 
 use crate::graph::CHUNK;
 use crate::noise::spread;
-use planefit::quantile;
-use planefit::vec3::{Vec3, add, narrow, scale, widen};
+use crate::tuning::{BULK_QUANTILES, BULK_SAMPLE, ODD_OFFSET, WILD};
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;
-/// A point is wild if it lies this many times the size of the cloud's bulk away from it.
-const WILD: f64 = 64.0;
 
 /// Cells that hold points, in Z-order.
 pub(crate) struct Cells {
@@ -41,10 +40,11 @@ impl Usable {
         let valid =
             |&index: &u32| at(index).iter().all(|v| v.is_finite()) && mask.is_none_or(|mask| mask[index as usize]);
         let mut indices: Vec<u32> = (0..points.len() as u32).filter(valid).collect();
-        let sample: Vec<Vec3> = spread(indices.len(), 1000).into_iter().map(|place| at(indices[place])).collect();
+        let sample: Vec<Vec3> =
+            spread(indices.len(), BULK_SAMPLE).into_iter().map(|place| at(indices[place])).collect();
         let bulk = [0, 1, 2].map(|axis| {
             let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
-            [0.02, 0.98].map(|share| quantile(&mut values, share).unwrap_or(0.0))
+            BULK_QUANTILES.map(|share| quantile(&mut values, share).unwrap_or(0.0))
         });
         let margin = WILD * bulk.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
         let (mut low, mut high) = ([f64::MAX; 3], [f64::MIN; 3]);
@@ -67,8 +67,7 @@ impl Cells {
         let size = size.max(usable.extent / f64::from((1 << BITS) - 2)).max(f64::MIN_POSITIVE);
         let code = |index: u32| {
             let point = widen(points.get(index as usize));
-            // An odd offset keeps the points of a lattice off the cells' walls, where rounding would decide.
-            let place = |axis: usize| ((point[axis] - usable.low[axis]) / size + 0.4321) as u32;
+            let place = |axis: usize| ((point[axis] - usable.low[axis]) / size + ODD_OFFSET) as u32;
             code_3d([place(0), place(1), place(2)])
         };
         let mut sorted: Vec<(u64, u32)> =

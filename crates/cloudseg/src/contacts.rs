@@ -1,9 +1,9 @@
 //! Which parts touch, and where.
 
+use planefit::vec3::{Vec3, add, scale};
 use rayon::prelude::*;
 
 use crate::graph::{Graph, NONE};
-use planefit::vec3::{Vec3, add, scale};
 
 /// The border between two parts.
 #[derive(Debug, Clone, Copy)]

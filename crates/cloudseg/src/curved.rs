@@ -1,23 +1,16 @@
 //! Tells the pieces of a curved surface from planes.
 
-use rayon::prelude::*;
-
-use crate::contacts::Contact;
-use crate::graph::{Graph, Part, Partition, SMOOTH};
 use planefit::sets::Sets;
 use planefit::vec3::{cross, dot, sub, unit};
 use planefit::{Fit, QuadricSums};
+use rayon::prelude::*;
 
-/// A part whose normal turns by this much from side to side, in radians, is curved.
-const BENT: f64 = 0.35;
-/// One that turns by this much is curved if its neighbours carry the curve on.
-const BOWED: f64 = 0.07;
-/// The share of a plane's squared residual that a quadric must remove to show a curve by itself.
-const EXPLAINED: f64 = 0.5;
-/// This many doubtful parts that join smoothly are a curved surface. A hipped roof has one fewer.
-const CHAIN: usize = 5;
-/// Neighbours are alike if their widths across their border differ by less than this factor.
-const ALIKE: f64 = 3.0;
+use crate::contacts::Contact;
+use crate::graph::{Graph, Part, Partition};
+use crate::tuning::{
+    ALIKE, BENT, BOWED, CHAIN, EXPLAINED, INDEPENDENT_NODES, MAX_TURN, MIN_QUADRIC_NODES, QUADRIC_SAMPLE, SIGNIFICANT,
+    SMOOTH, THIN, TURN_SHARE, WIDER,
+};
 
 #[derive(Clone, Copy, Default)]
 struct Shape {
@@ -37,8 +30,9 @@ pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Con
     let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
     let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);
     // On a curve, neighbours meet at about the angle by which each turns.
-    let smooth =
-        |a: usize, b: usize| similarity(a, b) >= SMOOTH.min((0.75 * (shapes[a].turn + shapes[b].turn)).min(1.0).cos());
+    let smooth = |a: usize, b: usize| {
+        similarity(a, b) >= SMOOTH.min((TURN_SHARE * (shapes[a].turn + shapes[b].turn)).min(MAX_TURN).cos())
+    };
     let wider = |a: usize, b: usize, factor: f64| {
         width_across(&parts[a], &parts[b]) > factor * width_across(&parts[b], &parts[a])
     };
@@ -69,7 +63,7 @@ pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Con
     let mut balance = vec![0; parts.len()];
     for &Contact { parts: [a, b], count, .. } in contacts {
         for (part, other) in [(a, b), (b, a)] {
-            let continues = curved[other] && smooth(a, b) && !wider(part, other, 1.5);
+            let continues = curved[other] && smooth(a, b) && !wider(part, other, WIDER);
             balance[part] += if continues { count as i64 } else { -(count as i64) };
         }
     }
@@ -95,11 +89,11 @@ fn shape<G: Graph>(graph: &G, labels: &[u32], part: &Part, members: &[u32]) -> S
 fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
     let plane = &part.plane;
     // A curve well within the noise is none, as when the user has raised it.
-    if members.len() < 12 || plane.thickness < 0.5 * part.noise {
+    if members.len() < MIN_QUADRIC_NODES || plane.thickness < THIN * part.noise {
         return None;
     }
     let (axes, mut sums) = (plane.axes(), QuadricSums::default());
-    for &node in members.iter().step_by(members.len() / 1024 + 1) {
+    for &node in members.iter().step_by(members.len() / QUADRIC_SAMPLE + 1) {
         let (offset, weight) = (sub(graph.position(node), plane.centre), graph.moments(node).weight);
         let [u, v, height] = [axes[0], axes[1], plane.normal].map(|axis| dot(offset, axis) / plane.length);
         sums.add([u, v], height, weight);
@@ -107,7 +101,7 @@ fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
     let quadric = Some(sums.fit()).filter(|quadric| quadric.determined)?;
     // Three more terms explain something of any few points.
     let explained = 1.0 - quadric.misfit / quadric.flat_misfit;
-    if explained * (members.len().min(200) - 6) as f64 <= 9.0 * (1.0 - explained) {
+    if explained * (members.len().min(INDEPENDENT_NODES) - 6) as f64 <= SIGNIFICANT * (1.0 - explained) {
         return None;
     }
     Some(Shape { turn: quadric.turn(sums.covariance()), explained, facet: false })

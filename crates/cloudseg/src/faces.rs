@@ -1,20 +1,13 @@
 //! The graph of a mesh: its triangles, weighted by area and linked across their edges.
 
 use halfedge::{Topology, TriangleId, Vectors};
+use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, unit, widen};
+use planefit::{Fit, Moments};
 use rayon::prelude::*;
 
 use crate::Overrides;
-use crate::Rejected;
-use crate::graph::{CHUNK, Graph, Local, NONE, Part, Partition};
-use crate::solve::{Verdict, solve};
-use crate::survey::Survey;
-use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, unit, widen};
-use planefit::{Fit, Moments};
-
-/// The most passes that smooth the normals.
-const MAX_PASSES: f64 = 40.0;
-/// The fewest triangles of a scanned surface, unless they are large.
-const MIN_TRIANGLES: usize = 100;
+use crate::graph::{CHUNK, Graph, Local, NONE};
+use crate::tuning::{FACE_CREASE_STEPS, LEAST_ROUGHNESS, MAX_PASSES, PASSES_PER_TILT};
 
 pub(crate) struct Faces {
     points: Vec<[f32; 3]>,
@@ -89,17 +82,17 @@ impl Faces {
         2.0 * self.area(node) / self.longest_edge(node).max(f64::MIN_POSITIVE)
     }
 
-    /// Works out each triangle's noise, normal and roughness.
-    pub fn describe(&mut self, survey: &Survey) {
-        let normals = self.smooth_normals(survey.noise);
+    /// Works out each triangle's noise, normal and roughness. `noise_at` is given its altitude.
+    pub fn describe(&mut self, noise: f64, noise_at: impl Fn(f64) -> f64 + Sync) {
+        let normals = self.smooth_normals(noise);
         let describe = |node: u32| {
             let (normal, altitude) = (normals[node as usize], self.altitude(node));
-            let noise = survey.noise_at(altitude);
+            let noise = noise_at(altitude);
             let bend = |&other: &u32| norm(sub(widen(normal), widen(normals[other as usize])));
             // A triangle far wider than the noise is a plane by itself, however its neighbours lie.
             let roughness = match noise / altitude {
-                tilt if tilt < 0.01 => tilt,
-                _ => 0.01 + self.neighbours(node).iter().map(bend).sum::<f64>() / 2.0,
+                tilt if tilt < LEAST_ROUGHNESS => tilt,
+                _ => LEAST_ROUGHNESS + self.neighbours(node).iter().map(bend).sum::<f64>() / 2.0,
             };
             Local { normal, noise: noise as f32, roughness: if altitude > 0.0 { roughness as f32 } else { 1.0 } }
         };
@@ -108,7 +101,7 @@ impl Faces {
 
     /// Averages each normal with its neighbours' until noise tilts it by only a few degrees.
     fn smooth_normals(&self, noise: f64) -> Vec<[f32; 3]> {
-        let needed = |node: u32| (24.0 * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
+        let needed = |node: u32| (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
         let passes: Vec<u8> = self.nodes().map(needed).collect();
         let mut vectors: Vec<[f32; 3]> = self.nodes().map(|node| narrow(self.area_vector(node))).collect();
         let (mut active, mut means): (Vec<u32>, _) = ((0..passes.len() as u32).collect(), Vec::new());
@@ -124,62 +117,11 @@ impl Faces {
         vectors.par_iter_mut().with_min_len(CHUNK).for_each(|vector| *vector = narrow(unit(widen(*vector))));
         vectors
     }
-
-    pub fn solve(&self, survey: &Survey, overrides: &Overrides<'_>) -> (Partition, Rejected) {
-        solve(self, overrides.max_distance, |part, nodes, all| {
-            self.judge(part, nodes, all, survey, overrides.min_triangles)
-        })
-    }
-
-    /// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.
-    pub fn min_triangles(&self, survey: &Survey) -> usize {
-        let least = if survey.noise < 1e-3 * survey.spacing { MIN_TRIANGLES / 5 } else { MIN_TRIANGLES };
-        if survey.drawn { 1 } else { least.min(self.areas.len() / 8) }
-    }
-
-    /// Whether a part is a surface. `min_triangles` is the user's.
-    fn judge(
-        &self,
-        part: &Part,
-        nodes: &[u32],
-        partition: &Partition,
-        survey: &Survey,
-        min_triangles: Option<usize>,
-    ) -> Verdict {
-        let area = part.moments.weight;
-        let large = match min_triangles {
-            Some(least) => nodes.len() >= least,
-            None if survey.drawn => {
-                nodes.len() > 1 || area > survey.area / 200.0 || self.is_framed(nodes[0], partition)
-            }
-            None => {
-                let least = self.min_triangles(survey);
-                let many = nodes.len() >= least || area > (least as f64 * survey.spacing.powi(2)) / 2.0;
-                // One row of triangles across a crease is flat too.
-                many && part.plane.width > (3.0 * part.noise).max(0.4 * survey.spacing)
-            }
-        };
-        let skirts = nodes.iter().filter(|&&node| survey.is_skirt(self, node)).map(|&node| self.area(node));
-        match large {
-            false => Verdict::Small,
-            true if !survey.drawn && skirts.sum::<f64>() > 0.6 * area => Verdict::Rough,
-            true => Verdict::Surface,
-        }
-    }
-
-    /// Whether a lone triangle lies between proper faces, as a gable does, and not amid a crumpled surface.
-    fn is_framed(&self, node: u32, partition: &Partition) -> bool {
-        let proper = |&&other: &&u32| {
-            other == node
-                || partition.parts.get(partition.labels[other as usize] as usize).is_some_and(|part| part.count > 1)
-        };
-        self.neighbours(node).iter().filter(proper).count() >= 2
-    }
 }
 
 impl Graph for Faces {
     const FACES: bool = true;
-    const CREASE_STEPS: u8 = 8;
+    const CREASE_STEPS: u8 = FACE_CREASE_STEPS;
 
     #[inline(always)]
     fn locals(&self) -> &[Local] {

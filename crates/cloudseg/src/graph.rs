@@ -1,18 +1,15 @@
 //! What segmenting needs to know of a mesh's triangles or a cloud's sites, and its state.
 
-use rayon::prelude::*;
-
 use planefit::vec3::{Vec3, dot, widen};
 use planefit::{Fit, Moments};
+use rayon::prelude::*;
+
+use crate::tuning::{TOLERANCE, WARPED_TOLERANCE};
 
 /// The label of a node that is on no part.
 pub(crate) const NONE: u32 = u32::MAX;
 /// Nodes to a parallel task.
 pub(crate) const CHUNK: usize = 2048;
-/// How far a node may lie from its plane, in standard deviations of the noise.
-pub(crate) const TOLERANCE: f64 = 3.0;
-/// The cosine of 25°: normals closer than this may belong to one smooth surface.
-pub(crate) const SMOOTH: f64 = 0.906;
 
 /// What the surface is like around a node.
 #[derive(Debug, Clone, Copy, Default)]
@@ -78,7 +75,7 @@ impl Partition {
     /// How far from a part's plane a node may be to join it. A warped part has to allow more.
     #[inline]
     pub fn tolerance(&self, part: &Part) -> f64 {
-        self.max_distance.unwrap_or((TOLERANCE * part.noise).max(2.5 * part.plane.thickness))
+        self.max_distance.unwrap_or((TOLERANCE * part.noise).max(WARPED_TOLERANCE * part.plane.thickness))
     }
 
     /// The nodes of each part, in ascending order.

@@ -1,13 +1,11 @@
 //! Grows parts from the smoothest free nodes.
 
-use rayon::prelude::*;
-
-use crate::graph::{Graph, NONE, Part, Partition, SMOOTH, TOLERANCE};
 use planefit::Fit;
 use planefit::vec3::widen;
+use rayon::prelude::*;
 
-/// The fewest nodes that show a plane, unless they are triangles far wider than the noise.
-const MIN_NODES: usize = 6;
+use crate::graph::{Graph, NONE, Part, Partition};
+use crate::tuning::{MIN_NODES, MIN_WIDTH, REFIT_GAIN, SMOOTH, TOLERANCE, WIDE_FACE};
 
 /// Adds parts among the nodes that have none.
 pub(crate) fn grow<G: Graph>(graph: &G, partition: &mut Partition) {
@@ -18,7 +16,8 @@ pub(crate) fn grow<G: Graph>(graph: &G, partition: &mut Partition) {
             continue;
         }
         let part = spread(graph, partition, seed, &mut members);
-        let enough = part.count >= MIN_NODES.min(tried.len()) || (G::FACES && part.plane.width > 5.0 * part.noise);
+        let enough =
+            part.count >= MIN_NODES.min(tried.len()) || (G::FACES && part.plane.width > WIDE_FACE * part.noise);
         if enough && part.plane.width > part.noise {
             partition.parts.push(part);
         } else {
@@ -68,11 +67,11 @@ fn spread(graph: &impl Graph, partition: &mut Partition, seed: u32, members: &mu
             }
         }
         if members.len() >= refit_at {
-            refit_at = members.len() + members.len() / 4;
+            refit_at = members.len() + members.len() / REFIT_GAIN;
             noise = total_noise / members.len() as f64;
             let fit = moments.fit(plane.normal);
             // While the part is narrow, the seed's normal is the better one.
-            plane = if fit.width > 2.0 * noise { fit } else { Fit { normal: plane.normal, ..fit } };
+            plane = if fit.width > MIN_WIDTH * noise { fit } else { Fit { normal: plane.normal, ..fit } };
         }
     }
     Part { moments, plane: moments.fit(plane.normal), count: members.len(), noise: total_noise / members.len() as f64 }

@@ -1,19 +1,12 @@
 //! Joins parts that one plane explains, and dissolves those that their neighbours explain.
 
+use planefit::sets::Sets;
+use planefit::vec3::{dot, scale, sub};
 use rayon::prelude::*;
 
 use crate::contacts::Contact;
-use crate::graph::{Graph, Part, Partition, SMOOTH};
-use planefit::sets::Sets;
-use planefit::vec3::{dot, scale, sub};
-
-/// The cosine of 5°: parts that meet at less may be one warped plane.
-const WARP_ANGLE: f64 = 0.9962;
-/// How far a warped part may stray from its plane (root mean square), in standard deviations of the noise.
-/// A very wide one may stray twice as far.
-const WARP: f64 = 4.0;
-/// The share of a part's nodes that larger neighbours must explain to dissolve it.
-const EXPLAINED: f64 = 0.8;
+use crate::graph::{Graph, Part, Partition};
+use crate::tuning::{MERGE_PASSES, PARALLEL, REDUNDANT, REDUNDANT_SAMPLE, SMOOTH, WARP, WARP_ANGLE, WARP_SLOPE};
 
 /// Merges touching parts, those that agree best first.
 pub(crate) fn merge<G: Graph>(partition: &mut Partition, contacts: &[Contact]) {
@@ -21,10 +14,10 @@ pub(crate) fn merge<G: Graph>(partition: &mut Partition, contacts: &[Contact]) {
     let mut order: Vec<&Contact> = contacts.iter().collect();
     order.sort_by_cached_key(|contact| {
         let [a, b] = contact.parts.map(|part| partition.parts[part].plane.normal);
-        ((1.0 - G::similarity(a, b)).max(1e-6) as f32).to_bits() >> 20
+        ((1.0 - G::similarity(a, b)).max(PARALLEL) as f32).to_bits() >> 20
     });
     // A merger improves a plane, so that a pair that was refused may pass later.
-    for _ in 0..4 {
+    for _ in 0..MERGE_PASSES {
         let mut merged = false;
         for contact in &order {
             let [a, b] = contact.parts.map(|part| sets.root(part));
@@ -60,7 +53,7 @@ fn join<G: Graph>(partition: &Partition, pair: [usize; 2], contact: &Contact) ->
         let square = part.moments.mean_square(&plane);
         let warp = partition
             .max_distance
-            .map_or((0.012 * plane.width).clamp(WARP * noise, 2.0 * WARP * noise), |limit| limit / 2.0);
+            .map_or((WARP_SLOPE * plane.width).clamp(WARP * noise, 2.0 * WARP * noise), |limit| limit / 2.0);
         square - part.plane.thickness.powi(2) <= noise * noise
             || (similarity >= WARP_ANGLE
                 && square <= warp * warp
@@ -81,14 +74,14 @@ pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts:
     }
     let redundant = |(members, larger): (Vec<u32>, Vec<&Part>)| {
         let near = |node: u32, part: &Part| graph.distance(node, &part.plane) <= partition.tolerance(part);
-        let sample = members.iter().step_by(members.len() / 256 + 1);
+        let sample = members.iter().step_by(members.len() / REDUNDANT_SAMPLE + 1);
         let (mut explained, mut total) = (0.0, 0.0);
         for &node in sample {
             let weight = graph.moments(node).weight;
             total += weight;
             explained += if larger.iter().any(|part| near(node, part)) { weight } else { 0.0 };
         }
-        explained > EXPLAINED * total
+        explained > REDUNDANT * total
     };
     let doomed: Vec<bool> = partition.members().into_par_iter().zip(larger).map(redundant).collect();
     partition.remove(&doomed);

@@ -1,16 +1,12 @@
 //! Triangulates a segment of a cloud in its own plane, which gives it an outline.
 
 use halfedge::{Delaunay, TriangleId};
-
-use crate::graph::{Graph, NONE, Partition};
-use crate::sites::Sites;
 use planefit::Fit;
 use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub};
 
-/// The longest edge of a triangle, in local spacings. Random sampling seldom leaves a wider gap.
-pub(crate) const MAX_EDGE: f64 = 3.5;
-/// The cosine of 8°. Where planes meet at less, noise moves their intersection too far.
-const MIN_CREASE: f64 = 0.99;
+use crate::graph::{Graph, NONE, Partition};
+use crate::sites::Sites;
+use crate::tuning::{CORNER_REACH, MAX_EDGE, MIN_CREASE, RIDGE_REACH};
 
 /// A vertex of the triangulation.
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +38,7 @@ pub(crate) fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f
     let pin = |position: Vec3, reach: f64| {
         (norm(sub(position, foot)) <= reach * spacing).then_some(Pin { position, spacing })
     };
-    Some([pin(on_ridge, 1.5), third.and_then(|third| pin(slide(on_ridge, ridge, third), 2.0))])
+    Some([pin(on_ridge, RIDGE_REACH), third.and_then(|third| pin(slide(on_ridge, ridge, third), CORNER_REACH))])
 }
 
 /// Triangulates the pins, and says which triangles are short enough to keep.

@@ -4,40 +4,27 @@
 //! scan line. There, a site stands for all the points of a cell.
 
 use halfedge::Vectors;
-use rayon::prelude::*;
-
-use crate::Overrides;
-use crate::cells::{Cells, Usable};
-use crate::graph::{CHUNK, Graph, Local, NONE, Part, Partition, TOLERANCE};
-use crate::noise::{self, PROBES, spread};
-use crate::solve::Verdict;
 use planefit::Tree;
 use planefit::median;
 use planefit::vec3::{Vec3, dot, narrow, norm, sub, widen};
 use planefit::{Fit, Moments};
+use rayon::prelude::*;
 
-/// The neighbours of a site.
-const K: usize = 12;
-/// The distance to the farthest of them on an evenly sampled surface, in spacings: √(K / π).
-pub(crate) const REACH: f64 = 1.95;
-/// The width of the smallest cell, in standard deviations of the noise.
-const CELL: f64 = 5.0;
-/// The scatter at which a surface becomes a hedge, likewise.
-const ROUGHEST: f64 = 2.4;
-/// A neighbourhood is a line if its width is under this share of its length.
-const LINE: f64 = 0.3;
-/// How often the cells along a line may double.
-const DOUBLINGS: usize = 6;
-/// The cosine of 20°: a plane that tilts less is level.
-const LEVEL: f64 = 0.94;
-/// A level part of this many sites is a lawn or a gravel roof, however rough.
-const LARGE: usize = 2000;
-/// The fewest sites of a surface.
-pub(crate) const MIN_SITES: usize = 16;
+use crate::Overrides;
+use crate::cells::{Cells, Usable};
+use crate::graph::{CHUNK, Graph, Local, NONE, Part, Partition};
+use crate::noise::{self, spread};
+use crate::solve::Verdict;
+use crate::tuning::{
+    CELL, CLEAR_SITES, DOUBLINGS, EXCESS_POWERS, EXCUSED_NOISE, FEW_LINES, HEDGE_NOISE, HIGHEST_NOISE, LAWN_SITES,
+    LEAST_NOISE, LEAST_ROUGHNESS, LEVEL, LINE, LINE_CELLS, LINE_STEP, LOCAL_NOISE, MAX_STRAYS, MIN_WIDTH, NEIGHBOURS,
+    PROBES, REACH, ROUGHEST, ROUGHEST_OF_HIGH, ROUGHEST_OF_SPACING, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS,
+    SPARSE_NOISE, STRAIGHT, TOLERANCE,
+};
 
 pub(crate) struct Sites {
     pub cells: Cells,
-    neighbours: Vec<[u32; K]>,
+    neighbours: Vec<[u32; NEIGHBOURS]>,
     locals: Vec<Local>,
     pub noise: f64,
     /// The most scatter that a surface may have, unless it is small beside the spacing.
@@ -50,7 +37,7 @@ impl Sites {
         let [noise, high] =
             overrides.noise.map_or_else(|| measure_noise(&Cells::new(points, &usable, 0.0)), |noise| [noise; 2]);
         // Range noise hardly shows on a road, which a scanner grazes, and fully on a wall.
-        let roughest = (ROUGHEST * noise).max(1.3 * high.min(5.0 * noise));
+        let roughest = (ROUGHEST * noise).max(ROUGHEST_OF_HIGH * high.min(HIGHEST_NOISE * noise));
         let size = (CELL / ROUGHEST * roughest).max(overrides.spacing.unwrap_or(0.0) / 2.0);
         let mut cells = Cells::new(points, &usable, size);
         let neighbours = link(&mut cells);
@@ -74,7 +61,7 @@ impl Sites {
 
     /// Whether a part is a surface. A slice of a tree is not: its sites have neighbours above and below it.
     pub fn judge(&self, part: &Part, sites: &[u32], partition: &Partition, min_sites: usize, up: Vec3) -> Verdict {
-        if sites.len() < min_sites || part.plane.width < 2.0 * part.noise {
+        if sites.len() < min_sites || part.plane.width < MIN_WIDTH * part.noise {
             return Verdict::Small;
         }
         let tolerance = TOLERANCE * part.noise;
@@ -83,22 +70,28 @@ impl Sites {
                 partition.labels[other as usize] != partition.labels[site as usize]
                     && self.distance(other, &part.plane) > tolerance
             };
-            self.neighbours(site).iter().filter(stray).count() <= 1
+            self.neighbours(site).iter().filter(stray).count() <= MAX_STRAYS
         };
         let clear = sites.iter().filter(clear).count();
         // A rough part has to be larger, since foliage is flat by chance only over a few points.
         let grain = self.grain(part, sites, &partition.labels);
         let level = dot(part.plane.normal, up).abs() > LEVEL;
-        let excess = (grain / (self.roughest / ROUGHEST).max(part.noise / 3.0)).max(1.0);
-        let needed = min_sites as f64 / 2.0 * excess.powi(if level { 3 } else { 2 });
+        let excess = (grain / (self.roughest / ROUGHEST).max(part.noise / EXCUSED_NOISE)).max(1.0);
+        let [level_power, slope_power] = EXCESS_POWERS;
+        let needed = min_sites as f64 / 2.0 * excess.powi(if level { level_power } else { slope_power });
         let spacing = sites.iter().map(|&site| self.spacing_at(site)).sum::<f64>() / sites.len() as f64;
         // A tiled roof or a wall can be as rough as the top of a hedge, but is not level, and is wide and straight.
-        let bristly = if level {
-            grain.max(1.35 * part.noise) > self.roughest.max(0.2 * spacing) && sites.len() < LARGE
+        let scatter_limit = self.roughest.max(ROUGHEST_OF_SPACING * spacing);
+        let is_hedge = if level {
+            let scatter = grain.max(HEDGE_NOISE * part.noise);
+            let is_lawn = sites.len() >= LAWN_SITES;
+            scatter > scatter_limit && !is_lawn
         } else {
-            grain > self.roughest.max(0.2 * spacing) && part.plane.width < 7.0 * part.plane.thickness
+            let is_straight = part.plane.width >= STRAIGHT * part.plane.thickness;
+            grain > scatter_limit && !is_straight
         };
-        if 4 * clear >= sites.len() && clear as f64 >= needed && !bristly { Verdict::Surface } else { Verdict::Rough }
+        let stands_clear = CLEAR_SITES * clear >= sites.len() && clear as f64 >= needed;
+        if stands_clear && !is_hedge { Verdict::Surface } else { Verdict::Rough }
     }
 
     /// The part's scatter from one site to the next, to which a warp adds nothing.
@@ -124,7 +117,7 @@ impl Sites {
             if distance(own).is_some() {
                 return own;
             }
-            let around = self.neighbours(site)[..K / 2].iter().map(|&other| partition.labels[other as usize]);
+            let around = self.neighbours(site)[..NEIGHBOURS / 2].iter().map(|&other| partition.labels[other as usize]);
             let near = around.filter_map(|label| Some((distance(label)?, label)));
             near.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(NONE, |nearest| nearest.1)
         };
@@ -139,7 +132,7 @@ impl Sites {
 
 impl Graph for Sites {
     const FACES: bool = false;
-    const CREASE_STEPS: u8 = 2;
+    const CREASE_STEPS: u8 = SITE_CREASE_STEPS;
 
     #[inline(always)]
     fn locals(&self) -> &[Local] {
@@ -175,7 +168,7 @@ fn measure_noise(cells: &Cells) -> [f64; 2] {
     noise::levels(&readings)
 }
 
-fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; K]) -> Fit {
+fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; NEIGHBOURS]) -> Fit {
     let point = |site: u32| Moments::point(widen(cells.centres[site as usize]), 1.0);
     let mut moments = point(site);
     for &other in neighbours.iter().take_while(|&&other| other != site) {
@@ -186,32 +179,33 @@ fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; K]) -> Fit {
 
 /// `noise` is the cloud's. A neighbourhood may claim more, as far from a sensor or on a tiled roof.
 fn local(fit: &Fit, noise: f64, roughest: f64) -> Local {
-    let (least, most) = (noise.max(0.01 * fit.width), (1.4 * roughest).max(noise).max(0.05 * fit.width));
-    let flat = fit.thickness <= most && fit.width > 0.1 * fit.length;
+    let (least, most) =
+        (noise.max(LEAST_NOISE * fit.width), (LOCAL_NOISE * roughest).max(noise).max(SPARSE_NOISE * fit.width));
+    let flat = fit.thickness <= most && fit.width > SEED_LINE * fit.length;
     Local {
         normal: narrow(fit.normal),
         noise: fit.thickness.clamp(least, most) as f32,
-        roughness: if flat { (3.0 * fit.thickness / fit.width).max(0.01) as f32 } else { 1.0 },
+        roughness: if flat { (SEED_FLATNESS * fit.thickness / fit.width).max(LEAST_ROUGHNESS) as f32 } else { 1.0 },
     }
 }
 
 /// Each site's neighbours. First widens the cells along scan lines until those include the next line.
-fn link(cells: &mut Cells) -> Vec<[u32; K]> {
+fn link(cells: &mut Cells) -> Vec<[u32; NEIGHBOURS]> {
     let search = |cells: &Cells, levels: &[u8]| {
-        Tree::new(&cells.centres, &cells.codes).neighbours::<K>(|site| levels.get(site as usize) != Some(&0))
+        Tree::new(&cells.centres, &cells.codes).neighbours::<NEIGHBOURS>(|site| levels.get(site as usize) != Some(&0))
     };
     let mut neighbours = search(cells, &[]);
     for doubling in 0..DOUBLINGS {
-        let line = |(site, around): (usize, &[u32; K])| {
-            let fit = (around[K - 1] != site as u32).then(|| neighbourhood(cells, site as u32, around))?;
-            // The standard deviation of 13 points in a row is nearly four of their steps.
-            (fit.width < LINE * fit.length).then(|| (site, cells.level(fit.length / 1.5).max(1)))
+        let line = |(site, around): (usize, &[u32; NEIGHBOURS])| {
+            let fit = (around[NEIGHBOURS - 1] != site as u32).then(|| neighbourhood(cells, site as u32, around))?;
+            (fit.width < LINE * fit.length).then(|| (site, cells.level(fit.length / LINE_CELLS).max(1)))
         };
         // A site speaks for its neighbours, so a few are enough.
-        let lines: Vec<_> = neighbours.par_iter().enumerate().step_by(5).with_min_len(CHUNK).filter_map(line).collect();
+        let lines: Vec<_> =
+            neighbours.par_iter().enumerate().step_by(LINE_STEP).with_min_len(CHUNK).filter_map(line).collect();
         match doubling {
             // Wires and gutters are lines too, and not worth a second search.
-            0 if 5 * lines.len() <= cells.len() / 50 => return neighbours,
+            0 if LINE_STEP * lines.len() <= cells.len() / FEW_LINES => return neighbours,
             _ if lines.is_empty() => break,
             _ => {}
         }

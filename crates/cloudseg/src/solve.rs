@@ -8,6 +8,7 @@ use crate::curved::curved;
 use crate::graph::{Graph, NONE, Part, Partition};
 use crate::grow::grow;
 use crate::merge::{dissolve, merge};
+use crate::tuning::ROUNDS;
 
 /// How many candidate segments were dropped, by cause.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -20,9 +21,6 @@ pub struct Rejected {
     /// Pieces of curved surfaces.
     pub curved: usize,
 }
-
-/// How often parts are seeded where there is none, merged, and their borders moved.
-const ROUNDS: usize = 2;
 
 /// What a kind of input makes of a finished part.
 #[derive(Clone, Copy, PartialEq)]

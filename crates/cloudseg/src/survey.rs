@@ -2,18 +2,18 @@
 
 use std::collections::HashSet;
 
-use crate::Overrides;
-use crate::faces::Faces;
-use crate::graph::{Graph, Part, TOLERANCE};
-use crate::noise::{self, PROBES, spread};
 use planefit::Fit;
 use planefit::quantile;
 use planefit::vec3::{Vec3, dot, norm, unit};
 
-/// Two triangles that fold by less than this share of their height are one polygon, drawn exactly.
-const EXACT_FOLD: f64 = 1e-3;
-/// By less than this, one polygon whose corners are a little off.
-const SLIGHT_FOLD: f64 = 0.03;
+use crate::Overrides;
+use crate::faces::Faces;
+use crate::graph::{Graph, Part};
+use crate::noise::{self, spread};
+use crate::tuning::{
+    EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_POINTS, PROBES, RANGE_GROWTH,
+    RESOLUTION, SIZE_QUANTILE, SKIRT_ASPECT, SLIGHT_FOLD, TOLERANCE,
+};
 
 pub(crate) struct Survey {
     pub noise: f64,
@@ -37,10 +37,10 @@ impl Survey {
             spacing: overrides.spacing.unwrap_or_else(|| typical(0.5, &|node| (2.0 * faces.area(node)).sqrt())),
             area: faces.areas.iter().map(|&area| f64::from(area)).sum(),
             drawn: true,
-            skirt_aspect: 4.0 * typical(0.5, &|node| faces.longest_edge(node) / faces.altitude(node)),
+            skirt_aspect: SKIRT_ASPECT * typical(0.5, &|node| faces.longest_edge(node) / faces.altitude(node)),
         };
         let rounding = noise::rounding(
-            2.0 * typical(0.95, &|node| faces.vertices(node).map(norm).into_iter().fold(0.0, f64::max)),
+            2.0 * typical(SIZE_QUANTILE, &|node| faces.vertices(node).map(norm).into_iter().fold(0.0, f64::max)),
         );
         let (noise, drawn) = survey.measure_noise(faces);
         survey.noise = overrides.noise.unwrap_or(noise).max(rounding);
@@ -50,14 +50,14 @@ impl Survey {
 
     /// The noise at a triangle of this height. A scan's triangles grow with range, and so does its noise.
     pub fn noise_at(&self, altitude: f64) -> f64 {
-        let growth = if self.drawn { 1.0 } else { (altitude / self.spacing).clamp(1.0, 3.0) };
-        (growth * self.noise).max(1e-4 * altitude)
+        let growth = if self.drawn { 1.0 } else { (altitude / self.spacing).clamp(1.0, RANGE_GROWTH) };
+        (growth * self.noise).max(LEAST_FACE_NOISE * altitude)
     }
 
     /// The size of the smallest detail that a part's outline can show.
     pub fn resolution(&self, part: &Part) -> f64 {
-        let spacing = (2.0 * part.moments.weight / part.count as f64).sqrt().min(3.0 * self.spacing);
-        let sampling = if self.drawn { 0.0 } else { 1.5 * spacing };
+        let spacing = (2.0 * part.moments.weight / part.count as f64).sqrt().min(RANGE_GROWTH * self.spacing);
+        let sampling = if self.drawn { 0.0 } else { RESOLUTION * spacing };
         (sampling + TOLERANCE * part.noise).min(part.plane.width / 2.0)
     }
 
@@ -85,7 +85,7 @@ impl Survey {
         if scanned > exact.len() + slight.len() {
             (noise::levels(&readings)[0], false)
         } else if exact.len() >= slight.len() {
-            (quantile(&mut exact, 0.9).unwrap_or(0.0), true)
+            (quantile(&mut exact, EXACT_QUANTILE).unwrap_or(0.0), true)
         } else {
             (quantile(&mut slight, 0.5).unwrap_or(0.0), faces.areas.len() < PROBES)
         }
@@ -95,7 +95,7 @@ impl Survey {
         let (mut sample, mut covered, step) = (Vec::new(), 0.0, self.area / PROBES as f64);
         for node in 0..faces.areas.len() as u32 {
             covered += faces.area(node);
-            while sample.len() < PROBES && (sample.len() as f64 + 0.4321) * step < covered {
+            while sample.len() < PROBES && (sample.len() as f64 + ODD_OFFSET) * step < covered {
                 sample.push(node);
             }
         }
@@ -105,9 +105,9 @@ impl Survey {
 
 /// Whether the triangles around one are many and of like size.
 fn is_even(faces: &Faces, node: u32) -> bool {
-    let (nodes, points) = around(faces, node, 24);
+    let (nodes, points) = around(faces, node, PROBE_POINTS);
     let sum = |power: i32| nodes.iter().map(|&other| faces.area(other).powi(power)).sum::<f64>();
-    points.len() >= 24 && sum(1).powi(2) > 0.4 * nodes.len() as f64 * sum(2)
+    points.len() >= PROBE_POINTS && sum(1).powi(2) > EVEN_AREAS * nodes.len() as f64 * sum(2)
 }
 
 /// The fold to the neighbour that agrees best: as a distance, and as a share of the smaller one's height.

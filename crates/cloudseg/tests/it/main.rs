@@ -1,6 +1,8 @@
 //! The cloud and mesh method, on scenes whose planes are known.
 
+mod invariance;
 mod planes;
+mod scenes;
 
 use proptest::test_runner::{Config, RngSeed};
 

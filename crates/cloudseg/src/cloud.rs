@@ -1,0 +1,124 @@
+//! Segments an unorganized cloud.
+
+use halfedge::{Mesh, Region, VertexId};
+use planefit::vec3::{add, unit, widen};
+use planefit::{Error, Moments, Overrides, Plane, Points, median};
+use rayon::prelude::*;
+
+use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans};
+use crate::sheet::{self, Pin};
+use crate::sites::Sites;
+use crate::solve::solve;
+use crate::tuning::{LEAST_NOISE, MAX_EDGE, MIN_SITES, RESOLUTION, TOLERANCE};
+
+/// A piece of a cloud's segment, triangulated in its own plane.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Sheet<'a> {
+    /// The triangulation of the whole segment. It faces as the plane does.
+    pub mesh: &'a Mesh,
+    /// The triangles of this piece.
+    pub region: Region<'a>,
+    /// The segment's plane.
+    pub plane: &'a Plane,
+    pins: &'a [Pin],
+    sources: &'a [u32],
+    origin: [f64; 3],
+}
+
+impl Sheet<'_> {
+    /// Where a vertex lies: at a point of the cloud, or on the line in which the plane meets another.
+    pub fn position(&self, vertex: VertexId) -> [f64; 3] {
+        add(self.origin, self.pins[self.sources[vertex.index()] as usize].position)
+    }
+}
+
+impl Fitter {
+    /// Segments unorganized points, which may lie on planes of any direction and behind one another.
+    /// `finish` is called on each piece of each segment.
+    ///
+    /// Points that are not finite are left out. `up` serves only to tell the top of a hedge from a rough roof or wall.
+    ///
+    /// # Errors
+    /// If the mask does not match the points, or an override is negative or NaN.
+    ///
+    /// ```
+    /// let mut points = cloudseg::Points::default();
+    /// points.fill([0.0; 3], 100, |at| [(at % 10) as f64, (at / 10) as f64, 2.0]);
+    ///
+    /// let (mut fitter, up) = (cloudseg::Fitter::default(), [0.0, 0.0, 1.0]);
+    /// let found = fitter.cloud(&points, up, &Default::default(), |sheet| Some(sheet.region.triangle_count()))?;
+    /// assert_eq!(found.segments[0].pieces, [2 * 9 * 9]);
+    /// # Ok::<(), cloudseg::Error>(())
+    /// ```
+    pub fn cloud<R: Send>(
+        &mut self,
+        points: &Points,
+        up: [f64; 3],
+        overrides: &Overrides<'_>,
+        finish: impl Fn(&Sheet<'_>) -> Option<R> + Sync,
+    ) -> Result<Fitted<R>, Error> {
+        overrides.check(points.len())?;
+        Error::check_vectors("points", &points.offsets, points.len())?;
+        let sites = Sites::new(&points.offsets, overrides);
+        // A triangulation has two triangles to a point.
+        let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
+        let (partition, rejected) = solve(&sites, overrides.max_distance, |part, nodes, all| {
+            sites.judge(part, nodes, all, min_sites, unit(up))
+        });
+        let mut members = vec![Vec::new(); partition.parts.len()];
+        for (label, site, point) in sites.point_labels(&points.offsets, &partition) {
+            members[label as usize].push((site, point));
+        }
+
+        let spacing_at = |site: u32| overrides.spacing.unwrap_or_else(|| sites.spacing_at(site));
+        let segment = |(label, members): (usize, Vec<(u32, u32)>)| {
+            let pin = |&(site, point): &(u32, u32)| Pin {
+                position: widen(points.offsets.get(point as usize)),
+                spacing: spacing_at(site),
+            };
+            let mut pins: Vec<Pin> = members.iter().map(pin).collect();
+            let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
+            let spacing = median(pins.iter().map(|pin| pin.spacing))?;
+            let own_sites = members.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0);
+            let own_sites = own_sites.filter(|&site| partition.labels[site as usize] == label as u32);
+            pins.extend(
+                own_sites
+                    .filter_map(|site| sheet::crease(&sites, &partition, site, spacing_at(site)))
+                    .flatten()
+                    .flatten(),
+            );
+
+            let (plane, mut pieces) = (placed(&fit, points), Vec::new());
+            self.triangulators.with(|delaunay| {
+                let kept = sheet::triangulate(delaunay, &fit, &pins, overrides.max_edge);
+                let (mesh, sources) = (delaunay.mesh(), delaunay.sources());
+                let visit = |region: Region<'_>| {
+                    pieces.extend(finish(&Sheet {
+                        mesh,
+                        region,
+                        plane: &plane,
+                        pins: &pins,
+                        sources,
+                        origin: points.origin,
+                    }));
+                };
+                self.flood.pieces(mesh, sheet::marked(&kept), label, visit);
+            });
+            let vertices = spans(members.iter().map(|member| member.1).collect());
+            let (rmse, resolution) = (plane.rmse(points, &vertices), (RESOLUTION * spacing).min(fit.width));
+            (fit.width > 0.0).then_some(FittedSegment { plane, rmse, resolution, vertices, pieces })
+        };
+        let spacing = overrides.spacing.unwrap_or_else(|| sites.spacing());
+        Ok(Fitted {
+            segments: members.into_par_iter().enumerate().with_max_len(16).filter_map(segment).collect(),
+            noise: sites.noise,
+            spacing,
+            max_distance: overrides.max_distance.unwrap_or(TOLERANCE * sites.noise.max(LEAST_NOISE * spacing)),
+            max_edge: overrides.max_edge.unwrap_or(MAX_EDGE * spacing),
+            min_triangles: 2 * min_sites,
+            usable: sites.cells.len(),
+            rejected,
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! Segments a mesh, and says which of its parts are surfaces.
+
+use halfedge::{Region, Topology};
+use planefit::{Error, Overrides, Plane, Points};
+use rayon::prelude::*;
+
+use crate::faces::Faces;
+use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans};
+use crate::graph::{Graph, Part, Partition};
+use crate::solve::{Verdict, solve};
+use crate::survey::Survey;
+use crate::tuning::{
+    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, SKIRT_SHARE, SMALL_MESH_FACES, TOLERANCE,
+};
+
+impl Fitter {
+    /// Segments a mesh, weighting triangles by area. `finish` is called on each piece of each segment.
+    ///
+    /// Triangles that repeat a corner, or have one that is not finite, are left out.
+    ///
+    /// # Errors
+    /// If the points or the mask do not match the mesh, or an override is negative or NaN.
+    ///
+    /// ```
+    /// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+    /// let mut builder = halfedge::MeshBuilder::default();
+    /// builder.build(4, |at| corners[at], &[[0, 1, 2], [0, 2, 3]], &Default::default())?;
+    /// let mut points = cloudseg::Points::default();
+    /// points.fill([0.0; 3], 4, |at| corners[at]);
+    ///
+    /// let mut fitter = cloudseg::Fitter::default();
+    /// let found = fitter.mesh(builder.mesh(), &points, &Default::default(), |piece, _| Some(piece.triangle_count()))?;
+    /// assert_eq!(found.segments[0].pieces, [2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn mesh<R: Send>(
+        &mut self,
+        mesh: &impl Topology,
+        points: &Points,
+        overrides: &Overrides<'_>,
+        finish: impl Fn(&Region<'_>, &Plane) -> Option<R> + Sync,
+    ) -> Result<Fitted<R>, Error> {
+        overrides.check(mesh.vertex_count())?;
+        Error::check_vectors("points", &points.offsets, mesh.vertex_count())?;
+        let mut faces = Faces::new(mesh, &points.offsets, overrides);
+        let survey = Survey::new(&faces, overrides);
+        faces.describe(survey.noise, |altitude| survey.noise_at(altitude));
+        let (partition, rejected) = solve(&faces, overrides.max_distance, |part, nodes, all| {
+            judge(&faces, part, nodes, all, &survey, overrides.min_triangles)
+        });
+
+        let segment = |(label, nodes): (usize, Vec<u32>)| {
+            let part = Some(&partition.parts[label]).filter(|part| !nodes.is_empty() && part.plane.width > 0.0)?;
+            let (plane, mut pieces) = (placed(&part.plane, points), Vec::new());
+            let triangles = nodes.iter().map(|&node| faces.triangles[node as usize]);
+            self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
+            let vertices = spans(nodes.iter().flat_map(|&node| faces.corners[node as usize]).collect());
+            let (rmse, resolution) = (plane.rmse(points, &vertices), survey.resolution(part));
+            Some(FittedSegment { plane, rmse, resolution, vertices, pieces })
+        };
+        Ok(Fitted {
+            segments: partition.members().into_par_iter().enumerate().filter_map(segment).collect(),
+            noise: survey.noise,
+            spacing: survey.spacing,
+            max_distance: overrides.max_distance.unwrap_or(TOLERANCE * survey.noise),
+            max_edge: overrides.max_edge.unwrap_or(f64::INFINITY),
+            min_triangles: overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)),
+            usable: faces.triangles.len(),
+            rejected,
+        })
+    }
+}
+
+/// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.
+fn least_triangles(faces: &Faces, survey: &Survey) -> usize {
+    let least = if survey.noise < CLEAN * survey.spacing { MIN_CLEAN_TRIANGLES } else { MIN_TRIANGLES };
+    if survey.drawn { 1 } else { least.min(faces.areas.len() / SMALL_MESH_FACES) }
+}
+
+/// Whether a part is a surface. `min_triangles` is the user's.
+fn judge(
+    faces: &Faces,
+    part: &Part,
+    nodes: &[u32],
+    partition: &Partition,
+    survey: &Survey,
+    min_triangles: Option<usize>,
+) -> Verdict {
+    let area = part.moments.weight;
+    let large = match min_triangles {
+        Some(least) => nodes.len() >= least,
+        None if survey.drawn => {
+            nodes.len() > 1 || area > survey.area / LONE_TRIANGLE || is_framed(faces, nodes[0], partition)
+        }
+        None => {
+            let least = least_triangles(faces, survey);
+            let many = nodes.len() >= least || area > (least as f64 * survey.spacing.powi(2)) / 2.0;
+            // One row of triangles across a crease is flat too.
+            many && part.plane.width > (TOLERANCE * part.noise).max(MIN_ROWS * survey.spacing)
+        }
+    };
+    let skirts = nodes.iter().filter(|&&node| survey.is_skirt(faces, node)).map(|&node| faces.area(node));
+    match large {
+        false => Verdict::Small,
+        true if !survey.drawn && skirts.sum::<f64>() > SKIRT_SHARE * area => Verdict::Rough,
+        true => Verdict::Surface,
+    }
+}
+
+/// Whether a lone triangle lies between proper faces, as a gable does, and not amid a crumpled surface.
+fn is_framed(faces: &Faces, node: u32, partition: &Partition) -> bool {
+    let proper = |&&other: &&u32| {
+        other == node
+            || partition.parts.get(partition.labels[other as usize] as usize).is_some_and(|part| part.count > 1)
+    };
+    faces.neighbours(node).iter().filter(proper).count() >= 2
+}
