@@ -54,6 +54,9 @@ impl Extractor {
             scene.surfaces.iter_mut().for_each(|surface| *surface = surface.transformed(&back));
             return Ok(scene);
         }
+        if let Some(raster) = cloud.raster_for(self.config.method) {
+            return self.extract_next(&raster, history);
+        }
         let (mut config, up) = (Cow::Borrowed(&self.config), cloud.up_or(self.config.input.up));
         if up != config.input.up {
             config.to_mut().input.up = up;

@@ -43,7 +43,7 @@ impl Viewpoint {
         };
         match cloud.kind() {
             Kind::Mesh => Self::oblique(picture, facets_of(cloud)),
-            Kind::Organized | Kind::Depth => match sensor::view(cloud, picture.size) {
+            Kind::Organized | Kind::Depth if !cloud.is_seen_from_above() => match sensor::view(cloud, picture.size) {
                 Ok((view, up)) => Self { view, up, hides: false },
                 Err(normal) => Self::from_above(picture, normal),
             },

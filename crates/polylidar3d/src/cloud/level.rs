@@ -1,8 +1,12 @@
-//! Clouds whose coordinates are not level lengths with z up.
+//! How a cloud stands in the world: its up direction, the true lengths of its coordinates, a view from above.
 
 use nalgebra::{Affine3, Matrix3, Point3, Translation3};
 
-use super::{Cloud, Data};
+use super::{Cloud, Coordinates, Data};
+use crate::config::Method;
+
+/// The height that a raster is seen from. It is so great that every surface faces up.
+const OVERHEAD: f64 = 1e12;
 
 impl<'a> Cloud<'a> {
     /// Says which way is up, as a file's format may. It counts unless `input.up` is changed from z.
@@ -19,6 +23,38 @@ impl<'a> Cloud<'a> {
     /// The cloud's own up direction if it has one and `configured` is the default, z; otherwise `configured`.
     pub fn up_or(&self, configured: [f64; 3]) -> [f64; 3] {
         self.up.filter(|_| configured == [0.0, 0.0, 1.0]).unwrap_or(configured)
+    }
+
+    /// Says that an organized cloud is a raster of heights, which no sensor saw from one place.
+    ///
+    /// ```
+    /// let cells = vec![[0.0, 1.0, 7.0], [1.0, 1.0, 7.0], [0.0, 0.0, 7.0], [1.0, 0.0, 7.5]];
+    /// assert!(polylidar3d::Cloud::organized(2, 2, cells)?.seen_from_above().is_seen_from_above());
+    /// # Ok::<(), polylidar3d::Error>(())
+    /// ```
+    #[must_use]
+    pub fn seen_from_above(self) -> Self {
+        Self { from_above: true, ..self }
+    }
+
+    /// Whether [`seen_from_above`](Self::seen_from_above) was called.
+    pub fn is_seen_from_above(&self) -> bool {
+        self.from_above
+    }
+
+    /// A raster as the method takes it: for the paper's, an image from far overhead, and for the others,
+    /// whose images have noise along a sensor's rays, a list like an airborne scan.
+    pub(crate) fn raster_for(&self, method: Method) -> Option<Cloud<'_>> {
+        let (true, &Data::Organized { rows, cols, ref points }) = (self.from_above, &self.data) else { return None };
+        let points = match points {
+            Coordinates::F32(points) => points[..].into(),
+            Coordinates::F64(points) => points[..].into(),
+        };
+        let (data, sensor) = match method {
+            Method::Paper => (Data::Organized { rows, cols, points }, Some([0.0, 0.0, OVERHEAD])),
+            _ => (Data::Points(points), self.sensor),
+        };
+        Some(Cloud { data, sensor, mask: self.mask().map(Into::into), from_above: false, ..*self })
     }
 
     /// Gives the matrix, row by row, that turns a step in the coordinates into lengths east, north

@@ -43,12 +43,13 @@ pub struct Cloud<'a> {
     unit: f64,
     up: Option<[f64; 3]>,
     metric: Option<[[f64; 3]; 3]>,
+    from_above: bool,
     mask: Option<Cow<'a, [bool]>>,
 }
 
 impl<'a> Cloud<'a> {
     fn new(data: Data<'a>) -> Self {
-        Self { data, sensor: None, unit: 1.0, up: None, metric: None, mask: None }
+        Self { data, sensor: None, unit: 1.0, up: None, metric: None, from_above: false, mask: None }
     }
 
     /// Points in a plane. Their surfaces have z = 0.
