@@ -51,8 +51,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct ExtractArguments {
-    /// Files or folders: LAS, LAZ, PCD, PLY, OBJ, STL, E57, PTX, PTS, NPY, XYZ, CSV, TXT, JSON,
-    /// KITTI .bin, 16-bit PNG or PGM, RealSense .raw
+    /// Files or folders: LAS, LAZ, PCD, PLY, OBJ, STL, OFF, GLB, glTF, E57, PTX, PTS, NPY, XYZ, CSV, TXT, JSON,
+    /// KITTI .bin, GeoTIFF, ASCII grids, depth as PNG, PGM, TIFF, PFM or EXR, RealSense .raw
     ///
     /// Several files, or a folder, are a sequence in natural order (2.png before 10.png).
     #[arg(required = true, value_name = "INPUT")]
@@ -141,7 +141,7 @@ pub struct InputArguments {
     #[arg(long, value_name = "FX,FY,CX,CY|FILE", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     pub intrinsics: Option<String>,
 
-    /// A depth image's units in one metre [default: 1000]
+    /// A depth image's units in one metre [default: the calibration's or 1000, and 1 for floats]
     #[arg(long, value_name = "UNITS_PER_METRE", allow_negative_numbers = true, value_parser = positive)]
     pub depth_scale: Option<f64>,
 
@@ -149,7 +149,7 @@ pub struct InputArguments {
     #[arg(long, value_name = "METRES", allow_negative_numbers = true, value_parser = positive)]
     pub unit: Option<f64>,
 
-    /// The coordinate reference system, as EPSG:CODE or a file of well-known text [default: the file's]
+    /// The coordinate reference system, as EPSG:CODE, EPSG:CODE+VERTICAL or a file of well-known text [default: the file's]
     #[arg(long, value_name = "EPSG:CODE|FILE", value_hint = ValueHint::FilePath)]
     pub crs: Option<String>,
 
@@ -166,6 +166,10 @@ pub struct InputArguments {
     /// Read one scan of an E57 or PTX file, counted from 1 [default: all, merged]
     #[arg(long, value_name = "N")]
     pub scan: Option<NonZeroUsize>,
+
+    /// The floats of each point in a .bin file, of which the first three are x, y and z [default: told from the data]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(3..=1024))]
+    pub columns: Option<u16>,
 
     /// Refuse a file with more points than this
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_points)]

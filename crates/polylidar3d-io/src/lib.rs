@@ -1,13 +1,15 @@
 #![doc = include_str!("../README.md")]
 
+mod crs;
 mod error;
 // The readers share helpers, of which a build with only some formats needs only some.
 #[cfg_attr(not(feature = "read"), allow(dead_code, unused))]
 mod read;
 pub mod write;
 
+pub use crs::Crs;
 pub use error::{Error, ErrorKind};
 pub use read::{
-    Crs, Format, KittiCalibration, Limits, Loaded, ReadOptions, back_project, is_readable, parse_intrinsics, read,
-    read_bytes, read_text,
+    CameraInfo, Format, KittiCalibration, Limits, Loaded, ReadOptions, back_project, is_readable, parse_camera,
+    parse_intrinsics, read, read_bytes, read_text,
 };

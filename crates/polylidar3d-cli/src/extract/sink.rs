@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use polylidar3d::Scene;
-use polylidar3d_io::write::{AtomicFile, Export, Format, WriteError, encode, write, write_labels};
+use polylidar3d_io::write::{AtomicFile, Export, Format, Warning, WriteError, encode, write, write_labels};
 
 use super::{Frame, Job};
 use crate::console::{self, Progress};
@@ -42,7 +42,11 @@ impl<'a> Sink<'a> {
                 _ => Failure::of_file(&path, error),
             })?;
             for warning in warnings {
-                self.warn(&path, format!("{warning}; --crs names the system, as in --crs EPSG:28992"));
+                let advice = match warning {
+                    Warning::Approximate(_) => "",
+                    _ => "; --crs names the system, as in --crs EPSG:28992",
+                };
+                self.warn(&path, format!("{warning}{advice}"));
             }
         }
         if let Some(template) = &targets.labels {

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use polylidar3d::{Cloud, Scene, Timings};
+use polylidar3d::nalgebra::{Affine3, Matrix3};
+use polylidar3d::{Cloud, Scene, Surface, Timings};
 
 /// `3 surfaces`, `1 surface`.
 pub fn counted(count: usize, noun: &str) -> String {
@@ -20,7 +21,7 @@ pub fn of_scene(name: &str, cloud: &Cloud, scene: &Scene) -> String {
     );
     if !surfaces.is_empty() {
         let holes = surfaces.iter().map(|surface| surface.holes().len()).sum();
-        let area = surfaces.iter().map(|surface| surface.area()).sum::<f64>() * cloud.unit().powi(2);
+        let area = surfaces.iter().map(|surface| true_area(surface, cloud)).sum::<f64>() * cloud.unit().powi(2);
         let labelled = scene.labels().iter().filter(|&&label| label >= 0).count();
         let share = 100.0 * labelled as f64 / cloud.len() as f64;
         let decimals = (3.0 - area.log10().floor()).clamp(0.0, 12.0) as usize;
@@ -35,6 +36,11 @@ pub fn of_scene(name: &str, cloud: &Cloud, scene: &Scene) -> String {
         text += &format!("\n  {line}");
     }
     text
+}
+
+fn true_area(surface: &Surface, cloud: &Cloud) -> f64 {
+    let map = |rows| Affine3::from_matrix_unchecked(Matrix3::from(rows).transpose().to_homogeneous());
+    cloud.metric().map_or(surface.area(), |metric| surface.transformed(&map(metric)).area())
 }
 
 /// The line about time: the median over the runs of the whole and of each stage.

@@ -21,12 +21,12 @@ pub fn read(bytes: &[u8], format: Format) {
     }
 }
 
-/// Lets panics in the LAZ and E57 decoders unwind, since the readers turn those into errors.
+/// Lets panics in the LAZ, E57, TIFF and OpenEXR decoders unwind, since the readers turn those into errors.
 /// libFuzzer's own hook would abort first. One that no reader catches is still a finding.
 pub fn expect_decoder_panics() {
     let abort = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        match panic.location().filter(|place| ["/laz-", "/e57-"].iter().any(|name| place.file().contains(name))) {
+        match panic.location().filter(|place| ["/laz-", "/e57-", "/tiff-", "/exr-"].iter().any(|name| place.file().contains(name))) {
             Some(place) => eprintln!("caught at {place}"),
             None => abort(panic),
         }

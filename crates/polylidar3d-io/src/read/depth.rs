@@ -3,21 +3,38 @@
 use polylidar3d::{Camera, Cloud, Intrinsics};
 
 use super::points::reserve;
-use super::{Format, Loaded, ReadOptions, Result};
+use super::scalar::Scalar;
+use super::{Format, Loaded, ReadOptions, Result, Source};
 use crate::{Error, ErrorKind};
 
 /// Nearly every depth camera counts in millimetres.
 pub const MILLIMETRES: f64 = 1000.0;
 
+/// A matrix with more columns than this is likelier an image than points with attributes.
+pub const WIDEST_POINT: usize = 16;
+/// Hardly any camera sees mostly things farther than this many metres, or nearer than as many millimetres.
+const FARTHEST: f64 = 100.0;
+
+/// The warning for so wide a matrix that was read as points.
+pub fn looks_like_image(width: usize) -> Option<String> {
+    (width > WIDEST_POINT).then(|| {
+        format!("the first 3 of {width} columns were read as x, y and z; if this is a depth image, pass --intrinsics")
+    })
+}
+
 pub fn not_depth(what: &str) -> ErrorKind {
     ErrorKind::Unsupported(format!(
-        "this is {what}, not a depth image; pass the camera's 16-bit single-channel PNG or PGM \
+        "this is {what}, not a depth image; pass the camera's 16-bit or floating-point image of one channel \
          (a depth image that was saved for viewing no longer holds the distances)"
     ))
 }
 
-/// The camera from the options, or else with the intrinsics that the file gave.
-pub fn camera(options: &ReadOptions, own: Option<Intrinsics>, usual_scale: f64) -> Result<Camera> {
+/// The camera of whole depths, from the options or else with the intrinsics that the file gave.
+pub fn camera(options: &ReadOptions, own: Option<Intrinsics>) -> Result<Camera> {
+    scaled_camera(options, own, options.camera_info.depth_scale.unwrap_or(MILLIMETRES))
+}
+
+fn scaled_camera(options: &ReadOptions, own: Option<Intrinsics>, usual_scale: f64) -> Result<Camera> {
     let Some(intrinsics) = options.intrinsics.or(own) else {
         fail!(
             Options,
@@ -35,7 +52,7 @@ pub fn camera(options: &ReadOptions, own: Option<Intrinsics>, usual_scale: f64) 
     Ok(camera)
 }
 
-/// The organized cloud of a depth image whose values [`Cloud::depth`] would round to 16 bits.
+/// The organized cloud of a depth image in double precision.
 ///
 /// `depth` gives a pixel by its row-major index. One that is not positive and finite is no reading.
 ///
@@ -50,7 +67,7 @@ pub fn back_project(
     Ok(organize(rows, cols, depth, camera)?)
 }
 
-pub fn organize(rows: usize, cols: usize, depth: impl Fn(usize) -> f64, camera: &Camera) -> Result<Cloud<'static>> {
+fn organize(rows: usize, cols: usize, depth: impl Fn(usize) -> f64, camera: &Camera) -> Result<Cloud<'static>> {
     let Intrinsics { fx, fy, cx, cy, .. } = camera.intrinsics;
     let mut points = Vec::new();
     reserve(&mut points, rows.saturating_mul(cols))?;
@@ -68,26 +85,97 @@ pub fn organize(rows: usize, cols: usize, depth: impl Fn(usize) -> f64, camera: 
     Ok(Cloud::organized(rows, cols, points).map_err(super::malformed)?.with_sensor(camera.position()))
 }
 
-/// Warns of intrinsics that belong to another resolution, which would bend every plane.
-pub fn mismatch(rows: usize, cols: usize, camera: &Camera) -> Option<String> {
-    let Intrinsics { cx, cy, .. } = camera.intrinsics;
-    let off_centre = |centre: f64, size: usize| (centre / size as f64 - 0.5).abs() > 0.15;
-    (off_centre(cx, cols) || off_centre(cy, rows)).then(|| {
-        format!(
-            "the principal point ({cx}, {cy}) is far from the middle of this {cols}x{rows} image; \
-             check that the intrinsics are for this resolution"
-        )
-    })
-}
-
-pub fn finish(rows: usize, cols: usize, depths: Vec<u16>, camera: Camera, format: Format) -> Result<Loaded> {
-    let warnings = mismatch(rows, cols, &camera).into_iter().collect();
-    let cloud = Cloud::depth(rows, cols, depths, camera).map_err(super::malformed)?;
+pub fn finish(
+    shape: [usize; 2],
+    depths: Vec<u16>,
+    camera: Camera,
+    options: &ReadOptions,
+    format: Format,
+) -> Result<Loaded> {
+    let warnings = options.camera_info.mismatch(shape[0], shape[1], &camera.intrinsics).into_iter().collect();
+    let cloud = Cloud::depth(shape[0], shape[1], depths, camera).map_err(super::malformed)?;
     Ok(Loaded { warnings, ..Loaded::new(cloud, format) })
 }
 
+/// A depth image of any type of number. `pixel` gives one by its row-major index.
+pub fn of_numbers(
+    rows: usize,
+    cols: usize,
+    pixel: impl Fn(usize) -> f64,
+    stored: Scalar,
+    options: &ReadOptions,
+    format: Format,
+) -> Result<Loaded> {
+    if stored.size() == 1 {
+        return Err(not_depth("an image of 8 bits"));
+    }
+    let mut camera = camera(options, None)?;
+    let pixels = || (0..rows * cols).map(&pixel);
+    if stored == Scalar::U16 {
+        return finish([rows, cols], collect(pixels().map(|depth| depth as u16))?, camera, options, format);
+    }
+    let mut warnings = Vec::from_iter(options.camera_info.mismatch(rows, cols, &camera.intrinsics));
+    if stored.is_float() && options.depth_scale.is_none() {
+        let far = pixels().filter(|depth| (FARTHEST..f64::INFINITY).contains(depth)).count();
+        let mostly_far = far > pixels().filter(|&depth| depth > 0.0 && depth < FARTHEST).count();
+        // A calibration's scale is that of the camera's own steps, which floats have usually left behind.
+        let stated = options.camera_info.depth_scale.filter(|_| mostly_far);
+        camera = scaled_camera(options, None, stated.unwrap_or(1.0))?;
+        if mostly_far && stated.is_none() {
+            warnings.push(format!(
+                "most of its depths are over {FARTHEST} and were read as metres; for millimetres pass --depth-scale 1000"
+            ));
+        }
+    }
+    let cloud = match format {
+        // Programs rely on NPY's being points in double precision, to which a unit may apply.
+        Format::Npy => organize(rows, cols, pixel, &camera)?,
+        _ => Cloud::float_depth(rows, cols, collect(pixels().map(|depth| depth as f32))?, camera)
+            .map_err(super::malformed)?,
+    };
+    Ok(Loaded { warnings, is_depth: true, ..Loaded::new(cloud, format) })
+}
+
+fn collect<T>(values: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut all = Vec::new();
+    reserve(&mut all, values.len())?;
+    all.extend(values);
+    Ok(all)
+}
+
+/// The next word of a PGM's or PFM's header, past comments, and with the one white space that ends it.
+pub fn header_word(source: &mut Source<'_>) -> Result<Vec<u8>> {
+    let mut word = Vec::new();
+    while word.len() < 32 && (word.is_empty() || source.remaining() > 0) {
+        match source.array("its numbers")? {
+            [b'#'] => drop(source.line(&mut Vec::new())?),
+            [c] if !c.is_ascii_whitespace() => {
+                word.push(c);
+                continue;
+            }
+            _ => {}
+        }
+        if !word.is_empty() {
+            break;
+        }
+    }
+    Ok(word)
+}
+
+/// A header written in text mode on Windows ends in CRLF, not in one white space, before its `size` bytes of pixels.
+pub fn skip_line_feed(source: &mut Source<'_>, size: u64) -> Result<()> {
+    let position = source.position();
+    if source.remaining() == size + 1 {
+        source.seek(position - 1)?;
+        if &source.array("the header")? != b"\r\n" {
+            source.seek(position)?;
+        }
+    }
+    Ok(())
+}
+
 /// Reads `count` packed 16-bit pixels.
-pub fn pixels(source: &mut super::Source<'_>, count: usize, from_bytes: impl Fn([u8; 2]) -> u16) -> Result<Vec<u16>> {
+pub fn pixels(source: &mut Source<'_>, count: usize, from_bytes: impl Fn([u8; 2]) -> u16) -> Result<Vec<u16>> {
     source.expect(count as u64, 2, "pixels")?;
     let mut depths = Vec::new();
     reserve(&mut depths, count)?;

@@ -5,8 +5,9 @@ use e57::{CartesianCoordinate, E57Reader, PointCloud, RecordName};
 use super::points::{Shape, reserve};
 use super::scalar::array;
 use super::scans::Scans;
-use super::{Format, Loaded, ReadOptions, Result, Source, guarded, wkt};
+use super::{Format, Loaded, ReadOptions, Result, Source, guarded};
 use crate::ErrorKind;
+use crate::crs::{Crs, System};
 
 /// Indices spread over more cells a point than this do not describe a scanner's grid.
 const SPARSEST_GRID: u64 = 16;
@@ -52,8 +53,10 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
             let position = scan.transform.as_ref().map(|pose| &pose.translation).map_or([0.0; 3], |t| [t.x, t.y, t.z]);
             scans.describe(shape, (has_grid(scan) || scan.has_spherical()).then_some(position));
         }
-        let crs = file.coordinate_metadata().and_then(wkt::describe).map(|system| system.crs);
-        Ok(Loaded { crs, ..scans.finish(Format::E57)? })
+        // The format's coordinates are metres, whatever its system's units.
+        let crs = file.coordinate_metadata().and_then(System::parse).unwrap_or_default().crs;
+        let system = System { crs: Crs { height_unit: None, ..crs }, ..System::default() };
+        Ok(Loaded { system, ..scans.finish(Format::E57)? })
     })
 }
 

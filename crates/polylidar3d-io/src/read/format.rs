@@ -13,7 +13,7 @@ pub enum Format {
     E57,
     /// A JSON array of `[x, y]` or `[x, y, z]`.
     Json,
-    /// A KITTI or nuScenes `.bin` scan.
+    /// A `.bin` scan of bare floats, such as KITTI's or nuScenes'.
     Kitti,
     /// LAS, LAZ or COPC.
     Las,
@@ -39,15 +39,29 @@ pub enum Format {
     Stl,
     /// A table of coordinates: XYZ, CSV and the like.
     Text,
+    /// Esri's ASCII grid of heights. Its extensions are those of [`Text`](Self::Text), and its header tells it apart.
+    AsciiGrid,
+    /// An OpenEXR depth image.
+    Exr,
+    /// A glTF 2.0 scene, as JSON or GLB.
+    Gltf,
+    /// A Geomview mesh.
+    Off,
+    /// A portable float map of depths.
+    Pfm,
+    /// A GeoTIFF of heights, or a TIFF depth image.
+    Tiff,
 }
 
 /// Each format's extensions, and whether this build reads it.
-const EXTENSIONS: [(Format, &[&str], bool); 15] = [
+const EXTENSIONS: [(Format, &[&str], bool); 20] = [
     (Format::Las, &["las", "laz"], cfg!(feature = "read-las")),
     (Format::Pcd, &["pcd"], cfg!(feature = "read-pcd")),
     (Format::Ply, &["ply"], cfg!(feature = "read-ply")),
     (Format::Obj, &["obj"], cfg!(feature = "read-obj")),
     (Format::Stl, &["stl"], cfg!(feature = "read-stl")),
+    (Format::Off, &["off"], cfg!(feature = "read-off")),
+    (Format::Gltf, &["glb", "gltf"], cfg!(feature = "read-gltf")),
     (Format::E57, &["e57"], cfg!(feature = "read-e57")),
     (Format::Ptx, &["ptx"], cfg!(feature = "read-ptx")),
     (Format::Pts, &["pts"], cfg!(feature = "read-text")),
@@ -55,6 +69,9 @@ const EXTENSIONS: [(Format, &[&str], bool); 15] = [
     (Format::Kitti, &["bin"], cfg!(feature = "read-kitti")),
     (Format::Png, &["png"], cfg!(feature = "read-png")),
     (Format::Pgm, &["pgm"], cfg!(feature = "read-pgm")),
+    (Format::Tiff, &["tif", "tiff"], cfg!(feature = "read-tiff")),
+    (Format::Pfm, &["pfm"], cfg!(feature = "read-pfm")),
+    (Format::Exr, &["exr"], cfg!(feature = "read-exr")),
     (Format::RealSenseRaw, &["raw"], cfg!(feature = "read-realsense")),
     (Format::Json, &["json"], cfg!(feature = "read-json")),
     (Format::Text, &["xyz", "csv", "tsv", "txt", "asc", "xyzn", "xyzrgb"], cfg!(feature = "read-text")),
@@ -76,7 +93,7 @@ impl Format {
 
     /// Whether files of this format always hold a depth image.
     pub fn is_depth(self) -> bool {
-        matches!(self, Self::Png | Self::Pgm | Self::RealSenseRaw)
+        matches!(self, Self::Png | Self::Pgm | Self::Pfm | Self::Exr | Self::RealSenseRaw)
     }
 
     pub(super) fn require(path: &Path) -> Result<Self> {
@@ -110,6 +127,12 @@ impl fmt::Display for Format {
             Self::RealSenseRaw => "RealSense raw",
             Self::Stl => "STL",
             Self::Text => "text",
+            Self::AsciiGrid => "ASCII grid",
+            Self::Exr => "OpenEXR",
+            Self::Gltf => "glTF",
+            Self::Off => "OFF",
+            Self::Pfm => "PFM",
+            Self::Tiff => "TIFF",
         })
     }
 }

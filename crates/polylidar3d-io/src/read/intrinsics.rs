@@ -7,6 +7,8 @@ use polylidar3d::Intrinsics;
 use super::{Result, malformed, read_text, text};
 use crate::{Error, ErrorKind};
 
+/// What ROS calls the 3x4 matrix of the rectified image, in a file and in a message.
+const RECTIFIED_KEYS: [&str; 2] = ["projection_matrix", "p"];
 /// What Open3D, ROS, OpenCV and the common data sets call the matrix.
 const MATRIX_KEYS: [&str; 8] =
     ["intrinsic_matrix", "camera_matrix", "cameramatrix", "k", "cam_k", "depth_intrinsics", "intrinsics", "intrinsic"];
@@ -18,7 +20,8 @@ const SEPARATORS_BUT_COMMA: &str = ";|[]()\"";
 /// Intrinsics from the text `FX,FY,CX,CY`, or from the file that the text names.
 ///
 /// A file holds those four numbers, bare or by name; a 3x3 matrix (or the 3x4 or 4x4 one around it);
-/// Open3D's JSON; or ROS `camera_info` or OpenCV YAML. `fy` may be negative. Lens distortion is ignored.
+/// Open3D's JSON; or ROS `camera_info` or OpenCV YAML. `fy` may be negative. Lens distortion is ignored,
+/// so of ROS's two matrices the rectified image's, P, is taken.
 ///
 /// ```
 /// let camera = polylidar3d_io::parse_intrinsics("481.2,-480,319.5,239.5")?;
@@ -29,6 +32,66 @@ const SEPARATORS_BUT_COMMA: &str = ";|[]()\"";
 /// # Errors
 /// If the text is neither, or the numbers describe no camera.
 pub fn parse_intrinsics(text_or_path: &str) -> Result<Intrinsics, Error> {
+    parse_camera(text_or_path).map(|(intrinsics, _)| intrinsics)
+}
+
+/// What a calibration file says besides the intrinsics.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct CameraInfo {
+    /// The width and height of the images that it is for.
+    pub size: Option<[usize; 2]>,
+    /// Depth units a metre.
+    pub depth_scale: Option<f64>,
+}
+
+impl CameraInfo {
+    /// A warning if the intrinsics belong to another resolution, which would bend every plane.
+    pub fn mismatch(&self, rows: usize, cols: usize, &Intrinsics { cx, cy, .. }: &Intrinsics) -> Option<String> {
+        let off_centre = |centre: f64, size: usize| (centre / size as f64 - 0.5).abs() > 0.15;
+        let fault = match self.size {
+            Some([width, height]) if [width, height] != [cols, rows] => {
+                format!("the calibration is for {width}x{height} pixels, but the image has {cols}x{rows}")
+            }
+            None if off_centre(cx, cols) || off_centre(cy, rows) => {
+                format!("the principal point ({cx}, {cy}) is far from the middle of this {cols}x{rows} image")
+            }
+            _ => return None,
+        };
+        Some(format!("{fault}; check that the intrinsics are for this resolution"))
+    }
+
+    fn of(contents: &str) -> Self {
+        let number = |keys: &[&str]| {
+            let values = keys.iter().flat_map(|key| after_key(contents, key));
+            values
+                .filter_map(|rest| leading_numbers(rest).first().copied())
+                .find(|&value| value.is_normal() && value > 0.0)
+        };
+        let (width, height) = (number(&["image_width", "width"]), number(&["image_height", "height"]));
+        let depth_scale = number(&["depth_scale", "depth_units", "depthmapfactor"]).map(|scale| match scale {
+            // The BOP sets count millimetres a unit, and RealSense's programs metres a unit.
+            _ if after_key(contents, "cam_k").next().is_some() => 1000.0 / scale,
+            ..1.0 => scale.recip(),
+            _ => scale,
+        });
+        Self { size: width.zip(height).map(|(width, height)| [width as usize, height as usize]), depth_scale }
+    }
+}
+
+/// As [`parse_intrinsics`], with the image size and depth scale that a file may state too.
+///
+/// ```
+/// let mut options = polylidar3d_io::ReadOptions::default();
+/// let (intrinsics, info) = polylidar3d_io::parse_camera("fx: 460, fy: 460, cx: 320, cy: 240, depth_scale: 4000")?;
+/// (options.intrinsics, options.camera_info) = (Some(intrinsics), info);
+/// assert_eq!(info.depth_scale, Some(4000.0));
+/// # Ok::<(), polylidar3d_io::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`parse_intrinsics`].
+pub fn parse_camera(text_or_path: &str) -> Result<(Intrinsics, CameraInfo), Error> {
     let path = Path::new(text_or_path);
     let has_numbers = text_or_path.contains([',', ' ', ';', '\n']) && !text_or_path.contains(['/', '\\']);
     if has_numbers && !path.exists() {
@@ -39,7 +102,7 @@ pub fn parse_intrinsics(text_or_path: &str) -> Result<Intrinsics, Error> {
     parse(&read_text(path)?).map_err(|kind| Error::at(path, kind))
 }
 
-fn parse(contents: &str) -> Result<Intrinsics> {
+fn parse(contents: &str) -> Result<(Intrinsics, CameraInfo)> {
     let contents = text::plain(contents).to_lowercase();
     let lines: Vec<_> = contents.lines().filter_map(|line| line.split('#').next()).collect();
     let contents = lines.join("\n");
@@ -50,7 +113,7 @@ fn parse(contents: &str) -> Result<Intrinsics> {
     } else {
         bare_numbers(&lines)?
     };
-    Intrinsics::new(fx, fy, cx, cy).map_err(malformed)
+    Ok((Intrinsics::new(fx, fy, cx, cy).map_err(malformed)?, CameraInfo::of(&contents)))
 }
 
 /// The text after each `key:`, `"key":` or `key =`.
@@ -73,13 +136,18 @@ fn only<T: PartialEq>(mut found: impl Iterator<Item = T>, key: &str) -> Result<O
 
 /// A list under one of the known keys. JSON and YAML, flow or block, differ only in punctuation here.
 fn keyed_matrix(contents: &str) -> Result<Option<Vec<f64>>> {
-    for key in MATRIX_KEYS {
+    for key in RECTIFIED_KEYS.into_iter().chain(MATRIX_KEYS) {
         let lists = after_key(contents, key).map(|rest| {
             // ROS and OpenCV files put the list under `data`, beside its `rows` and `cols`.
             let list = after_key(rest, "data").next().filter(|_| leading_numbers(rest).is_empty());
             leading_numbers(list.unwrap_or(rest))
         });
-        if let Some(values) = only(lists.filter(|values| values.len() > 1), key)? {
+        // A driver with no calibration leaves P at zero.
+        let is_matrix = |values: &Vec<f64>| match RECTIFIED_KEYS.contains(&key) {
+            true => values.len() == 12 && from_numbers(values).is_ok_and(|[fx, ..]| fx != 0.0),
+            false => values.len() > 1,
+        };
+        if let Some(values) = only(lists.filter(is_matrix), key)? {
             return Ok(Some(values));
         }
     }

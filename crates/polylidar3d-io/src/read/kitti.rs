@@ -1,21 +1,32 @@
-//! Headerless `f32` scans: KITTI's x, y, z and reflectance, and nuScenes' with a ring number after.
+//! Headerless `f32` scans: KITTI's x, y, z and reflectance, and those of other sets with more or fewer columns.
+
+use std::ops::RangeInclusive;
 
 use super::points::{Layout, Points, Shape};
 use super::scalar::{Column, Scalar};
 use super::{Format, Loaded, ReadOptions, Result, Source};
 
+const KITTI: usize = 4;
+/// The numbers of columns that are told from the data.
+const WIDTHS: RangeInclusive<usize> = 3..=12;
+/// The sample: so many stretches of the file, of so many values.
+const SAMPLE: (u64, u64) = (16, 512);
+/// Values are sorted by size into this many classes.
+const CLASSES: usize = 16;
+
 pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     let size = source.len();
-    let start = source.peek()?;
-    let stride = if !holds_records(start, 16) && holds_records(start, 20) { 20 } else { 16 };
+    let width = match options.columns {
+        Some(width @ 3..=1024) => width,
+        Some(width) => fail!(Options, "a point has from 3 to 1024 columns (--columns), not {width}"),
+        None => detect(source)?,
+    };
+    let stride = 4 * width;
     if !size.is_multiple_of(stride as u64) {
-        fail!(Truncated, "{size} bytes are not a whole number of {stride}-byte points");
-    }
-    if !holds_records(start, stride) {
-        fail!(Malformed, "this is not a KITTI scan, which is 32-bit floats: x, y, z and a reflectance of 0 or more");
+        fail!(Truncated, "{size} bytes are not a whole number of points of {width} floats (--columns sets that)");
     }
     let count = options.limits.points(size / stride as u64)?;
-    let field = (options.wants_field("intensity") || options.wants_field("reflectance")).then_some(12);
+    let field = (width > 3 && (options.wants_field("intensity") || options.wants_field("reflectance"))).then_some(12);
     let columns = Layout { x: 0, y: 4, z: Some(8), field }.map(|offset| Column {
         scalar: Scalar::F32,
         big_endian: false,
@@ -23,6 +34,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
         stride,
     });
     let mut points = Points::for_columns(&columns, count)?;
+    source.seek(0)?;
     source.records(count, stride, "points", |block| {
         points.decode(&columns, block, block.len() / stride);
         Ok(())
@@ -32,13 +44,64 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     Ok(loaded)
 }
 
-/// Whether the data makes sense in records of `stride` bytes. At the wrong stride coordinates land in
-/// the columns after z, which are otherwise never negative, and other data gives absurd magnitudes.
-fn holds_records(start: &[u8], stride: usize) -> bool {
-    let senseless = |record: &&[u8]| {
-        let values = record.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+/// The number of columns. At the right width each column has values of its own kind, and at a wrong
+/// one each is the same mixture, whatever the points' order. Multiples of the right width do as well.
+fn detect(source: &mut Source<'_>) -> Result<usize> {
+    let sample = sample(source)?;
+    let mut sorted: Vec<f32> = sample.iter().map(|entry| entry.1).collect();
+    sorted.sort_unstable_by(f32::total_cmp);
+    let cuts: Vec<f32> = (1..CLASSES).filter_map(|cut| sorted.get(cut * sorted.len() / CLASSES).copied()).collect();
+    let classes: Vec<_> = sample.iter().map(|&(at, value)| (at, cuts.partition_point(|&cut| cut < value))).collect();
+    let scores: Vec<_> = WIDTHS.map(|width| (width, distinctness(&classes, width))).collect();
+    let best = scores.iter().map(|score| score.1).fold(0.0, f64::max);
+    // A divisor of the right width mixes columns in pairs, which leaves under half of the score. Lasers
+    // that fire in turn can raise a multiple's by a third.
+    let plain = scores.iter().find(|score| best > 0.0 && score.1 > 0.6 * best).map(|score| score.0);
+    // A few points, or points that are all alike, show nothing either way.
+    let could_be_kitti = || {
+        let mut reflectances = sample.iter().filter(|entry| entry.0 % KITTI == 3);
         // Some converters write -1 for "no reflectance".
-        values.enumerate().any(|(column, v)| (v.is_finite() && v.abs() > 1e9) || (column > 2 && v < 0.0 && v != -1.0))
+        reflectances.all(|entry| entry.1 >= 0.0 || entry.1 == -1.0)
     };
-    start.chunks_exact(stride).filter(senseless).count() * 20 <= start.len() / stride
+    let too_little = sorted.len() < SAMPLE.1 as usize || sorted.first() == sorted.last();
+    let Some(width) = plain.or((too_little && could_be_kitti()).then_some(KITTI)) else {
+        fail!(Options, "its values do not show how many floats a point has; pass --columns, which is 4 for KITTI");
+    };
+    let absurd = sample.iter().filter(|&&(at, value)| at % width < 3 && value.abs() > 1e9).count();
+    if absurd * 50 > sample.len() {
+        fail!(
+            Malformed,
+            "this is not a KITTI scan or its like, whose points are 32-bit floats: x, y, z and any others"
+        );
+    }
+    Ok(width)
+}
+
+/// Finite values from all over the file, each with its place in it.
+fn sample(source: &mut Source<'_>) -> Result<Vec<(usize, f32)>> {
+    let (count, mut sample) = (source.len() / 4, Vec::new());
+    for start in (0..count).step_by((count / SAMPLE.0).max(SAMPLE.1) as usize) {
+        source.seek(4 * start)?;
+        let bytes = source.bytes(4 * SAMPLE.1.min(count - start), "the points")?;
+        let values = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+        sample.extend((start as usize..).zip(values).filter(|entry| entry.1.is_finite()));
+    }
+    Ok(sample)
+}
+
+/// Pearson's χ² of the values' classes against their columns, less what chance gives; 0 if chance may explain it.
+fn distinctness(classes: &[(usize, usize)], width: usize) -> f64 {
+    let (mut table, mut totals) = (vec![[0.0; CLASSES]; width], [0.0; CLASSES]);
+    for &(at, class) in classes {
+        table[at % width][class] += 1.0;
+        totals[class] += 1.0;
+    }
+    let cells = table.iter().flat_map(|column| {
+        let share = column.iter().sum::<f64>() / classes.len() as f64;
+        column.iter().zip(&totals).map(move |(seen, total)| (seen, share * total))
+    });
+    let sum: f64 = cells.filter(|cell| cell.1 > 0.0).map(|(seen, expected)| (seen - expected).powi(2) / expected).sum();
+    let freedom = ((width - 1) * totals.iter().filter(|&&total| total > 0.0).count().saturating_sub(1)) as f64;
+    // Six standard deviations.
+    if sum > freedom + 6.0 * (2.0 * freedom).sqrt() { sum - freedom } else { 0.0 }
 }

@@ -11,9 +11,13 @@ mod calibration;
 mod depth;
 #[cfg(feature = "read-e57")]
 mod e57;
-#[cfg(any(feature = "read-obj", feature = "read-ply"))]
+#[cfg(feature = "read-exr")]
+mod exr;
+#[cfg(any(feature = "read-obj", feature = "read-off", feature = "read-ply"))]
 mod faces;
 mod format;
+#[cfg(feature = "read-gltf")]
+mod gltf;
 mod intrinsics;
 #[cfg(feature = "read-json")]
 mod json;
@@ -25,9 +29,13 @@ mod las;
 mod npy;
 #[cfg(feature = "read-obj")]
 mod obj;
+#[cfg(feature = "read-off")]
+mod off;
 mod options;
 #[cfg(feature = "read-pcd")]
 mod pcd;
+#[cfg(feature = "read-pfm")]
+mod pfm;
 #[cfg(feature = "read-pgm")]
 mod pgm;
 #[cfg(feature = "read-ply")]
@@ -39,6 +47,8 @@ mod points;
 mod pts;
 #[cfg(feature = "read-ptx")]
 mod ptx;
+#[cfg(any(feature = "read-text", feature = "read-tiff"))]
+mod raster;
 #[cfg(feature = "read-realsense")]
 mod realsense;
 mod scalar;
@@ -50,7 +60,6 @@ mod stl;
 #[cfg(feature = "read-text")]
 mod table;
 mod text;
-pub(crate) mod wkt;
 
 use std::path::Path;
 
@@ -59,12 +68,14 @@ use polylidar3d::Cloud;
 pub use calibration::KittiCalibration;
 pub use depth::back_project;
 pub use format::{Format, is_readable};
-pub use intrinsics::parse_intrinsics;
+pub use intrinsics::{CameraInfo, parse_camera, parse_intrinsics};
 pub use options::{Limits, ReadOptions};
 use source::Source;
 pub use text::read_text;
 
-use crate::{Error, ErrorKind};
+use crate::crs::System;
+use crate::crs::place::place;
+use crate::{Crs, Error, ErrorKind};
 
 type Result<T, E = ErrorKind> = std::result::Result<T, E>;
 
@@ -76,7 +87,7 @@ pub struct Loaded {
     pub cloud: Cloud<'static>,
     /// The format that the file was read as.
     pub format: Format,
-    /// The coordinate reference system, if the file names one.
+    /// The coordinate reference system, if the file or [`ReadOptions::crs`] names one.
     pub crs: Option<Crs>,
     /// The calibration that [`ReadOptions::calib`] named.
     pub calibration: Option<KittiCalibration>,
@@ -84,24 +95,26 @@ pub struct Loaded {
     pub field: Option<Vec<f64>>,
     /// What was assumed, converted or skipped, in words for the user.
     pub warnings: Vec<String>,
+    /// What the reader found of the system and units, until it has been applied to the cloud.
+    system: System,
+    /// Whether the file was a depth image, even if the cloud is its points.
+    is_depth: bool,
 }
 
 impl Loaded {
     fn new(cloud: Cloud<'static>, format: Format) -> Self {
-        Self { cloud, format, crs: None, calibration: None, field: None, warnings: Vec::new() }
+        let is_depth = cloud.camera().is_some();
+        Self {
+            cloud,
+            format,
+            is_depth,
+            crs: None,
+            calibration: None,
+            field: None,
+            warnings: Vec::new(),
+            system: System::default(),
+        }
     }
-}
-
-/// The horizontal coordinate reference system of a file.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Crs {
-    /// Its EPSG code, if it has one.
-    pub epsg: Option<u32>,
-    /// Its definition as well-known text, without any vertical system that came with it.
-    pub wkt: Option<String>,
-    /// Its name in that definition.
-    pub name: Option<String>,
 }
 
 /// Reads a point cloud, mesh or depth image in the format that the file's extension names.
@@ -137,9 +150,18 @@ fn load(
     }
     options.check_suits(format)?;
     let mut loaded = parse(&mut source, format, options)?;
+    if options.pose.is_some() && !loaded.is_depth {
+        fail!(Options, "a pose is that of a depth camera, and this is not a depth image");
+    }
     if let Some(calibration) = calibration {
         loaded.cloud = calibration.crop(&loaded.cloud)?;
         loaded.calibration = Some(calibration);
+    }
+    let placed = place(loaded.cloud, std::mem::take(&mut loaded.system), options.crs.as_ref(), options.unit);
+    (loaded.cloud, loaded.crs) = (placed.cloud, placed.crs);
+    loaded.warnings.extend(placed.warnings);
+    if loaded.cloud.camera().is_some() && loaded.cloud.unit() != 1.0 {
+        fail!(Options, "a depth image is in metres; --depth-scale gives its units");
     }
     if let (Some(name), None) = (&options.field, &loaded.field) {
         fail!(Options, "there is no field {name:?} to read from this {format} file");
@@ -149,8 +171,14 @@ fn load(
 
 fn parse(source: &mut Source<'_>, format: Format, options: &ReadOptions) -> Result<Loaded> {
     match format {
+        #[cfg(feature = "read-text")]
+        Format::AsciiGrid => raster::ascii::read(source, options),
         #[cfg(feature = "read-e57")]
         Format::E57 => e57::read(source, options),
+        #[cfg(feature = "read-exr")]
+        Format::Exr => exr::read(source, options),
+        #[cfg(feature = "read-gltf")]
+        Format::Gltf => gltf::read(source, options),
         #[cfg(feature = "read-json")]
         Format::Json => json::read(source, options),
         #[cfg(feature = "read-kitti")]
@@ -161,8 +189,12 @@ fn parse(source: &mut Source<'_>, format: Format, options: &ReadOptions) -> Resu
         Format::Npy => npy::read(source, options),
         #[cfg(feature = "read-obj")]
         Format::Obj => obj::read(source, options),
+        #[cfg(feature = "read-off")]
+        Format::Off => off::read(source, options),
         #[cfg(feature = "read-pcd")]
         Format::Pcd => pcd::read(source, options),
+        #[cfg(feature = "read-pfm")]
+        Format::Pfm => pfm::read(source, options),
         #[cfg(feature = "read-pgm")]
         Format::Pgm => pgm::read(source, options),
         #[cfg(feature = "read-ply")]
@@ -179,6 +211,8 @@ fn parse(source: &mut Source<'_>, format: Format, options: &ReadOptions) -> Resu
         Format::Stl => stl::read(source, options),
         #[cfg(feature = "read-text")]
         Format::Text => table::read(source, options),
+        #[cfg(feature = "read-tiff")]
+        Format::Tiff => raster::tiff::read(source, options),
         #[cfg(not(feature = "read"))]
         _ => fail!(Unsupported, "this build was made without the feature that reads {format}"),
     }

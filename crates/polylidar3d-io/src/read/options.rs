@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use polylidar3d::Intrinsics;
 
-use super::{Format, Result};
+use super::{CameraInfo, Format, Result};
+use crate::Crs;
 
 /// Options of [`read`](crate::read()).
 #[derive(Clone, Debug, Default)]
@@ -12,7 +13,9 @@ use super::{Format, Result};
 pub struct ReadOptions {
     /// The camera of a depth image; see [`parse_intrinsics`](crate::parse_intrinsics).
     pub intrinsics: Option<Intrinsics>,
-    /// Depth units a metre. Unset, it is 1000 for integer depths and 1 for floating-point ones.
+    /// What else that camera's calibration says; see [`parse_camera`](crate::parse_camera).
+    pub camera_info: CameraInfo,
+    /// Depth units a metre. Unset, it is the calibration's or 1000 for integer depths, and 1 for floating-point ones.
     pub depth_scale: Option<f64>,
     /// The camera-to-world matrix of a depth image, row by row.
     pub pose: Option<[[f64; 4]; 4]>,
@@ -27,6 +30,12 @@ pub struct ReadOptions {
     /// a PLY vertex property, a text column's name or number (from 1), `classification` or
     /// `intensity` of LAS, or `intensity` of KITTI.
     pub field: Option<String>,
+    /// The floats of each point in a `.bin` file. Unset, they are told from the data.
+    pub columns: Option<usize>,
+    /// The coordinate reference system, in place of the file's. It brings its units, as in [`Crs::apply`].
+    pub crs: Option<Crs>,
+    /// Metres in one unit of the coordinates, in place of the file's or the system's.
+    pub unit: Option<f64>,
     /// The largest input to accept.
     pub limits: Limits,
 }
@@ -37,8 +46,8 @@ impl ReadOptions {
         if !self.classes.is_empty() && format != Format::Las {
             fail!(Options, "classes (--classes) are read from LAS and LAZ files, not {format}");
         }
-        if self.pose.is_some() && !(format.is_depth() || format == Format::Npy && self.intrinsics.is_some()) {
-            fail!(Options, "a pose is that of a depth camera, and this is not a depth image");
+        if self.columns.is_some() && format != Format::Kitti {
+            fail!(Options, "columns (--columns) are counted for .bin files, not {format}");
         }
         if self.scan.is_some() && !matches!(format, Format::E57 | Format::Ptx) {
             fail!(Options, "a scan (--scan) is chosen from E57 and PTX files, not {format}");

@@ -17,13 +17,10 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
         _ => fail!(Malformed, "its largest value, {largest}, does not fit 16 bits"),
     }
     let count = options.limits.points(u64::from(rows) * u64::from(cols))?;
-    let camera = depth::camera(options, None, depth::MILLIMETRES)?;
+    let camera = depth::camera(options, None)?;
     let mut depths = Vec::new();
     if binary {
-        // A header written in text mode on Windows ends in CRLF, not in one white space.
-        if source.remaining() == 2 * count as u64 + 1 && after_crlf(source)? {
-            source.array::<1>("the header")?;
-        }
+        depth::skip_line_feed(source, 2 * count as u64)?;
         depths = depth::pixels(source, count, u16::from_be_bytes)?;
     }
     while depths.len() < count {
@@ -32,32 +29,10 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
         };
         push_point(&mut depths, pixel, options)?;
     }
-    depth::finish(rows as usize, cols as usize, depths, camera, Format::Pgm)
+    depth::finish([rows as usize, cols as usize], depths, camera, options, Format::Pgm)
 }
 
-fn after_crlf(source: &mut Source<'_>) -> Result<bool> {
-    let position = source.position();
-    source.seek(position - 1)?;
-    let found = &source.array("the header")? == b"\r\n";
-    source.seek(position)?;
-    Ok(found)
-}
-
-/// The next decimal number, past comments, and with the one white space that ends it.
 fn value(source: &mut Source<'_>) -> Result<u32> {
-    let mut word = Vec::new();
-    while word.len() < 16 && (word.is_empty() || source.remaining() > 0) {
-        match source.array("its numbers")? {
-            [b'#'] => drop(source.line(&mut Vec::new())?),
-            [c] if !c.is_ascii_whitespace() => {
-                word.push(c);
-                continue;
-            }
-            _ => {}
-        }
-        if !word.is_empty() {
-            break;
-        }
-    }
+    let word = depth::header_word(source)?;
     text::integer(&word).ok_or_else(|| super::malformed(format!("{} is not a whole number", text::quote(&word))))
 }

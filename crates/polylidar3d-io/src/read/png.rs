@@ -30,14 +30,14 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     if 2 * count as u64 > file_size * BEST_RATIO {
         fail!(Truncated, "{file_size} bytes cannot hold the {cols}x{rows} pixels that it announces");
     }
-    let camera = depth::camera(options, None, depth::MILLIMETRES)?;
+    let camera = depth::camera(options, None)?;
 
     let mut bytes = Vec::new();
     reserve(&mut bytes, 2 * count)?;
     bytes.resize(2 * count, 0);
     decoder.read_info().and_then(|mut reader| reader.next_frame(&mut bytes)).map_err(explain)?;
     let depths = bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect();
-    depth::finish(rows, cols, depths, camera, Format::Png)
+    depth::finish([rows, cols], depths, camera, options, Format::Png)
 }
 
 fn explain(error: DecodingError) -> ErrorKind {

@@ -33,11 +33,19 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
         [Some(fx), Some(fy), Some(cx), Some(cy)] => Intrinsics::new(fx, fy, cx, cy).ok(),
         _ => None,
     };
-    let camera = depth::camera(options, own, depth::MILLIMETRES)?;
+    let camera = depth::camera(options, own)?;
     let count = options.limits.points(u64::from(rows) * u64::from(cols))?;
     let depths = depth::pixels(source, count, u16::from_le_bytes)?;
     if source.remaining() > 0 {
         fail!(Malformed, "it holds more than the {cols}x{rows} pixels that its metadata describes");
     }
-    depth::finish(rows as usize, cols as usize, depths, camera, Format::RealSenseRaw)
+    let mut loaded = depth::finish([rows as usize, cols as usize], depths, camera, options, Format::RealSenseRaw)?;
+    if options.depth_scale.or(options.camera_info.depth_scale).is_none() {
+        loaded.warnings.push(
+            "a raw frame states no depth scale, so millimetres were assumed; --depth-scale sets another, such as \
+             4000 for an L515 or 10000 for a D405"
+                .to_owned(),
+        );
+    }
+    Ok(loaded)
 }

@@ -1,27 +1,65 @@
-//! Coordinate reference systems as text.
+//! Coordinate reference systems as text, and the true shapes of surfaces in them.
 
-use super::WriteError;
+use std::borrow::Cow;
+
+use polylidar3d::Surface;
+use polylidar3d::nalgebra::{Affine3, Point3};
+
+use super::{Export, WriteError};
 use crate::Crs;
-use crate::read::wkt;
+use crate::crs::System;
+#[cfg(feature = "crs")]
+use crate::crs::projection::{Projection, misleads};
 
-/// Reads `EPSG:28992`, a bare code, or well-known text such as a `.prj` file holds.
+/// Reads `EPSG:28992`, `EPSG:2263+5703` with a vertical system, either without `EPSG:`, or well-known
+/// text such as a `.prj` file holds.
 pub fn parse_crs(text: &str) -> Result<Crs, WriteError> {
-    let system = wkt::describe(text).or_else(|| wkt::describe(&format!("EPSG:{}", text.trim())));
-    system.map(|system| system.crs).filter(|crs| crs.epsg != Some(0)).ok_or_else(|| {
+    let system = System::parse(text).or_else(|| System::parse(&format!("EPSG:{}", text.trim())));
+    system.map(|system| system.crs).ok_or_else(|| {
         WriteError::Crs(
-            "a coordinate reference system is an EPSG code, as in EPSG:28992, or well-known text".to_owned(),
+            "a coordinate reference system is an EPSG code, as in EPSG:28992, that and a known vertical system's, \
+             as in EPSG:2263+5703, or well-known text"
+                .to_owned(),
         )
     })
 }
 
 /// The metres in one unit of a projected system, if its text or the built-in EPSG table says.
-#[cfg(feature = "write-geojson")]
+#[cfg(feature = "crs")]
 pub fn unit_of_crs(crs: &Crs) -> Option<f64> {
-    let stated = crs.wkt.as_deref().and_then(|text| wkt::describe(text)?.horizontal_unit);
-    stated.or_else(|| wkt::unit_of_system(crs.epsg?.try_into().ok()?))
+    System::of(crs).unit
 }
 
-/// The text from which [`parse_crs`] gives this system again.
-pub(super) fn definition(crs: &Crs) -> Option<String> {
-    crs.wkt.clone().or_else(|| Some(format!("EPSG:{}", crs.epsg?)))
+impl<'a> Export<'a> {
+    /// The surfaces to take slopes, areas and heights from: where the coordinates are not true level
+    /// lengths, each in the local frame at its own centroid. Borrowed if they are.
+    pub(super) fn true_surfaces(&self) -> Cow<'a, [Surface]> {
+        let surfaces = self.scene.surfaces();
+        let Some(frame_at) = self.local_frames() else { return surfaces.into() };
+        let level = |surface: &Surface| frame_at(&surface.centroid()).map(|frame| surface.transformed(&frame));
+        surfaces.iter().map(|surface| level(surface).unwrap_or_else(|| surface.clone())).collect()
+    }
+
+    /// The surfaces' areas in square metres, if those in their own coordinates would mislead.
+    pub(super) fn true_areas(&self) -> Option<Vec<f64>> {
+        #[cfg(feature = "crs")]
+        if self.distortion().is_some_and(|(_, metric)| misleads(&metric)) {
+            return Some(self.true_surfaces().iter().map(|surface| surface.area() * self.unit.powi(2)).collect());
+        }
+        None
+    }
+
+    /// The map into the local frame at any point, unless the coordinates are true level lengths as they are.
+    pub(super) fn local_frames(&self) -> Option<impl Fn(&Point3<f64>) -> Option<Affine3<f64>>> {
+        #[cfg(feature = "crs")]
+        return self.distortion().map(|(projection, _)| move |point: &_| projection.local_frame(point, self.unit));
+        #[cfg(not(feature = "crs"))]
+        None::<fn(&Point3<f64>) -> _>
+    }
+
+    #[cfg(feature = "crs")]
+    fn distortion(&self) -> Option<(Projection, polylidar3d::nalgebra::Matrix3<f64>)> {
+        let projection = Projection::new(self.crs?).ok()?;
+        projection.distortion(&self.scene.surfaces().first()?.centroid(), self.unit).map(|metric| (projection, metric))
+    }
 }

@@ -72,6 +72,8 @@ pub enum Warning {
     NoCrs,
     /// GeoJSON has the input's own coordinates, since their reference system cannot be converted, for this reason.
     NotConverted(String),
+    /// GeoJSON is in WGS 84, but may be more than 5 m off, for this reason.
+    Approximate(String),
 }
 
 impl std::fmt::Display for Warning {
@@ -81,6 +83,9 @@ impl std::fmt::Display for Warning {
                 f.write_str("the input names no coordinate reference system (CRS), so a GIS cannot place the surfaces")
             }
             Self::NotConverted(cause) => write!(f, "the coordinates are the input's own, not WGS 84: {cause}"),
+            Self::Approximate(cause) => {
+                write!(f, "positions in WGS 84 are approximate: {cause}; FlatGeobuf keeps the input's own")
+            }
         }
     }
 }

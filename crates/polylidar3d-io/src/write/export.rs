@@ -1,5 +1,6 @@
 //! A result together with what the writers may want to know about it.
 
+use polylidar3d::nalgebra::Vector3;
 use polylidar3d::{Cloud, Scene};
 use polylidar3d_view::Picture;
 
@@ -13,6 +14,8 @@ pub struct Export<'a> {
     pub(super) scene: &'a Scene,
     pub(super) crs: Option<&'a Crs>,
     pub(super) unit: f64,
+    pub(super) cloud: Option<&'a Cloud<'a>>,
+    pub(super) up: [f64; 3],
     pub(super) name: Option<&'a str>,
     pub(super) frame: usize,
     /// The options that only pictures have.
@@ -25,13 +28,22 @@ impl<'a> Export<'a> {
 
     /// The surfaces alone, in metres and in no reference system.
     pub fn new(scene: &'a Scene) -> Self {
-        Self { scene, crs: None, unit: 1.0, name: None, frame: 0, picture: Picture::new(scene) }
+        Self {
+            scene,
+            crs: None,
+            unit: 1.0,
+            cloud: None,
+            up: [0.0, 0.0, 1.0],
+            name: None,
+            frame: 0,
+            picture: Picture::new(scene),
+        }
     }
 
     /// Adds the cloud that the scene was extracted from: its points for pictures, and its unit.
     #[must_use]
     pub fn with_cloud(self, cloud: &'a Cloud<'a>) -> Self {
-        Self { picture: self.picture.with_cloud(cloud), unit: cloud.unit(), ..self }
+        Self { picture: self.picture.with_cloud(cloud), unit: cloud.unit(), cloud: Some(cloud), ..self }
     }
 
     /// Gives the metres in one unit of the coordinates, where there is no cloud to tell.
@@ -58,11 +70,12 @@ impl<'a> Export<'a> {
         Self { frame, ..self }
     }
 
-    /// Sets the direction from which unorganized points are pictured, z by default. One that is
-    /// zero or not finite is ignored.
+    /// Sets the direction that is up in pictures and GLB, which is the cloud's own or z by default.
+    /// One that is zero or not finite is ignored.
     #[must_use]
     pub fn with_up(self, up: [f64; 3]) -> Self {
-        Self { picture: self.picture.with_up(up), ..self }
+        let up = if Vector3::from(up).norm().is_normal() { up } else { self.up };
+        Self { picture: self.picture.with_up(up), up, ..self }
     }
 
     /// Sets a picture's longer side, which is kept between 16 and 8,192 pixels.
@@ -80,6 +93,10 @@ impl<'a> Export<'a> {
 
     pub(super) fn picture(&self) -> Picture<'a> {
         self.picture.with_unit(self.unit).with_title(self.title())
+    }
+
+    pub(super) fn up(&self) -> Vector3<f64> {
+        Vector3::from(self.cloud.map_or(self.up, |cloud| cloud.up_or(self.up))).normalize()
     }
 
     pub(super) fn title(&self) -> &'a str {

@@ -34,6 +34,9 @@ struct Record {
     offset: f64,
     centroid: [f64; 3],
     area: f64,
+    /// In square metres, where the coordinates are far from true lengths.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    true_area: Option<f64>,
     rmse: f64,
     shell: Vec<[f64; 3]>,
     holes: Vec<Vec<[f64; 3]>>,
@@ -48,6 +51,7 @@ impl Record {
             offset: surface.plane().offset,
             centroid: surface.centroid().into(),
             area: surface.area(),
+            true_area: None,
             rmse: surface.rmse(),
             shell: ring(surface.shell()),
             holes: surface.holes().iter().map(|hole| ring(hole)).collect(),
@@ -70,15 +74,18 @@ impl Record {
 
 /// One line. As a line of a sequence it also tells which frame it is.
 pub(super) fn encode(export: &Export, in_sequence: bool) -> Result<Vec<u8>, WriteError> {
-    let document = Document {
+    let mut document = Document {
         format: FORMAT.to_owned(),
         version: VERSION,
         frame: in_sequence.then_some(export.frame),
         source: export.name.filter(|_| in_sequence).map(str::to_owned),
-        crs: export.crs.and_then(super::crs::definition),
+        crs: export.crs.and_then(Crs::definition),
         unit: (export.unit != 1.0).then_some(export.unit),
         surfaces: export.scene.surfaces().iter().map(Record::of).collect(),
     };
+    for (record, area) in document.surfaces.iter_mut().zip(export.true_areas().unwrap_or_default()) {
+        record.true_area = Some(area);
+    }
     let mut bytes = serde_json::to_vec(&document).map_err(|error| WriteError::encoding("JSON", error))?;
     bytes.push(b'\n');
     Ok(bytes)

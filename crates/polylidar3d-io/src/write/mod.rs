@@ -38,7 +38,7 @@ use std::path::Path;
 
 pub use atomic::AtomicFile;
 pub use crs::parse_crs;
-#[cfg(feature = "write-geojson")]
+#[cfg(feature = "crs")]
 pub use crs::unit_of_crs;
 pub use error::{Warning, WriteError};
 pub use export::Export;

@@ -1,7 +1,7 @@
 //! Depth images, intrinsics and KITTI's calibration.
 
 use png::{BitDepth, ColorType};
-use polylidar3d_io::{Format, KittiCalibration, ReadOptions, parse_intrinsics, read, read_bytes};
+use polylidar3d_io::{Format, KittiCalibration, Loaded, ReadOptions, parse_camera, parse_intrinsics, read, read_bytes};
 
 use crate::clouds::floats;
 use crate::{assert_refused, options, with_camera};
@@ -37,7 +37,8 @@ fn depth_images_give_the_same_points() {
         ("a.raw", DEPTHS.map(u16::to_le_bytes).concat(), ReadOptions::default()),
     ] {
         std::fs::write(folder.path().join(name), bytes).unwrap();
-        let cloud = read(folder.path().join(name), &options).unwrap().cloud;
+        let Loaded { cloud, warnings, .. } = read(folder.path().join(name), &options).unwrap();
+        assert_eq!(warnings.iter().any(|warning| warning.contains("millimetres were assumed")), name == "a.raw");
         assert_eq!(
             (cloud.shape(), cloud.point(0), cloud.point(5)),
             (Some((2, 3)), [-1.0, 0.5, 2.0], [2.0, 0.0, 4.0]),
@@ -80,6 +81,9 @@ fn intrinsics_in_every_layout() {
         "Camera.fx: 481.2\nCamera.fy: -480\nCamera.cx: 319.5\nCamera.cy: 239.5",
         "image_width: 640\ncamera_matrix:\n  rows: 3\n  cols: 3\n  data: [481.2, 0, 319.5,\n    0, -480, 239.5, 0, 0, 1]\nd:\n  data: [0, 0]",
         "D: [0, 0]\nK: [481.2, 0.0, 319.5, 0.0, -480, 239.5, 0.0, 0.0, 1.0]\nR: [1, 0]",
+        "K: [500, 0, 320, 0, 500, 240, 0, 0, 1]\nP: [481.2, 0, 319.5, -24, 0, -480, 239.5, 0, 0, 0, 1, 0]",
+        "K: [481.2, 0, 319.5, 0, -480, 239.5, 0, 0, 1]\nP: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]",
+        "camera_matrix:\n  data: [1, 0, 1, 0, 1, 1, 0, 0, 1]\nprojection_matrix:\n  rows: 3\n  data: [481.2, 0, 319.5, 0, 0, -480, 239.5, 0, 0, 0, 1, 0]",
         "k:\n- 481.2\n- 0.0\n- 319.5\n- 0.0\n- -480.0\n- 239.5\n- 0.0\n- 0.0\n- 1.0\nr:\n- 1.0",
     ] {
         assert_eq!(parse(text), Ok([481.2, -480.0, 319.5, 239.5]), "{text:?}");
@@ -88,6 +92,21 @@ fn intrinsics_in_every_layout() {
     assert!(parse("fx: 1\nfy: 1\ncx: 1\ncy: 1\nfx: 2").unwrap_err().contains("several values of fx"));
     assert!(parse("0,525,319.5,239.5").is_err());
     assert!(parse_intrinsics("525,525,319.5").unwrap_err().to_string().contains("3 numbers"));
+}
+
+#[test]
+fn a_calibration_brings_its_depth_scale_and_image_size() {
+    let read = |text: &str, depth_scale| {
+        let (intrinsics, info) = parse_camera(&format!("{{{text}, \"k\": [2, 0, 1, 0, 2, 1, 0, 0, 1]}}")).unwrap();
+        let options = options(|o| (o.intrinsics, o.camera_info, o.depth_scale) = (Some(intrinsics), info, depth_scale));
+        let loaded = read_bytes(&pgm("P5 3 2 65535\n"), Format::Pgm, &options).unwrap();
+        (loaded.cloud.point(0)[2], loaded.warnings.concat())
+    };
+    assert_eq!(read(r#""width": 3, "height": 2, "depth_scale": 4000.0"#, None), (0.5, String::new()));
+    assert_eq!(read(r#""depth_scale": 4000.0"#, Some(500.0)).0, 4.0);
+    assert_eq!(read(r#""depth_scale": 0.00025"#, None).0, 0.5);
+    assert_eq!(read(r#""cam_K": [2, 0, 1, 0, 2, 1, 0, 0, 1], "depth_scale": 0.1"#, None).0, 0.2);
+    assert!(read(r#""width": 4, "height": 2"#, None).1.contains("is for 4x2 pixels, but the image has 3x2"));
 }
 
 #[test]

@@ -125,12 +125,62 @@ fn ascii_pcd_keeps_survey_coordinates_that_were_declared_single() {
 }
 
 #[test]
-fn bin_scans_have_four_or_five_columns() {
+fn bin_scans_have_any_number_of_columns() {
     for record in [&[-5.0, -6.0, -2.0, 0.5][..], &[-5.0, -6.0, -2.0, 40.0, 31.0]] {
         let cloud = load(floats(&record.repeat(20)), Format::Kitti).cloud;
         assert_eq!(points(&cloud), [[-5.0, -6.0, -2.0]; 20]);
     }
-    assert_refused(floats(&[-5.0, -6.0, -2.0].repeat(20)), Format::Kitti, &ReadOptions::default(), "not a KITTI scan");
+    // The points of a room in no order, with colours and normals.
+    let mut state = 1_u32;
+    let mut random = move || {
+        state = state.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
+        ((state ^ state >> 15).wrapping_mul(277_803_737) >> 8) as f32 / 16_777_216.0
+    };
+    for width in [3, 4, 5, 6, 7, 9] {
+        let sizes = [5.0, 4.0, 2.5, 255.0, 255.0, 255.0, -1.0, -1.0, -1.0];
+        let values: Vec<f32> = (0..2520 * width).map(|at| sizes[at % width] * random()).collect();
+        let cloud = load(floats(&values), Format::Kitti).cloud;
+        assert_eq!((cloud.len(), cloud.point(1)[0]), (2520, values[width].into()), "{width}");
+        assert_refused(floats(&values[1..]), Format::Kitti, &ReadOptions::default(), "cut off");
+    }
+    let cube = floats(&(0..6000).map(|_| random()).collect::<Vec<_>>());
+    assert_refused(&cube, Format::Kitti, &ReadOptions::default(), "pass --columns");
+    assert_eq!(read_bytes(&cube, Format::Kitti, &options(|o| o.columns = Some(6))).unwrap().cloud.len(), 1000);
+    let doubles: Vec<u8> = (0..6000).flat_map(|_| (f64::from(random()) / 3.0).to_le_bytes()).collect();
+    assert_refused(doubles, Format::Kitti, &ReadOptions::default(), "32-bit floats");
+}
+
+#[test]
+fn npy_takes_a_leading_channel_axis() {
+    let values: Vec<f32> = (1..=120_u8).map(f32::from).collect();
+    for shape in ["3, 2, 20", "1, 3, 2, 20"] {
+        let cloud = load(npy("<f4", false, shape, floats(&values)), Format::Npy).cloud;
+        assert_eq!((cloud.shape(), cloud.point(21)), (Some((2, 20)), [22.0, 62.0, 102.0]), "{shape}");
+    }
+    assert_eq!(load(npy("<f4", true, "3, 2, 20", floats(&values)), Format::Npy).cloud.point(21), [10.0, 11.0, 12.0]);
+    for shape in ["1, 6, 20", "1, 1, 6, 20", "1, 6, 20, 1"] {
+        let cloud = read_bytes(&npy("<f4", false, shape, floats(&values)), Format::Npy, &with_camera()).unwrap().cloud;
+        assert_eq!((cloud.shape(), cloud.point(21)[2]), (Some((6, 20)), 22.0), "{shape}");
+    }
+}
+
+#[test]
+fn npy_takes_named_fields() {
+    let with_fields = |fields: &str, shape: &str| {
+        let header = format!("{{'descr': [{fields}], 'fortran_order': False, 'shape': ({shape}), }}\n");
+        let values: Vec<f32> = (0..24_u8).map(f32::from).collect();
+        [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), &floats(&values)].concat()
+    };
+    let named = with_fields(
+        "('Z', '<f4'), ('', '|V4'), ('x', '<f4'), ('y', '<f4'), ('rgba', '|u1', (4,)), ('i', '<f4')",
+        "2, 2",
+    );
+    let loaded = read_bytes(&named, Format::Npy, &options(|o| o.field = Some("i".into()))).unwrap();
+    assert_eq!((loaded.cloud.shape(), loaded.cloud.point(1)), (Some((2, 2)), [8.0, 9.0, 6.0]));
+    assert_eq!(loaded.field.unwrap(), [5.0, 11.0, 17.0, 23.0]);
+    let nested = with_fields("('name', '<U1'), ('xyz', '<f4', (3,))", "6,");
+    assert_eq!(load(nested, Format::Npy).cloud.point(5), [21.0, 22.0, 23.0]);
+    assert_refused(with_fields("('a', '<f4'), ('b', '<f4')", "2,"), Format::Npy, &ReadOptions::default(), "no x and y");
 }
 
 #[test]

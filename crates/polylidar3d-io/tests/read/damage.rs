@@ -8,6 +8,8 @@ use crate::cameras::{pgm, png};
 use crate::clouds::{floats, npy, pcd};
 use crate::las::{Packing, las};
 use crate::meshes::{ASCII_STL, SQUARE, binary_stl, ply};
+use crate::models::{OFF, glb};
+use crate::rasters::{GRID, TIED, exr, pfm, tiff};
 use crate::scans::{PTX, e57};
 use crate::{assert_refused, seeded, with_camera};
 
@@ -31,6 +33,12 @@ fn samples() -> Vec<(Vec<u8>, Format, usize)> {
         (las(1, Packing::Fixed, &[]), Format::Las, 4),
         (las(6, Packing::Variable, &[]), Format::Las, 4),
         (e57(1), Format::E57, 0),
+        (OFF.into(), Format::Off, 1),
+        (glb(|_| {}), Format::Gltf, 0),
+        (GRID.into(), Format::AsciiGrid, 1),
+        (tiff(&TIED, &[[3072, 0, 1, 28992]], ""), Format::Tiff, 0),
+        (pfm([1.0; 6]), Format::Pfm, 0),
+        (exr(&[("Z", [1.0; 6])]), Format::Exr, 0),
     ]
 }
 
@@ -76,6 +84,9 @@ fn a_promise_of_more_than_the_file_holds_is_caught_by_its_length() {
         (promise(PTX.into(), "2\n3"), Format::Ptx),
         (b"200000000\n1 2 3\n".into(), Format::Pts),
         (pgm("P5 15000 15000 65535\n"), Format::Pgm),
+        (b"Pf 15000 15000 -1\n".into(), Format::Pfm),
+        (promise(OFF.into(), "\n4"), Format::Off),
+        (promise(GRID.into(), "nrows 2"), Format::AsciiGrid),
         (patch(binary_stl(), 80), Format::Stl),
         (patch(las(1, Packing::Plain, &[]), 107), Format::Las),
         (patch(las(6, Packing::Fixed, &[]), 247), Format::Las),

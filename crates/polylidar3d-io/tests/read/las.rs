@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use laz::{LasZipCompressor, LazVlrBuilder};
+use polylidar3d_io::write::parse_crs;
 use polylidar3d_io::{Format, read_bytes};
 
 use crate::{load, options, points};
@@ -22,6 +23,10 @@ fn expected(index: i32) -> [f64; 3] {
 
 /// Point format 1 in LAS 1.2, or 6 in LAS 1.4, with two extra bytes. Odd points are of class 6.
 pub fn las(format: u8, packing: Packing, projection: &[(u16, Vec<u8>)]) -> Vec<u8> {
+    withholding(&[], format, packing, projection)
+}
+
+fn withholding(withheld: &[i32], format: u8, packing: Packing, projection: &[(u16, Vec<u8>)]) -> Vec<u8> {
     let (header_size, record_size, minor) = if format == 6 { (375_u16, 32_u16, 4) } else { (227, 30, 2) };
     let builder = LazVlrBuilder::default().with_point_format(format, 2).unwrap();
     let description = if packing == Packing::Variable {
@@ -63,6 +68,9 @@ pub fn las(format: u8, packing: Packing, projection: &[(u16, Vec<u8>)]) -> Vec<u
             record[16] = class
         } else {
             record[15] = class | 64
+        }
+        if withheld.contains(&index) {
+            record[15] |= if format == 6 { 4 } else { 128 };
         }
         record
     });
@@ -106,6 +114,31 @@ fn every_packing_gives_the_points_and_their_classes() {
 }
 
 #[test]
+fn withheld_points_are_left_out_but_keep_their_place() {
+    for (format, packing) in [(1, Packing::Plain), (1, Packing::Fixed), (6, Packing::Plain), (6, Packing::Fixed)] {
+        let loaded = load(withholding(&[3, 14], format, packing, &[]), Format::Las);
+        let missing: Vec<_> = (0..COUNT as usize).filter(|&index| loaded.cloud.point(index)[0].is_nan()).collect();
+        assert_eq!(missing, [3, 14]);
+        assert!(loaded.warnings[0].starts_with("2 points are flagged as withheld"));
+    }
+}
+
+#[test]
+fn a_given_system_brings_its_units() {
+    let bytes = las(1, Packing::Plain, &[keys(&[(3072, 26910)])]);
+    for (text, epsg, unit, height) in [
+        ("EPSG:2263+5703", 2263, 1200.0 / 3937.0, 3937.0 / 1200.0),
+        ("32118+8228", 32118, 1.0, 0.3048),
+        ("EPSG:7415", 7415, 1.0, 1.0),
+    ] {
+        let loaded = read_bytes(&bytes, Format::Las, &options(|o| o.crs = parse_crs(text).ok())).unwrap();
+        assert_eq!(loaded.crs.map(|crs| (crs.epsg, crs.height_unit)), Some((Some(epsg), None)));
+        assert!((loaded.cloud.unit() - unit).abs() + (loaded.cloud.point(4)[2] - height).abs() < 1e-12, "{text}");
+    }
+    assert!(parse_crs("EPSG:2263+4326").is_err());
+}
+
+#[test]
 fn classes_that_do_not_occur_are_reported() {
     let loaded = read_bytes(&las(6, Packing::Fixed, &[]), Format::Las, &options(|o| o.classes = vec![9])).unwrap();
     assert_eq!(loaded.warnings, ["no point is of the classes [9]; it has [2, 6]"]);
@@ -122,6 +155,9 @@ fn units_come_from_the_text_the_keys_or_the_code() {
         (keys(&[(1024, 1), (3072, 2263)]), Some(2263), US_FOOT, 1.0),
         (keys(&[(3072, 32767), (3076, 9002)]), None, 0.3048, 1.0),
         (keys(&[(3072, 26910), (3076, 9001), (4099, 9002)]), Some(26910), 1.0, 0.3048),
+        (keys(&[(3072, 26910), (4096, 8052)]), Some(26910), 1.0, US_FOOT),
+        // The code is of the same projection in metres, so it would misplace the file.
+        (keys(&[(3072, 26910), (3076, 9002)]), None, 0.3048, 1.0),
         (wkt(&compound), Some(2994), 0.3048, 1.0 / 0.3048),
         (wkt(second_version), Some(2263), US_FOOT, 1.0),
     ] {

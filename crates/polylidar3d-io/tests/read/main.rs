@@ -6,6 +6,8 @@ mod clouds;
 mod damage;
 mod las;
 mod meshes;
+mod models;
+mod rasters;
 mod real;
 mod scans;
 mod tables;

@@ -5,4 +5,5 @@ mod gis;
 mod json;
 mod meshes;
 mod pictures;
+mod places;
 mod shapes;

@@ -1,7 +1,9 @@
 //! A LAS file's public header, and the variable-length records that reading needs.
 
+use crate::crs::System;
+use crate::crs::geokeys::GeoKeys;
 use crate::read::scalar::array;
-use crate::read::{Result, Source};
+use crate::read::{Result, Source, text};
 
 /// The header's size up to LAS 1.2, and in LAS 1.4.
 const SHORT: usize = 227;
@@ -86,6 +88,14 @@ impl Header {
 }
 
 impl Records {
+    pub fn system(&self) -> System {
+        let keys = GeoKeys {
+            directory: self.geo_keys.as_chunks().0.iter().map(|&word| u16::from_le_bytes(word)).collect(),
+            doubles: self.geo_doubles.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect(),
+        };
+        keys.system(&text::decode_narrow(&self.wkt))
+    }
+
     /// Reads up to `count` records between `start` and `end`, each after a `HEAD` of 54 bytes, or 60 for
     /// the extended ones. Files that overstate the count are common and otherwise sound.
     fn read<const HEAD: usize>(&mut self, source: &mut Source<'_>, start: u64, count: u32, end: u64) -> Result<()> {

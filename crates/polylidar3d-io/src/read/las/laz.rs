@@ -130,7 +130,7 @@ fn unpack(bytes: &[u8], count: usize, description: &LazVlr, decoder: &Decoder) -
     };
     records.set_fields_from(description.items()).map_err(malformed)?;
     // The newer formats compress each attribute apart, so those not needed cost nothing.
-    let mut layers = DecompressionSelection::Z;
+    let mut layers = DecompressionSelection::Z | DecompressionSelection::FLAGS;
     if decoder.needs_attributes() {
         layers |= DecompressionSelection::CLASSIFICATION | DecompressionSelection::INTENSITY;
     }

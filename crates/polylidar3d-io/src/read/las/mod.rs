@@ -2,7 +2,6 @@
 //!
 //! Only a record's first 17 bytes matter here, so they are decoded in place and no full point is built.
 
-mod crs;
 mod header;
 mod laz;
 
@@ -11,24 +10,11 @@ use polylidar3d::Cloud;
 
 use super::points::reserve;
 use super::scalar::array;
-use super::{Crs, Format, Loaded, ReadOptions, Result, Source};
+use super::{Format, Loaded, ReadOptions, Result, Source};
 
 pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     let header = Header::read(source)?;
-    let system = crs::describe(&header.records);
-    let (mut decoder, mut warnings) = (Decoder::new(&header, options), Vec::new());
-    let unit = system.horizontal_unit.or(system.vertical_unit).unwrap_or(1.0);
-    if system.geographic {
-        warnings
-            .push("x and y are degrees, in which lengths and angles mean nothing; project the file first".to_owned());
-    } else if let Some(vertical) = system.vertical_unit.filter(|vertical| (vertical / unit - 1.0).abs() > 1e-4) {
-        // Planes and slopes need one unit on all axes.
-        decoder.scale[2] *= vertical / unit;
-        decoder.offset[2] *= vertical / unit;
-        warnings
-            .push(format!("heights were converted from their unit of {vertical:.4} m to that of x and y, {unit:.4} m"));
-    }
-
+    let (decoder, mut warnings) = (Decoder::new(&header, options), Vec::new());
     source.seek(header.data_start)?;
     if !header.compressed {
         source.expect(header.count, header.record_size, "points")?;
@@ -45,11 +31,14 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
         let present: Vec<_> = (0..=255).filter(|&class| batch.classes[class]).collect();
         warnings.push(format!("no point is of the classes {:?}; it has {present:?}", options.classes));
     }
+    if batch.withheld > 0 {
+        warnings.push(format!("{} points are flagged as withheld and were left out", batch.withheld));
+    }
     Ok(Loaded {
-        crs: Some(system.crs).filter(|crs| *crs != Crs::default()),
+        system: header.records.system(),
         field: decoder.field.map(|_| batch.field),
         warnings,
-        ..Loaded::new(Cloud::points(batch.points).with_unit(unit), Format::Las)
+        ..Loaded::new(Cloud::points(batch.points), Format::Las)
     })
 }
 
@@ -75,6 +64,8 @@ struct Batch {
     field: Vec<f64>,
     /// The classes that occur.
     classes: [bool; 256],
+    /// The points flagged as withheld, which the specification says are deleted.
+    withheld: u64,
 }
 
 impl Decoder {
@@ -100,12 +91,16 @@ impl Decoder {
         reserve(&mut batch.field, self.field.map_or(0, |_| records.len()))?;
         for record in records {
             // The older formats keep three flags in the class's byte.
-            let class = if self.extended { record[16] } else { record[15] & 31 };
+            let (class, withheld) = match self.extended {
+                true => (record[16], record[15] & 4 != 0),
+                false => (record[15] & 31, record[15] & 128 != 0),
+            };
+            batch.withheld += u64::from(withheld);
             let coordinate = |axis: usize| {
                 f64::from(i32::from_le_bytes(array(record, 4 * axis))) * self.scale[axis] + self.offset[axis]
             };
             batch.classes[usize::from(class)] = true;
-            batch.points.push(match self.kept[usize::from(class)] {
+            batch.points.push(match self.kept[usize::from(class)] && !withheld {
                 true => [coordinate(0), coordinate(1), coordinate(2)],
                 false => [f64::NAN; 3],
             });
@@ -121,7 +116,7 @@ impl Decoder {
 
 impl Default for Batch {
     fn default() -> Self {
-        Self { points: Vec::new(), field: Vec::new(), classes: [false; 256] }
+        Self { points: Vec::new(), field: Vec::new(), classes: [false; 256], withheld: 0 }
     }
 }
 
@@ -131,6 +126,7 @@ impl Batch {
         reserve(&mut self.field, other.field.len())?;
         self.points.extend(other.points);
         self.field.extend(other.field);
+        self.withheld += other.withheld;
         self.classes.iter_mut().zip(other.classes).for_each(|(known, found)| *known |= found);
         Ok(())
     }

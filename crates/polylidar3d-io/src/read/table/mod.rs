@@ -1,5 +1,6 @@
 //! Tables of coordinates as people save them: XYZ, CSV, TSV and TXT.
 
+mod matrix;
 mod names;
 mod number;
 mod plan;
@@ -10,20 +11,23 @@ use std::ops::Range;
 use plan::Plan;
 
 use super::points::{Layout, Points, Shape};
-use super::{Format, Loaded, ReadOptions, Result, Source, text};
+use super::raster::ascii;
+use super::{Format, Loaded, ReadOptions, Result, Source, depth, text};
 use crate::ErrorKind;
 
 pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     source.start_text()?;
+    if ascii::is_grid(source.peek()?) {
+        return ascii::read(source, options);
+    }
     let start = source.position();
     let mut plan = Plan::detect(source, options)?;
     source.restart_lines(start)?;
-
-    let [unit, height_unit] = plan.units;
-    let height_scale = unit.zip(height_unit).map_or(1.0, |(unit, height_unit)| height_unit / unit);
-    if height_scale != 1.0 {
-        plan.warnings.push("heights were converted to the unit of x and y".to_owned());
+    if options.intrinsics.is_some() && plan.is_matrix() {
+        return matrix::read(source, &plan, options);
     }
+    plan.warnings.extend(depth::looks_like_image(plan.width).filter(|_| plan.is_matrix()));
+
     let mut points = Points::new(&plan.layout, false, 0)?;
     let (mut line, mut cells) = (Vec::new(), Vec::new());
     // The first line of words after the points, and the error that it is if more points follow.
@@ -58,7 +62,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
                 has_number.iter_mut().zip(values).for_each(|(has, value)| *has |= !value.is_nan());
                 options.limits.points(points.len() as u64 + 1)?;
                 points.reserve(1)?;
-                points.push(Layout { z: point.z.map(|z| z * height_scale), ..point });
+                points.push(point);
             }
             Err(error) if is_footer(&line[first.clone()], first == &cells[0], &plan) => {
                 footer = footer.or(Some((number, error)))
@@ -78,11 +82,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     if let Some((number, _)) = footer {
         plan.warnings.push(format!("the text from line {number} on is not points and was skipped"));
     }
-    let mut loaded = Loaded { warnings: plan.warnings, ..points.finish(Shape::Loose, Format::Text)? };
-    if let Some(unit) = unit.or(height_unit) {
-        loaded.cloud = loaded.cloud.with_unit(unit);
-    }
-    Ok(loaded)
+    Ok(Loaded { warnings: plan.warnings, system: plan.system, ..points.finish(Shape::Loose, Format::Text)? })
 }
 
 /// Whether a row's first cell labels it as a spreadsheet's summary, whose numbers would pass for a point.

@@ -1,7 +1,7 @@
 //! Finds the coordinates among the names in a header.
 
+use crate::crs::{FOOT, US_SURVEY_FOOT};
 use crate::read::text::decode_narrow;
-use crate::read::wkt::{FOOT, US_SURVEY_FOOT};
 
 /// The names of each axis, best first.
 const AXES: [&[&str]; 3] = [

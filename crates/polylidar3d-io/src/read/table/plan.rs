@@ -3,6 +3,8 @@
 use super::names::Names;
 use super::number::{Cell, Notation, could_be_point};
 use super::split;
+use crate::crs::System;
+use crate::read::depth::WIDEST_POINT;
 use crate::read::points::Layout;
 use crate::read::{ReadOptions, Result, Source, text};
 
@@ -21,8 +23,8 @@ pub struct Plan {
     pub width: usize,
     /// Whether the rows end in words, of which some may have more than others.
     pub ragged: bool,
-    /// The length in metres of the unit that the header gives x, and z.
-    pub units: [Option<f64>; 2],
+    /// The units that the header gives.
+    pub system: System,
     pub warnings: Vec<String>,
 }
 
@@ -50,6 +52,11 @@ impl Row<'_> {
 }
 
 impl Plan {
+    /// Whether the rows are too long for points, and no header names an x and a y among them.
+    pub fn is_matrix(&self) -> bool {
+        self.width > WIDEST_POINT && self.header.is_none() && !self.ragged
+    }
+
     pub fn detect(source: &mut Source<'_>, options: &ReadOptions) -> Result<Self> {
         let lines = sample(source)?;
         let content = lines.iter().filter(|line| !line.is_comment);
@@ -76,10 +83,12 @@ impl Plan {
             let axes = names.axes().filter(|_| !is_prose || names.0.len() <= 3)?;
             Some((line, names, axes))
         });
-        let (mut layout, units) = match &header {
+        let mut system = System::default();
+        let mut layout = match &header {
             Some((line, names, axes)) => {
-                let layout = shape.named(line, names, *axes, data, &mut warnings)?;
-                (layout, [names.unit(axes.0), axes.2.and_then(|z| names.unit(z))])
+                (system.geographic, system.unit) = (names.is_longitude(axes.0), names.unit(axes.0));
+                system.crs.height_unit = axes.2.and_then(|z| names.unit(z));
+                shape.named(line, names, *axes, data, &mut warnings)?
             }
             None => {
                 let layout = shape.unnamed(data, &mut warnings)?;
@@ -92,7 +101,7 @@ impl Plan {
                         layout.x + 1
                     ));
                 }
-                (layout, [None; 2])
+                layout
             }
         };
         let names = header.as_ref().map(|(_, names, _)| names);
@@ -118,7 +127,7 @@ impl Plan {
             layout,
             width: shape.width,
             ragged: data.iter().any(|row| could_be_point(&row.cells) && row.cells.last() == Some(&Cell::Text)),
-            units,
+            system,
             warnings,
         })
     }
@@ -192,11 +201,6 @@ impl Columns {
         let layout = Layout { x, y, z, field: None }.map(|column| column + shift);
         if layout.x.max(layout.y).max(layout.z.unwrap_or(0)) >= self.width {
             fail!(Malformed, "line {} names {} columns, but the rows have {}", line.number, names.0.len(), self.width);
-        }
-        if names.is_longitude(x) {
-            warnings.push(
-                "x and y are degrees, in which lengths and angles mean nothing; project the points first".to_owned(),
-            );
         }
         if z.is_none() && self.numeric.len() > 2 + shift {
             warnings.push("no column is named z, elevation or height, so the points were read as 2D".to_owned());

@@ -31,7 +31,7 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     COUNTS.iter().for_each(|name| layer.add_column(name, ColumnType::Int, |_, _| {}));
     MEASURES.iter().for_each(|name| layer.add_column(name, ColumnType::Double, |_, _| {}));
 
-    for (index, surface) in (0..).zip(export.scene.surfaces()) {
+    for (index, (surface, measured)) in (0..).zip(export.scene.surfaces().iter().zip(&*export.true_surfaces())) {
         let rings = map_rings(surface);
         layer.polygon_begin(true, rings.len(), 0)?;
         for (place, ring) in rings.iter().enumerate() {
@@ -45,7 +45,7 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
 
         let counts = [index, surface.segment()].map(|count| Some(ColumnValue::Int(count.cast_signed())));
         let values =
-            counts.into_iter().chain(measures(surface, export.unit).map(|value| value.map(ColumnValue::Double)));
+            counts.into_iter().chain(measures(measured, export.unit).map(|value| value.map(ColumnValue::Double)));
         for (column, (name, value)) in COUNTS.iter().chain(&MEASURES).zip(values).enumerate() {
             if let Some(value) = value {
                 layer.property(column, name, &value)?;

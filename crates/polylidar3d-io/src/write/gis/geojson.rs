@@ -8,11 +8,9 @@ use super::{COUNTS, MEASURES, map_rings, measures};
 use crate::write::{Encoded, Export, Point, Warning, WriteError};
 
 pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
-    let converter = export.crs.ok_or(Warning::NoCrs).and_then(|crs| ToWgs84::new(crs).map_err(Warning::NotConverted));
-    let place = |point: &Point| match &converter {
-        Ok(converter) => converter.convert(point, export.unit),
-        Err(_) => Ok([point.x, point.y, point.z]),
-    };
+    let near = export.scene.surfaces().first().map(Surface::centroid);
+    let converter = export.crs.ok_or(Warning::NoCrs);
+    let converter = converter.and_then(|crs| ToWgs84::new(crs, near, export.unit).map_err(Warning::NotConverted));
     let mut text = String::from("{\"type\":\"FeatureCollection\",\"name\":\"surfaces\",");
     if let (Err(_), Some(code)) = (&converter, export.crs.and_then(|crs| crs.epsg)) {
         // The member of GeoJSON's first edition, with which GDAL can still place the layer.
@@ -22,18 +20,25 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
         );
     }
     text += "\"features\":[";
-    for (index, surface) in (0..).zip(export.scene.surfaces()) {
-        let ring = |ring: &Vec<Point>| ring.iter().map(place).collect::<Result<Vec<_>, _>>();
-        let coordinates = map_rings(surface).iter().map(ring).collect::<Result<Vec<_>, _>>()?;
+    for (index, (surface, measured)) in (0..).zip(export.scene.surfaces().iter().zip(&*export.true_surfaces())) {
+        let own = |ring: Vec<Point>| ring.into_iter().map(Into::into).collect();
+        let polygons = match &converter {
+            Ok(converter) => converter.polygons(surface)?,
+            Err(_) => vec![map_rings(surface).into_iter().map(own).collect()],
+        };
+        let (kind, coordinates) = match &polygons[..] {
+            [whole] => ("Polygon", json!(whole)),
+            parts => ("MultiPolygon", json!(parts)),
+        };
         text += &format!(
-            "{}\n{{\"type\":\"Feature\",\"properties\":{},\"geometry\":{{\"type\":\"Polygon\",\"coordinates\":{}}}}}",
+            "{}\n{{\"type\":\"Feature\",\"properties\":{},\"geometry\":{{\"type\":\"{kind}\",\"coordinates\":{coordinates}}}}}",
             if index == 0 { "" } else { "," },
-            properties(index, surface, export.unit),
-            json!(coordinates),
+            properties(index, measured, export.unit),
         );
     }
     text += "\n]}\n";
-    Ok(Encoded { bytes: text.into_bytes(), warnings: converter.err().into_iter().collect() })
+    let warning = converter.map_or_else(Some, |converter| converter.doubt.map(Warning::Approximate));
+    Ok(Encoded { bytes: text.into_bytes(), warnings: warning.into_iter().collect() })
 }
 
 fn properties(index: u32, surface: &Surface, unit: f64) -> Value {

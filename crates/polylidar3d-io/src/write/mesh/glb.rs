@@ -1,7 +1,7 @@
 //! Binary glTF 2.0.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
+use polylidar3d::nalgebra::{Affine3, Scale3, UnitQuaternion, Vector3, convert};
+use polylidar3d::{Scene, Surface};
 use polylidar3d_view::{Mesh, meshes, palette};
 use serde_json::{Value, json};
 
@@ -68,12 +68,15 @@ impl Tables {
 
 pub(in crate::write) fn encode(export: &Export) -> Result<Vec<u8>, WriteError> {
     let mut tables = Tables::default();
-    for (index, mesh) in meshes(export.scene).iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
+    let scene = in_metres(export);
+    for (index, mesh) in meshes(&scene).iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
         tables.add(index, mesh);
     }
     let Tables { buffer, views, accessors, meshes, mut nodes } = tables;
-    // glTF has y up. Under this quarter turn, Blender shows the input's own coordinates.
-    nodes.push(json!({"name": export.title(), "rotation": [-FRAC_1_SQRT_2, 0, 0, FRAC_1_SQRT_2]}));
+    // glTF has y up. Blender undoes the turn from z, and so shows the input's own coordinates.
+    let half_turn = UnitQuaternion::from_axis_angle(&Vector3::x_axis(), std::f64::consts::PI);
+    let turn = UnitQuaternion::rotation_between(&export.up(), &Vector3::y()).unwrap_or(half_turn);
+    nodes.push(json!({"name": export.title(), "rotation": turn.coords.as_slice()}));
     let root = meshes.len();
     let mut gltf = json!({
         "asset": {"version": "2.0", "generator": "polylidar3d"},
@@ -91,6 +94,16 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Vec<u8>, WriteError> {
         gltf["buffers"] = json!([{"byteLength": buffer.len()}]);
     }
     container(gltf.to_string().into_bytes(), buffer)
+}
+
+/// The surfaces in glTF's unit and, where their coordinates are not true level lengths, in the first's local frame.
+fn in_metres(export: &Export) -> Scene {
+    let surfaces = export.scene.surfaces();
+    let local = export.local_frames().and_then(|frame_at| frame_at(&surfaces.first()?.centroid()));
+    let map = convert::<_, Affine3<f64>>(Scale3::from([export.unit; 3])) * local.unwrap_or_default();
+    let moved =
+        |surface: &Surface| if map == Affine3::identity() { surface.clone() } else { surface.transformed(&map) };
+    Scene::from_parts(surfaces.iter().map(moved).collect(), Vec::new())
 }
 
 fn material(colour: palette::Rgb) -> Value {

@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    polylidar3d_io_fuzz::read(bytes, polylidar3d_io::Format::Gltf);
+});
