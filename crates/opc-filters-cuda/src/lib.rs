@@ -18,6 +18,13 @@ pub struct CudaFilters(gpu::Gpu);
 
 impl CudaFilters {
     /// Loads the driver, and the kernels on the first GPU. `CUDA_VISIBLE_DEVICES` chooses which that is.
+    ///
+    /// ```
+    /// match opc_filters_cuda::CudaFilters::new() {
+    ///     Ok(gpu) => println!("smoothing on {}", gpu.device_name()),
+    ///     Err(why) => assert!(why.to_string().contains("CUDA")),
+    /// }
+    /// ```
     pub fn new() -> Result<Self, Error> {
         gpu::Gpu::open().map(Self)
     }
@@ -28,6 +35,18 @@ impl CudaFilters {
     }
 
     /// Smooths the points in place and computes their smoothed normals, with one upload and one download.
+    ///
+    /// ```
+    /// # use opc_filters::{Bilateral, Laplacian};
+    /// # let wall: Vec<[f32; 3]> = (0..25).map(|i| [(i % 5) as f32 / 50.0, (i / 5) as f32 / 50.0, 2.0]).collect();
+    /// let (mut cloud, mut normals) = (opc_mesh::OrganizedCloud::default(), opc_mesh::GridNormals::default());
+    /// cloud.load(5, 5, &wall, 1, [0.0; 3])?;
+    /// if let Ok(mut gpu) = opc_filters_cuda::CudaFilters::new() {
+    ///     gpu.smooth(&mut cloud, &Laplacian::default(), &Bilateral::default(), &mut normals)?;
+    ///     assert!(normals.first.get(12)[2] < -0.999, "the wall faces the sensor");
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn smooth(
         &mut self,
         cloud: &mut OrganizedCloud,
@@ -44,6 +63,18 @@ impl CudaFilters {
     }
 
     /// Only smooths the points, like [`opc_filters::Filters::laplacian`].
+    ///
+    /// ```
+    /// # let mut wall: Vec<[f32; 3]> = (0..9).map(|i| [(i % 3) as f32 / 10.0, (i / 3) as f32 / 10.0, 2.0]).collect();
+    /// wall[4][2] = 2.02; // the middle of a wall 2 m away
+    /// let mut cloud = opc_mesh::OrganizedCloud::default();
+    /// cloud.load(3, 3, &wall, 1, [0.0; 3])?;
+    /// if let Ok(mut gpu) = opc_filters_cuda::CudaFilters::new() {
+    ///     gpu.laplacian(&mut cloud, &opc_filters::Laplacian::default())?;
+    ///     assert!((cloud.points().position(4)[2] - 2.0).abs() < 1e-3);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn laplacian(&mut self, cloud: &mut OrganizedCloud, options: &Laplacian) -> Result<(), Error> {
         options.validate()?;
         let mut planes = self.0.run(cloud, Some(options), None)?;
@@ -52,6 +83,17 @@ impl CudaFilters {
     }
 
     /// Only computes smoothed normals, like [`opc_filters::Filters::bilateral`].
+    ///
+    /// ```
+    /// # let wall: Vec<[f32; 3]> = (0..25).map(|i| [(i % 5) as f32 / 50.0, (i / 5) as f32 / 50.0, 2.0]).collect();
+    /// let (mut cloud, mut normals) = (opc_mesh::OrganizedCloud::default(), opc_mesh::GridNormals::default());
+    /// cloud.load(5, 5, &wall, 1, [0.0; 3])?;
+    /// if let Ok(mut gpu) = opc_filters_cuda::CudaFilters::new() {
+    ///     gpu.bilateral(&cloud, &opc_filters::Bilateral::default(), &mut normals)?;
+    ///     assert!(normals.first.get(12)[2] < -0.999, "the wall faces the sensor");
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn bilateral(
         &mut self,
         cloud: &OrganizedCloud,

@@ -7,6 +7,13 @@ use crate::error::{Error, require, require_fraction, require_iterations};
 ///
 /// Points within half a kernel of the image's edge stay fixed, as does a point that coincides with
 /// a neighbour. The defaults are the paper's for RGBD frames.
+///
+/// ```
+/// let mut options = opc_filters::Laplacian::default();
+/// options.max_distance = Some(0.05);
+/// options.kernel = 4;
+/// assert_eq!(options.validate().unwrap_err().to_string(), "laplacian.kernel must be odd, not 4");
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Laplacian {
@@ -44,6 +51,12 @@ impl Laplacian {
 ///
 /// Cells within half a kernel of the image's edge keep their normals, as does a triangle whose
 /// weights are all below about 10⁻²⁴. The defaults are the paper's for RGBD frames.
+///
+/// ```
+/// let mut options = opc_filters::Bilateral::default();
+/// options.sigma_angle = 5_f32.to_radians();
+/// assert!(options.validate().is_ok());
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Bilateral {

@@ -5,6 +5,13 @@ use nalgebra::{Affine3, Matrix3, Point3, Vector3};
 use planefit::Frame;
 
 /// The points `p` with `normal · p + offset = 0`.
+///
+/// ```
+/// use polylidar3d::nalgebra::{Point3, Vector3};
+///
+/// let table = polylidar3d::Plane { normal: Vector3::z(), offset: -0.75 };
+/// assert_eq!(table.distance(&Point3::new(3.0, 1.0, 1.0)), 0.25);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Plane {
     /// A unit vector. It faces the sensor, up for 2.5D input, or as a mesh's winding says.
@@ -24,6 +31,16 @@ impl Plane {
 ///
 /// Rings are closed. Seen from the normal's side the shell runs counter-clockwise and the holes
 /// clockwise, and projected along the normal they form a valid polygon by the OGC's rules.
+///
+/// ```
+/// # use polylidar3d::{Cloud, Config, Extractor};
+/// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+/// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+/// let floor = &scene.surfaces()[0];
+/// assert!(floor.plane().normal.z > 0.999 && floor.area() > 8.0 && floor.holes().is_empty());
+/// assert_eq!(floor.shell().first(), floor.shell().last());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Surface {
     pub(crate) segment: u32,
@@ -90,6 +107,18 @@ impl Surface {
     }
 
     /// The polygon in the plane's own axes, around the centroid. [`lift`](Self::lift) leads back.
+    ///
+    /// ```
+    /// # use polylidar3d::{Cloud, Config, Extractor};
+    /// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+    /// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+    /// use polylidar3d::geo::InteriorPoint;
+    ///
+    /// let floor = &scene.surfaces()[0];
+    /// let somewhere_on_it = floor.lift(floor.polygon().interior_point().unwrap());
+    /// assert!(floor.plane().distance(&somewhere_on_it).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn polygon(&self) -> Polygon<f64> {
         let frame = self.frame();
         let flatten =

@@ -34,6 +34,15 @@ impl Decimation {
 
 impl DepthImage {
     /// Shrinks the image and changes the camera's intrinsics to match.
+    ///
+    /// ```
+    /// # use opc_filters::depth::{Decimation, DepthImage};
+    /// # let camera = opc_mesh::Camera::new(opc_mesh::Intrinsics::new(300.0, 300.0, 0.0, 0.0)?, 1000.0);
+    /// let mut image = DepthImage::new(2, 2, vec![1000, 0, 1004, 3000], camera)?;
+    /// image.decimate(&Decimation::default())?;
+    /// assert_eq!(image.values(), [1004]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn decimate(&mut self, options: &Decimation) -> Result<(), Error> {
         options.validate()?;
         let side = options.magnitude;

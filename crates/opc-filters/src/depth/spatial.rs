@@ -40,6 +40,16 @@ impl Spatial {
 
 impl DepthImage {
     /// Smooths the image, then fills the edges of its holes.
+    ///
+    /// ```
+    /// # use opc_filters::depth::{DepthImage, Spatial};
+    /// # let camera = opc_mesh::Camera::new(opc_mesh::Intrinsics::new(300.0, 300.0, 0.0, 0.0)?, 1000.0);
+    /// let mut image = DepthImage::new(1, 4, vec![1000, 1006, 2000, 0], camera)?;
+    /// image.spatial(&Spatial::default())?;
+    /// assert!(image.values()[0].abs_diff(image.values()[1]) <= 1, "noise is smoothed");
+    /// assert_eq!(image.values()[2..], [2000, 2000], "the jump stays, and the hole is filled");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn spatial(&mut self, options: &Spatial) -> Result<(), Error> {
         options.validate()?;
         if self.values.is_empty() {

@@ -64,6 +64,18 @@ impl Temporal {
     }
 
     /// Smooths `image` with the frames before it, and adds it to the history.
+    ///
+    /// ```
+    /// # use opc_filters::depth::{DepthImage, Temporal, TemporalOptions};
+    /// # let camera = opc_mesh::Camera::new(opc_mesh::Intrinsics::new(300.0, 300.0, 0.0, 0.0)?, 1000.0);
+    /// let (mut history, options) = (Temporal::default(), TemporalOptions::default());
+    /// let mut image = DepthImage::new(1, 2, vec![1000, 1000], camera)?;
+    /// history.filter(&mut image, &options)?;
+    /// image.load(1, 2, &[1010, 1500], camera)?;
+    /// history.filter(&mut image, &options)?;
+    /// assert_eq!(image.values(), [1003, 1500], "noise is damped, and motion is not");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn filter(&mut self, image: &mut DepthImage, options: &TemporalOptions) -> Result<(), Error> {
         options.validate()?;
         let camera = image.camera;

@@ -30,6 +30,15 @@ impl Threshold {
 
 impl DepthImage {
     /// Sets depths outside the range to 0.
+    ///
+    /// ```
+    /// # use opc_filters::depth::{DepthImage, Threshold};
+    /// # let camera = opc_mesh::Camera::new(opc_mesh::Intrinsics::new(300.0, 300.0, 0.0, 0.0)?, 1000.0);
+    /// let mut image = DepthImage::new(1, 3, vec![800, 2500, 2501], camera)?;
+    /// image.threshold(&Threshold::default())?;
+    /// assert_eq!(image.values(), [800, 2500, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn threshold(&mut self, options: &Threshold) -> Result<(), Error> {
         options.validate()?;
         let kept = self.units(options.min_distance)..=self.units(options.max_distance);

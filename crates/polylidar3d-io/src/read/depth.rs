@@ -56,6 +56,15 @@ fn scaled_camera(options: &ReadOptions, own: Option<Intrinsics>, usual_scale: f6
 ///
 /// `depth` gives a pixel by its row-major index. One that is not positive and finite is no reading.
 ///
+/// ```
+/// use polylidar3d::{Camera, Intrinsics};
+///
+/// let metres = Camera::new(Intrinsics::new(8.0, 8.0, 0.0, 0.0)?, 1.0);
+/// let cloud = polylidar3d_io::back_project(1, 2, |pixel| [0.0, 2.0][pixel], &metres)?;
+/// assert_eq!(cloud.point(1), [0.25, 0.0, 2.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If the points do not fit in memory.
 pub fn back_project(

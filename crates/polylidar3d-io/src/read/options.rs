@@ -61,6 +61,15 @@ impl ReadOptions {
 }
 
 /// Sizes past which a file is refused before it is loaded.
+///
+/// ```
+/// use polylidar3d_io::{ErrorKind, Format, ReadOptions, read_bytes};
+///
+/// let mut options = ReadOptions::default();
+/// options.limits.max_points = 1;
+/// let refusal = read_bytes(b"0 0 1\n2 1 1\n", Format::Text, &options).unwrap_err();
+/// assert!(matches!(refusal.kind(), ErrorKind::TooLarge(_)));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {

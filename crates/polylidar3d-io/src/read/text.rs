@@ -14,6 +14,13 @@ const LARGEST_TEXT: u64 = 1 << 24;
 /// Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Anything else is read as
 /// Windows-1252, which leaves the ASCII of every other code page intact. Lines end in `\n` afterwards.
 ///
+/// ```
+/// let file = tempfile::NamedTempFile::new()?;
+/// std::fs::write(&file, b"\xEF\xBB\xBFmethod = 'paper'\r\n")?;
+/// assert_eq!(polylidar3d_io::read_text(&file)?, "method = 'paper'\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If the file cannot be opened, is larger than 16 MB, or is not text.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {

@@ -11,6 +11,17 @@ use super::WriteError;
 ///
 /// Until then the bytes go to a hidden file beside it, which is removed if this is dropped, and an
 /// older file of that name stays as it was. A pipe or a device is written to directly.
+///
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("frames.jsonl");
+/// let mut file = polylidar3d_io::write::AtomicFile::create(&path)?;
+/// file.append(b"{}\n")?;
+/// assert!(!path.exists());
+/// file.finish()?;
+/// assert_eq!(std::fs::read(&path)?, b"{}\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct AtomicFile {
     file: File,

@@ -13,6 +13,11 @@ use crate::crs::projection::{Projection, misleads};
 
 /// Reads `EPSG:28992`, `EPSG:2263+5703` with a vertical system, either without `EPSG:`, or well-known
 /// text such as a `.prj` file holds.
+///
+/// ```
+/// assert_eq!(polylidar3d_io::write::parse_crs("EPSG:28992")?.epsg, Some(28992));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn parse_crs(text: &str) -> Result<Crs, WriteError> {
     let system = System::parse(text).or_else(|| System::parse(&format!("EPSG:{}", text.trim())));
     system.map(|system| system.crs).ok_or_else(|| {
@@ -25,6 +30,14 @@ pub fn parse_crs(text: &str) -> Result<Crs, WriteError> {
 }
 
 /// The metres in one unit of a projected system, if its text or the built-in EPSG table says.
+///
+/// ```
+/// use polylidar3d_io::write::{parse_crs, unit_of_crs};
+///
+/// let long_island = parse_crs("EPSG:2263")?;
+/// assert!((unit_of_crs(&long_island).unwrap() - 0.3048).abs() < 1e-5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[cfg(feature = "crs")]
 pub fn unit_of_crs(crs: &Crs) -> Option<f64> {
     System::of(crs).unit

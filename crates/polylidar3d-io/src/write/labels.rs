@@ -5,6 +5,14 @@ use std::path::Path;
 use super::{WriteError, atomic};
 
 /// Writes [`Scene::labels`](polylidar3d::Scene::labels) as a one-dimensional NPY array of `int32`.
+///
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("labels.npy");
+/// polylidar3d_io::write::write_labels(&path, &[0, -1, 1])?;
+/// assert!(std::fs::read(path)?.starts_with(b"\x93NUMPY"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write_labels(path: impl AsRef<Path>, labels: &[i32]) -> Result<(), WriteError> {
     // With the ten bytes before it, the header fills 128, so the data is aligned as NumPy likes.
     const HEADER: usize = 118;

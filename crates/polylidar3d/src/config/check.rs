@@ -10,6 +10,12 @@ const MAX_PASSES: f64 = 1000.0;
 
 impl Config {
     /// Checks every value. The error names the first key that is out of range.
+    ///
+    /// ```
+    /// let mut config = polylidar3d::Config::default();
+    /// config.laplacian.kernel = 4;
+    /// assert!(config.validate().unwrap_err().to_string().contains("laplacian.kernel"));
+    /// ```
     pub fn validate(&self) -> Result<(), Error> {
         let Self { input, depth, laplacian, bilateral, normals, segment, refine, ground, polygon, .. } = self;
         let or_zero = |setting: Setting<f64>| setting.fixed().unwrap_or(0.0);

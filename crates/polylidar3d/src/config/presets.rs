@@ -80,6 +80,14 @@ impl std::str::FromStr for Preset {
 
 impl Config {
     /// The configuration of a preset.
+    ///
+    /// ```
+    /// use polylidar3d::{Config, Preset};
+    ///
+    /// let preset: Preset = "kitti".parse()?;
+    /// assert_eq!(Config::preset(preset).segment.max_edge.fixed(), Some(1.25));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn preset(preset: Preset) -> Self {
         match preset {
             Preset::Auto => Self::default(),

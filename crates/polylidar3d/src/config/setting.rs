@@ -4,6 +4,13 @@ use serde::de::{IntoDeserializer, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A number, or `"auto"` to have it chosen from the data.
+///
+/// ```
+/// use polylidar3d::config::Setting;
+///
+/// assert_eq!(Setting::from(0.05).fixed(), Some(0.05));
+/// assert_eq!(Setting::<f64>::Auto.fixed(), None);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Setting<T> {
     /// Chosen from the data and reported in [`Scene::chosen`](crate::Scene::chosen).

@@ -24,6 +24,12 @@ const SECTIONS: &[(Documented, &[Documented])] = &[
 
 impl Config {
     /// The default configuration, overlaid with the keys that the text holds.
+    ///
+    /// ```
+    /// let config = polylidar3d::Config::from_toml("[polygon]\nshrink = 0.3")?;
+    /// assert_eq!(config.polygon.shrink, 0.3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         let mut config = Self::default();
         config.merge_toml(text)?;
@@ -31,6 +37,13 @@ impl Config {
     }
 
     /// Overlays the keys that the text holds. After an error nothing has changed.
+    ///
+    /// ```
+    /// let mut config = polylidar3d::Config::preset(polylidar3d::Preset::Kitti);
+    /// config.merge_toml("polygon.shrink = 0.5")?;
+    /// assert_eq!((config.polygon.shrink, config.polygon.grow), (0.5, 0.02));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn merge_toml(&mut self, text: &str) -> Result<(), Error> {
         // Text pasted from a web page or a word processor. No value is free text, so nothing is lost.
         let text = text.replace('\u{a0}', " ").replace(['“', '”'], "\"");
@@ -56,6 +69,14 @@ impl Config {
 
     /// Sets one key, such as `segment.max_edge`, from TOML text. A word needs no quotes.
     /// After an error nothing has changed.
+    ///
+    /// ```
+    /// let mut config = polylidar3d::Config::default();
+    /// config.set("segment.max_edge", "0.1")?;
+    /// let typo = config.set("segment.max_egde", "0.1").unwrap_err();
+    /// assert!(typo.to_string().contains("did you mean `segment.max_edge`"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         let value = value.trim();
         // TOML refuses `.5` and `5.`, which people type.
@@ -77,6 +98,10 @@ impl Config {
     }
 
     /// The whole configuration as commented TOML.
+    ///
+    /// ```
+    /// assert!(polylidar3d::Config::default().to_toml().contains("method = \"auto\""));
+    /// ```
     pub fn to_toml(&self) -> String {
         let table = self.to_table();
         let comment = |lines: &[&str]| lines.iter().map(|line| format!("#{line}\n")).collect::<String>();
