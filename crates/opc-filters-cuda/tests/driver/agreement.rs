@@ -14,7 +14,7 @@ use crate::{frames, turn};
 const POINT_TOLERANCE: f32 = 2e-5;
 const NORMAL_TOLERANCE: f32 = 1e-3;
 
-fn assert_close(found: &[f32], expected: &[f32], tolerance: f32, what: &str) {
+pub fn assert_close(found: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     assert_eq!(found.len(), expected.len());
     for (index, (a, b)) in found.iter().zip(expected).enumerate() {
         let close = (a - b).abs() <= tolerance || (a.is_nan() && b.is_nan());
@@ -22,11 +22,11 @@ fn assert_close(found: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     }
 }
 
-fn flat(mut normals: GridNormals, cloud: &OrganizedCloud) -> Vec<f32> {
+pub fn flat(mut normals: GridNormals, cloud: &OrganizedCloud) -> Vec<f32> {
     normals.planes_for(cloud.grid()).concat()
 }
 
-fn compare(gpu: &mut CudaFilters, raw: &OrganizedCloud, laplacian: &Laplacian, bilateral: &Bilateral) {
+pub fn compare(gpu: &mut CudaFilters, raw: &OrganizedCloud, laplacian: &Laplacian, bilateral: &Bilateral) {
     let (mut cloud, mut normals) = (raw.clone(), GridNormals::default());
     gpu.smooth(&mut cloud, laplacian, bilateral, &mut normals).unwrap();
 

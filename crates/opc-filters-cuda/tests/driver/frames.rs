@@ -6,7 +6,7 @@ use std::path::Path;
 
 use opc_mesh::{Camera, Intrinsics, OrganizedCloud};
 
-fn from_depth(rows: usize, cols: usize, depth: &[u16], focal: f64, depth_scale: f64) -> OrganizedCloud {
+pub fn from_depth(rows: usize, cols: usize, depth: &[u16], focal: f64, depth_scale: f64) -> OrganizedCloud {
     let intrinsics = Intrinsics::new(focal, focal, cols as f64 / 2.0, rows as f64 / 2.0).unwrap();
     let mut cloud = OrganizedCloud::default();
     cloud.load_depth(rows, cols, depth, &Camera::new(intrinsics, depth_scale), 1).unwrap();

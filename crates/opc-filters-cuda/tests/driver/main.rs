@@ -7,6 +7,7 @@
 mod agreement;
 mod faults;
 mod frames;
+mod properties;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
