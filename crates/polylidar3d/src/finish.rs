@@ -1,7 +1,10 @@
 //! From patches to surfaces and labels: clean-up, order and numbering.
 
+mod straight;
+
 use geo::{Area, Centroid, Coord, LineString, Polygon};
 use nalgebra::Point3;
+use planefit::Frame;
 use rayon::prelude::*;
 
 use crate::config::{Heights, Join, Setting};
@@ -9,8 +12,8 @@ use crate::job::Job;
 use crate::nearest::Nearest;
 use crate::patch::{Outline, Patch, Suggested};
 use crate::scene::rounded;
+use crate::surface::connect;
 use crate::{Error, Kind, Plane, Stage, Surface};
-use planefit::Frame;
 
 /// Puts the patches' surfaces into the job's scene, and returns a label for each of the vertices.
 ///
@@ -20,17 +23,26 @@ pub(crate) fn finish(
     job: &mut Job<'_>,
     mut patches: Vec<Patch>,
     vertex_count: usize,
-    position: impl Fn(usize) -> [f64; 3],
+    position: impl Fn(usize) -> [f64; 3] + Sync,
 ) -> Result<Vec<i32>, Error> {
     job.begin(Stage::Cleanup);
     keep_wanted_directions(job, &mut patches);
     // The longest outline starts first, so that no thread is left with it at the end.
     patches.sort_by_cached_key(|patch| std::cmp::Reverse(patch.outlines.iter().flatten().map(Vec::len).sum::<usize>()));
-    let heights = if job.cloud.kind() == Kind::Points2d { Heights::Nearest } else { job.config.polygon.heights };
+    let is_straight = straight::is_wanted(job);
+    let is_linked = is_straight || job.fitted;
+    let spacings: Vec<_> = patches.iter().filter(|_| is_linked).map(|patch| straight::spacing(job, patch)).collect();
+    if is_straight {
+        straight::straighten(job, &mut patches, &spacings, &position)?;
+    }
+    // A straight outline is on its plane already, and "nearest" keeps its shared vertices to the last bit.
+    let is_exact = |index: usize| job.cloud.kind() == Kind::Points2d || (is_straight && spacings[index].is_some());
+    let heights = |index: usize| if is_exact(index) { Heights::Nearest } else { job.config.polygon.heights };
+    let heights: Vec<_> = (0..patches.len()).map(heights).collect();
     let options: Vec<_> = patches.iter().map(|patch| options(job, patch.suggested)).collect();
     let tasks = patches.iter().zip(&options).enumerate().par_bridge();
     let mut cleaned: Vec<_> =
-        tasks.map(|(index, (patch, options))| (index, surfaces(patch, options, heights))).collect();
+        tasks.map(|(index, (patch, options))| (index, surfaces(patch, options, heights[index]))).collect();
     cleaned.sort_unstable_by_key(|entry| entry.0);
 
     let mut found = Vec::new();
@@ -46,7 +58,13 @@ pub(crate) fn finish(
             numbered.len() as u32 - 1
         });
     }
-    job.scene.surfaces = found.into_iter().map(|entry| entry.1).collect();
+    let (sources, mut surfaces): (Vec<usize>, Vec<Surface>) = found.into_iter().unzip();
+    if is_linked {
+        // A drawn face's resolution is the rounding of its coordinates.
+        let spacing = |index: usize| spacings[index].unwrap_or(patches[index].suggested.simplify);
+        connect(&mut surfaces, job.up().into(), |surface| spacing(sources[surface]))?;
+    }
+    job.scene.surfaces = surfaces;
 
     match numbered.first() {
         Some(largest) => report(job, largest.suggested),

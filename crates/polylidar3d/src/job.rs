@@ -11,13 +11,15 @@ pub(crate) struct Job<'a> {
     pub config: &'a Config,
     pub cloud: &'a Cloud<'a>,
     pub scene: Scene,
+    /// Whether the planes were fitted to a cloud or a mesh, with no sensor's image.
+    pub fitted: bool,
     observer: Option<&'a (dyn Fn(Stage) + Send + Sync)>,
     running: Option<(Stage, Instant)>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(config: &'a Config, cloud: &'a Cloud<'a>, observer: Option<&'a (dyn Fn(Stage) + Send + Sync)>) -> Self {
-        Self { config, cloud, scene: Scene::default(), observer, running: None }
+        Self { config, cloud, scene: Scene::default(), fitted: false, observer, running: None }
     }
 
     /// Ends the running stage and begins this one.

@@ -25,6 +25,7 @@ pub use mapper::Mapper;
 pub use opc_mesh::{Camera, Intrinsics};
 pub use pipeline::DepthHistory;
 pub use planemap::Occupancy;
+pub use polyregular::{EdgeKind, Links, Neighbour};
 pub use scene::{Chosen, Scene, Stage, Timings};
-pub use surface::{Plane, Surface};
+pub use surface::{Plane, Surface, connect};
 pub use {geo, nalgebra};

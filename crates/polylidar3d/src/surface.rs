@@ -3,6 +3,9 @@
 use geo::{Coord, LineString, Polygon};
 use nalgebra::{Affine3, Matrix3, Point3, Vector3};
 use planefit::Frame;
+use polyregular::{Face, Links, Neighbour};
+
+use crate::Error;
 
 /// The points `p` with `normal · p + offset = 0`.
 ///
@@ -50,6 +53,7 @@ pub struct Surface {
     rmse: f64,
     shell: Vec<Point3<f64>>,
     holes: Vec<Vec<Point3<f64>>>,
+    links: Option<Links>,
 }
 
 impl Surface {
@@ -63,7 +67,13 @@ impl Surface {
         shell: Vec<Point3<f64>>,
         holes: Vec<Vec<Point3<f64>>>,
     ) -> Self {
-        Self { segment, plane, centroid, area, rmse, shell, holes }
+        Self { segment, plane, centroid, area, rmse, shell, holes, links: None }
+    }
+
+    /// Gives a stored surface its neighbours and its part again.
+    #[must_use]
+    pub fn with_links(self, links: impl Into<Option<Links>>) -> Self {
+        Self { links: links.into(), ..self }
     }
 
     /// The label of this surface's points. One segment may give several surfaces.
@@ -104,6 +114,23 @@ impl Surface {
     /// The shell, then the holes.
     pub fn rings(&self) -> impl Iterator<Item = &[Point3<f64>]> {
         std::iter::once(self.shell()).chain(self.holes.iter().map(Vec::as_slice))
+    }
+
+    /// The surfaces that border this one, by their place in [`Scene::surfaces`](crate::Scene::surfaces).
+    /// Empty if it has no [`part`](Self::part).
+    pub fn neighbours(&self) -> &[Neighbour] {
+        self.links.as_ref().map_or(&[], |links| &links.neighbours)
+    }
+
+    /// The number that the faces of one building or object have in common. Surfaces have one with method
+    /// "auto" on clouds and meshes, with straight outlines, and after [`connect`].
+    pub fn part(&self) -> Option<u32> {
+        self.links.as_ref().map(|links| links.part)
+    }
+
+    /// Whether its [`part`](Self::part) is the ground or floor that other parts stand on.
+    pub fn is_ground(&self) -> bool {
+        self.links.as_ref().is_some_and(|links| links.ground)
     }
 
     /// The polygon in the plane's own axes, around the centroid. [`lift`](Self::lift) leads back.
@@ -173,4 +200,39 @@ impl Surface {
     fn frame(&self) -> Frame {
         Frame::new(self.centroid, self.plane.normal)
     }
+}
+
+/// Works out each surface's [neighbours](Surface::neighbours) and [part](Surface::part) from the polygons alone,
+/// so they may come from several results.
+///
+/// `spacing` gives, for a place in `surfaces`, the distance between the points that the surface was found in.
+/// Outlines up to four spacings apart border one another.
+///
+/// ```
+/// use polylidar3d::{Cloud, Config, EdgeKind, Extractor, connect};
+///
+/// let mut surfaces = Vec::new();
+/// for side in [-0.1, 0.1] {
+///     let slope = (0..1600).map(|i| (f64::from(i % 40), f64::from(i / 40))).map(|(x, y)| [0.1 * x, side * y, -0.05 * y]);
+///     let scene = Extractor::new(Config::default())?.extract(&Cloud::points(slope.collect::<Vec<_>>()))?;
+///     surfaces.extend(scene.into_parts().0);
+/// }
+/// connect(&mut surfaces, [0.0, 0.0, 1.0], |_| 0.1)?;
+/// assert_eq!(surfaces[0].neighbours()[0].kind, EdgeKind::Ridge);
+/// # Ok::<(), polylidar3d::Error>(())
+/// ```
+///
+/// # Errors
+/// A spacing that is not positive, an `up` of zero, or a number that is not finite.
+pub fn connect(surfaces: &mut [Surface], up: [f64; 3], spacing: impl Fn(usize) -> f64) -> Result<(), Error> {
+    let face = |(index, surface): (usize, &Surface)| {
+        let rings = surface.rings().map(|ring| ring.iter().map(|&vertex| vertex.into()).collect());
+        Face::new(surface.centroid.into(), surface.plane.normal.into(), vec![rings.collect()], spacing(index))
+    };
+    let faces: Vec<Face> = surfaces.iter().enumerate().map(face).collect();
+    let mut options = polyregular::Options::default();
+    options.up = up;
+    let links = polyregular::connect(&faces, &options).map_err(Error::input)?;
+    surfaces.iter_mut().zip(links).for_each(|(surface, links)| surface.links = Some(links));
+    Ok(())
 }

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 pub use presets::Preset;
 pub use sections::{
-    Bilateral, Depth, Ground, Heights, Input, Join, Laplacian, Map, Method, NonManifold, Normals, Polygon, Refine,
-    Segment,
+    Bilateral, Depth, Ground, Heights, Input, Join, Laplacian, Map, Method, NonManifold, Normals, Outlines, Polygon,
+    Refine, Segment,
 };
 pub use setting::Setting;
 

@@ -58,6 +58,20 @@ pub enum NonManifold {
     Border,
 }
 
+/// How outlines are drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outlines {
+    /// Straight for [`Method::Auto`] on clouds and meshes, unless `simplify` or `heights` is set. Otherwise inside.
+    #[default]
+    Auto,
+    /// Straight sides where the true edges are expected, and corners that neighbours share.
+    Straight,
+    /// Through the outermost points, so a little inside the true edges.
+    Inside,
+}
+
 /// Where a polygon's vertices lie along its normal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -239,6 +253,9 @@ section! {
     Polygon {
         /// Fill holes with fewer vertices than this.
         min_hole_vertices: usize = 3,
+        /// Outlines are "straight", with true areas and shared corners, or keep "inside" the points. "auto" is
+        /// straight for method "auto" on clouds and meshes, unless `simplify` or `heights` is set.
+        outlines: Outlines = Outlines::Auto,
         /// How far the simplified outline may stray (α), in metres; 0 is off.
         simplify: Setting<f64> = Setting::Auto,
         /// Move the outline outwards by this much (β_pos), in metres.

@@ -50,6 +50,7 @@ impl Fitting {
 
 /// `usable` words what [`Fitted::usable`] counts.
 fn patches(job: &mut Job<'_>, fitted: Fitted<Outline>, usable: &str) -> Vec<Patch> {
+    job.fitted = true;
     report(job, &fitted);
     if fitted.segments.iter().all(|segment| segment.pieces.is_empty()) {
         explain(job, &fitted, usable);

@@ -1,0 +1,207 @@
+//! A face laid flat: its rings in the plane's own axes, with its spacing as the unit of length.
+
+use std::ops::Range;
+
+use nalgebra::{Point3, Vector3};
+use planefit::Frame;
+use planefit::vec3::direction;
+use rayon::prelude::*;
+
+use crate::boxes::{Bounds, Point, Tree, overlapping};
+use crate::tuning::INSET;
+use crate::{Face, Polygon};
+
+/// Each vertex of an open ring with the next.
+pub(crate) fn edges<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
+    ring.iter().copied().zip(ring.iter().skip(1).chain(ring.first()).copied())
+}
+
+/// Positive for a counter-clockwise ring.
+pub(crate) fn signed_area(ring: &[Point]) -> f64 {
+    edges(ring).map(|(a, b)| (a - ring[0]).perp(&(b - ring[0]))).sum::<f64>() / 2.0
+}
+
+pub(crate) fn perimeter(ring: &[Point]) -> f64 {
+    edges(ring).map(|(a, b)| (b - a).norm()).sum()
+}
+
+/// A plane's axes, and a unit of length.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Chart {
+    pub origin: Point3<f64>,
+    pub normal: Vector3<f64>,
+    pub unit: f64,
+    axes: [Vector3<f64>; 2],
+}
+
+impl Chart {
+    pub fn new(origin: Point3<f64>, normal: Vector3<f64>, unit: f64) -> Self {
+        let frame = Frame::new(Point3::origin(), normal);
+        Self { origin, normal, unit, axes: [[1.0, 0.0], [0.0, 1.0]].map(|axis| frame.lift(axis, 0.0).coords) }
+    }
+
+    /// The chart of the plane that is this far along the normal.
+    pub fn shifted(&self, distance: f64) -> Self {
+        Self { origin: self.origin + self.normal * distance, ..*self }
+    }
+
+    /// The part of a vector that lies in the plane, not scaled.
+    pub fn along(&self, vector: &Vector3<f64>) -> Point {
+        Point::new(vector.dot(&self.axes[0]), vector.dot(&self.axes[1]))
+    }
+
+    /// The reverse of [`along`](Self::along).
+    pub fn vector(&self, flat: Point) -> Vector3<f64> {
+        self.axes[0] * flat.x + self.axes[1] * flat.y
+    }
+
+    pub fn flatten(&self, point: impl Into<Point3<f64>>) -> Point {
+        self.along(&(point.into() - self.origin)) / self.unit
+    }
+
+    pub fn lift(&self, flat: Point) -> Point3<f64> {
+        self.origin + self.vector(flat * self.unit)
+    }
+
+    /// The distance from the plane, not scaled.
+    pub fn height(&self, point: &Point3<f64>) -> f64 {
+        (point - self.origin).dot(&self.normal)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Ring {
+    /// Its place in [`Flat::vertices`]. The face lies to the left of its edges.
+    pub span: Range<usize>,
+    pub is_shell: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Flat {
+    pub chart: Chart,
+    pub vertices: Vec<Point>,
+    /// Each shell, followed by its holes.
+    pub rings: Vec<Ring>,
+    pub area: f64,
+    pub perimeter: f64,
+    /// Not scaled.
+    pub noise: f64,
+    /// Points in a unit of area, unless the face is a mesh's.
+    pub density: Option<f64>,
+    /// Around all vertices.
+    pub bounds: Bounds,
+    /// For each vertex, the one that its edge leads to.
+    next: Vec<u32>,
+    tree: Tree,
+}
+
+impl Flat {
+    pub fn all(faces: &[Face]) -> Vec<Self> {
+        let flat = |face: &Face| {
+            let chart = Chart::new(face.point.into(), direction(face.normal).unwrap_or_default().into(), face.spacing);
+            let flat = Self::new(chart, &face.polygons);
+            let density = face.points.len() as f64 / (flat.area + INSET * flat.perimeter);
+            Self { noise: face.noise, density: Some(density).filter(|density| density.is_normal()), ..flat }
+        };
+        faces.par_iter().map(flat).collect()
+    }
+
+    /// Rings that enclose nothing are left out. Each starts at a corner: the vertex farthest from its middle.
+    pub fn new(chart: Chart, polygons: &[Polygon]) -> Self {
+        let (mut vertices, mut rings, mut next) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut area, mut length) = (0.0, 0.0);
+        for polygon in polygons {
+            for (index, ring) in polygon.iter().enumerate() {
+                let mut ring: Vec<Point> = ring.iter().map(|&vertex| chart.flatten(vertex)).collect();
+                ring.dedup();
+                if ring.first() == ring.last() {
+                    ring.pop();
+                }
+                let (enclosed, is_shell) = (signed_area(&ring), index == 0);
+                match enclosed == 0.0 {
+                    true if is_shell => break,
+                    true => continue,
+                    false if (enclosed > 0.0) != is_shell => ring.reverse(),
+                    false => {}
+                }
+                let middle = ring.iter().sum::<Point>() / ring.len() as f64;
+                let reach = |&vertex: &usize| (ring[vertex] - middle).norm_squared().to_bits();
+                let farthest = (0..ring.len()).max_by_key(reach).unwrap_or(0);
+                ring.rotate_left(farthest);
+
+                let span = vertices.len()..vertices.len() + ring.len();
+                next.extend((span.start + 1..span.end).chain([span.start]).map(|vertex| vertex as u32));
+                area += if is_shell { enclosed.abs() } else { -enclosed.abs() };
+                length += perimeter(&ring);
+                vertices.extend(ring);
+                rings.push(Ring { span, is_shell });
+            }
+        }
+        let tree =
+            Tree::new(vertices.iter().zip(&next).map(|(&a, &b)| Bounds::of([a, vertices[b as usize]])).collect());
+        let bounds = Bounds::of(vertices.iter().copied());
+        Self { chart, vertices, rings, area, perimeter: length, noise: 0.0, density: None, bounds, next, tree }
+    }
+
+    pub fn ring(&self, ring: &Ring) -> &[Point] {
+        &self.vertices[ring.span.clone()]
+    }
+
+    /// The edge that starts at a vertex.
+    pub fn edge(&self, vertex: usize) -> [Point; 2] {
+        [self.vertices[vertex], self.vertices[self.next[vertex] as usize]]
+    }
+
+    /// Visits the edges whose boxes overlap this one, in order.
+    pub fn edges_in(&self, bounds: &Bounds, visit: impl FnMut(usize)) {
+        self.tree.each(bounds, visit);
+    }
+
+    pub fn contains(&self, point: Point) -> bool {
+        let (mut inside, ray) = (false, Bounds { min: point, max: Point::new(f64::INFINITY, point.y) });
+        if self.bounds.overlaps(&Bounds::of([point])) {
+            self.tree.each(&ray, |edge| {
+                let [a, b] = self.edge(edge);
+                inside ^= (a.y > point.y) != (b.y > point.y) && ((b - a).perp(&(point - a)) > 0.0) == (b.y > a.y);
+            });
+        }
+        inside
+    }
+
+    /// Whether a point is on the face or within `reach` of it.
+    pub fn is_near(&self, point: Point, reach: f64) -> bool {
+        let is_close = |edge: usize| {
+            let [a, b] = self.edge(edge);
+            let share = ((point - a).dot(&(b - a)) / (b - a).norm_squared()).clamp(0.0, 1.0);
+            (a + (b - a) * share - point).norm_squared() <= reach * reach
+        };
+        self.tree.any(&Bounds::of([point]).grown(reach), is_close) || self.contains(point)
+    }
+
+    /// The corners of a rectangle around the face.
+    pub fn corners(&self) -> [Point3<f64>; 4] {
+        let Bounds { min, max } = self.bounds;
+        [min, Point::new(max.x, min.y), max, Point::new(min.x, max.y)].map(|corner| self.chart.lift(corner))
+    }
+
+    /// A box in this face's chart around another face.
+    pub fn shadow_of(&self, other: &Self) -> Bounds {
+        Bounds::of(other.corners().map(|corner| self.chart.flatten(corner)))
+    }
+
+    /// Whether this face comes within a distance, not scaled, of another's plane.
+    pub fn reaches(&self, other: &Self, distance: f64) -> bool {
+        let heights = self.corners().map(|corner| other.chart.height(&corner));
+        heights.iter().any(|&height| height <= distance) && heights.iter().any(|&height| height >= -distance)
+    }
+}
+
+/// For each face, those that may come within `margin` spacings of it as seen from above.
+pub(crate) fn near_in_plan(flats: &[Flat], up: Vector3<f64>, margin: f64) -> Vec<Vec<usize>> {
+    let plan = Chart::new(Point3::origin(), up, 1.0);
+    let bounds = |flat: &Flat| {
+        let shells = flat.rings.iter().filter(|ring| ring.is_shell).flat_map(|ring| flat.ring(ring));
+        Bounds::of(shells.map(|&vertex| plan.flatten(flat.chart.lift(vertex)))).grown(margin * flat.chart.unit)
+    };
+    overlapping(&flats.par_iter().map(bounds).collect::<Vec<_>>())
+}

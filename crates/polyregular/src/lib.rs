@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+
+mod boxes;
+mod corners;
+mod cover;
+mod creases;
+mod cut;
+mod error;
+mod face;
+mod flat;
+mod neighbours;
+mod parts;
+mod prune;
+mod round;
+mod side;
+mod square;
+mod straighten;
+mod sums;
+mod tuning;
+mod valid;
+mod weld;
+
+pub use error::Error;
+pub use face::{Face, Options, Polygon};
+pub use neighbours::{EdgeKind, Links, Neighbour, connect};
+pub use straighten::{Straightened, straighten};

@@ -1,0 +1,103 @@
+//! Removes the sides that sampling alone explains: cut corners, notches and kinks.
+
+use crate::corners::meeting;
+use crate::side::{Kind, Side, Trace};
+use crate::tuning::{CUT, FILL, IN_LINE, INSET, REGULAR_FILL, WELD};
+
+/// The most sides that go in one step. A rectangular notch has three.
+const NOTCH: usize = 3;
+
+/// Drops sides, the least telling first, and joins those that are then in line.
+pub(crate) fn prune(trace: &Trace<'_>, sides: &mut Vec<Side>) {
+    for allowance in [0.3, 1.0, 1.0] {
+        let mut index = 0;
+        while index < sides.len() {
+            if !(0..=NOTCH).any(|skipped| bridge(trace, sides, &mut index, skipped, allowance)) {
+                index += 1;
+            }
+        }
+    }
+}
+
+/// Leads the side at `index` straight to a later one, past `skipped` others, if that changes little.
+fn bridge(trace: &Trace<'_>, sides: &mut Vec<Side>, index: &mut usize, skipped: usize, allowance: f64) -> bool {
+    let count = sides.len();
+    if count < skipped + 3 {
+        return false;
+    }
+    let at = |step: usize| &sides[(*index + step) % count];
+    let (a, b, between) = (at(0), at(skipped + 1), (1..=skipped).map(at));
+    let is_regular = a.kind != Kind::Free && b.kind != Kind::Free;
+    let mut limit = allowance * FILL * if is_regular { REGULAR_FILL } else { 1.0 };
+    for side in between {
+        match side.kind {
+            Kind::Crease(_) if side.length() > WELD => return false,
+            Kind::Crease(_) => limit = limit.min(allowance * FILL / 2.0),
+            Kind::Square => limit = limit.min(allowance * FILL),
+            Kind::Free => {}
+        }
+    }
+
+    let leader = leader(a, b).filter(|_| count > skipped + 3);
+    if leader.is_none() {
+        let Some(corner) = meeting(a, b).filter(|_| skipped > 0) else { return false };
+        let (from, to) = (a.line.foot(a.ends[1]), b.line.foot(b.ends[0]));
+        if (from - corner).perp(&(to - corner)).abs() / 2.0 > limit {
+            return false;
+        }
+    }
+    if skipped > 0 && change(trace, a, b, leader) > limit {
+        return false;
+    }
+
+    let joined = leader.map(|leader| join(trace, a, b, leader));
+    let gone = skipped + usize::from(joined.is_some());
+    if let Some(joined) = joined {
+        sides[*index] = joined;
+    }
+    let wrapped = (*index + 1 + gone).saturating_sub(count);
+    sides.drain(*index + 1..*index + 1 + gone - wrapped);
+    sides.drain(..wrapped);
+    *index -= wrapped;
+    true
+}
+
+/// The area that leading one side into another adds beyond the traced outline's usual inset, and that it cuts off.
+fn change(trace: &Trace<'_>, a: &Side, b: &Side, leader: Option<&Side>) -> f64 {
+    let is_convex = a.line.normal.perp(&b.line.normal) > 0.0;
+    let inset = if trace.density.is_some() { INSET } else { 0.0 };
+    let (gap, mut added, mut cut) = (trace.along(&trace.forwards(a.edges.end, b.edges.start)), 0.0, 0.0);
+    for (from, to) in gap.clone().zip(gap.skip(1)) {
+        let (middle, length) = ((from + to) / 2.0, (to - from).norm());
+        let line =
+            leader.unwrap_or(if (a.line.depth(middle) < b.line.depth(middle)) == is_convex { a } else { b }).line;
+        match line.depth(middle) {
+            depth if depth > 0.0 => added += depth * (to - from).dot(&line.direction()) - inset.min(depth) * length,
+            depth => cut -= depth * length,
+        }
+    }
+    added.abs() + CUT * cut
+}
+
+/// If two sides are in line, the one whose line serves for both.
+fn leader<'a>(a: &'a Side, b: &'a Side) -> Option<&'a Side> {
+    let rank = |side: &Side| (side.partner().is_some(), side.length());
+    let (leader, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
+    let is_on_line = other.ends.iter().all(|&end| leader.line.depth(other.line.foot(end)).abs() <= IN_LINE);
+    let is_own_crease = other.partner().is_some() && other.kind != leader.kind && other.length() > WELD;
+    let is_ahead = (b.ends[1] - a.ends[0]).dot(&leader.line.direction()) >= leader.length();
+    (a.line.normal.dot(&b.line.normal) > 0.0 && is_on_line && is_ahead && !is_own_crease).then_some(leader)
+}
+
+fn join(trace: &Trace<'_>, a: &Side, b: &Side, leader: &Side) -> Side {
+    let edges = trace.forwards(a.edges.start, b.edges.end);
+    if let Kind::Crease(face) = leader.kind {
+        return trace.crease(edges, face, leader.line);
+    }
+    let mut side = trace.fit(edges);
+    if leader.kind == Kind::Square {
+        side.kind = Kind::Square;
+        trace.place(&mut side, leader.line.normal);
+    }
+    side
+}

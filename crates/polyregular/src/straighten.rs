@@ -1,0 +1,126 @@
+//! The whole method: each ring becomes sides, then neighbours agree on their corners.
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use crate::boxes::{Point, left};
+use crate::corners::{close, corner};
+use crate::creases::Creases;
+use crate::cut::cut;
+use crate::face::check;
+use crate::flat::{Flat, Ring, near_in_plan, perimeter, signed_area};
+use crate::round::circle;
+use crate::side::{Side, Trace};
+use crate::square::{own_axis, square};
+use crate::tuning::{MAX_BLUR, MIN_ANGLE, SHORT_OF_CREASE};
+use crate::weld::weld;
+use crate::{Error, Face, Options, Polygon, cover, valid};
+
+/// What became of one face.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Straightened {
+    /// Valid polygons on the plane. Seen from the normal's side, shells run counter-clockwise and holes clockwise.
+    pub polygons: Vec<Polygon>,
+    /// How far the plane moved along its normal, so that four or more could meet in one point. It is zero for
+    /// most faces, and at most half the noise.
+    pub shift: f64,
+    /// How many rings could not be straightened, and kept their traced course, simplified.
+    pub traced: usize,
+}
+
+/// Redraws the faces' outlines with straight sides, true areas and corners that neighbours share to the last bit.
+///
+/// The result has an entry for each face, and is the same on any number of threads.
+///
+/// ```
+/// use polyregular::{Face, Options, straighten};
+///
+/// // A mesh's outline, which zigzags along one side.
+/// let zigzag = (0..=20).map(|step| [f64::from(step), 0.3 * f64::from(step % 2), 0.0]);
+/// let shell = zigzag.chain([[20.0, 10.0, 0.0], [0.0, 10.0, 0.0]]).collect();
+/// let face = Face::new([0.0; 3], [0.0, 0.0, 1.0], vec![vec![shell]], 1.0);
+///
+/// let straight = straighten(&[face], &Options::default())?;
+/// assert_eq!(straight[0].polygons[0][0].len(), 4);
+/// # Ok::<(), polyregular::Error>(())
+/// ```
+///
+/// # Errors
+/// A number that is not finite, a normal or an up direction of zero, or a spacing that is not positive.
+pub fn straighten(faces: &[Face], options: &Options) -> Result<Vec<Straightened>, Error> {
+    let up = check(faces, options)?;
+    let flats = Flat::all(faces);
+    let near = near_in_plan(&flats, up, SHORT_OF_CREASE + MAX_BLUR);
+    let each = || (0..faces.len()).into_par_iter().with_max_len(8);
+
+    let drafts: Vec<Draft> = each().map(|face| Draft::new(&flats, face, &near[face], up)).collect();
+    let headings: Vec<_> = drafts.iter().map(|draft| draft.heading).collect();
+    let drawn = drafts.into_par_iter().enumerate().with_max_len(8);
+    let sides = drawn.map(|(face, draft)| draft.draw(&flats[face], &borrowed(&flats, &headings, face, &near[face])));
+    let welded = weld(&flats, sides.collect());
+
+    let mut results: Vec<_> = each().map(|face| valid::polygons(&flats[face], &welded[face])).collect();
+    cover::uncover(faces, &flats, &near, &mut results);
+    Ok(results)
+}
+
+/// A face whose rings are cut into sides, which are not yet squared or closed.
+struct Draft {
+    rings: Vec<(Vec<Side>, f64)>,
+    /// The level direction, if the face is tilted.
+    level: Option<Point>,
+    /// One of the face's main axes, which is level.
+    heading: Option<Vector3<f64>>,
+}
+
+impl Draft {
+    fn new(flats: &[Flat], face: usize, near: &[usize], up: Vector3<f64>) -> Self {
+        let (flat, creases) = (&flats[face], Creases::find(flats, face, near));
+        let level = flat.chart.along(&up).try_normalize(MIN_ANGLE).map(left);
+        let sides = |ring: &Ring| {
+            let (trace, (stretches, cost)) = (trace(flat, ring), cut(flat, ring, &creases, level));
+            let sides = stretches.into_iter().map(|stretch| match stretch.crease {
+                Some((face, line)) => trace.crease(stretch.edges, face, line),
+                None => trace.fit(stretch.edges),
+            });
+            (sides.collect::<Vec<_>>(), cost)
+        };
+        let rings: Vec<_> = flat.rings.iter().map(sides).collect();
+        let axis = level.or_else(|| Some(own_axis(&rings.first()?.0)?.0));
+        Self { rings, level, heading: axis.map(|axis| flat.chart.vector(axis)) }
+    }
+
+    /// Each ring's sides, or none where they would not be the ring any more.
+    fn draw(self, flat: &Flat, borrowed: &[Point]) -> Vec<Vec<Side>> {
+        let draw = |(ring, (mut sides, cost)): (&Ring, (Vec<Side>, f64))| {
+            let trace = trace(flat, ring);
+            let sides = circle(&trace, cost).or_else(|| {
+                square(&trace, &mut sides, self.level, borrowed);
+                close(&trace, sides)
+            });
+            sides.filter(|sides| resembles(trace.vertices, sides)).unwrap_or_default()
+        };
+        flat.rings.iter().zip(self.rings).map(draw).collect()
+    }
+}
+
+fn trace<'a>(flat: &'a Flat, ring: &Ring) -> Trace<'a> {
+    Trace { vertices: flat.ring(ring), density: flat.density }
+}
+
+/// The main axes of the largest faces around one that are larger than it, and then its own, for its holes.
+fn borrowed(flats: &[Flat], headings: &[Option<Vector3<f64>>], face: usize, near: &[usize]) -> Vec<Point> {
+    let size = |face: usize| flats[face].area * flats[face].chart.unit.powi(2);
+    let mut larger: Vec<usize> = near.iter().copied().filter(|&other| size(other) > size(face)).collect();
+    larger.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+    let headings = larger.into_iter().take(4).chain([face]).filter_map(|other| headings[other]);
+    headings.filter_map(|heading| flats[face].chart.along(&heading).try_normalize(0.9)).collect()
+}
+
+/// Whether the sides wind as the traced ring does, and enclose about as much.
+fn resembles(traced: &[Point], sides: &[Side]) -> bool {
+    let corners: Vec<Point> = (0..sides.len()).map(|index| corner(sides, index)).collect();
+    let (old, new) = (signed_area(traced), signed_area(&corners));
+    old * new > 0.0 && (-1.0..SHORT_OF_CREASE).contains(&((new - old) / perimeter(traced)))
+}
