@@ -45,6 +45,8 @@ enum Command {
     BenchScale(bench::scale::Args),
     /// The default configuration on depth frames, roofs, airborne tiles and 2D shapes.
     BenchAuto(bench::auto::Args),
+    /// The map of a walk through simulated rooms, and what an update costs.
+    BenchMap(bench::map::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -61,6 +63,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::BenchPeers(args) => bench::peers::run(&args),
         Command::BenchScale(args) => bench::scale::run(&args),
         Command::BenchAuto(args) => bench::auto::run(&args),
+        Command::BenchMap(args) => bench::map::run(&args),
     }
 }
 

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use polylidar3d_io::recording::{Stamp, Writer};
 
+use crate::rng::Rng;
 use crate::sim::{self, SampleRoom};
 use crate::{files, picture};
 
@@ -31,7 +33,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn samples() -> Result<[(&'static str, Vec<u8>); 6]> {
+fn samples() -> Result<[(&'static str, Vec<u8>); 7]> {
     let room = SampleRoom::default();
     let frame = room.depth_frame(240, 320);
     let depth: Vec<u8> = frame.depth_millimetres().into_iter().flat_map(u16::to_be_bytes).collect();
@@ -43,7 +45,29 @@ fn samples() -> Result<[(&'static str, Vec<u8>); 6]> {
         ("room.obj", obj(&room.faces()).into()),
         ("roofs.las", las(sim::town(12_000))),
         ("points2d.csv", horseshoe().into()),
+        ("walk.mcap", walk()?),
     ])
+}
+
+/// A ROS 2 recording of a walk around a room: small depth images, their calibration, and tf.
+fn walk() -> Result<Vec<u8>> {
+    const FRAMES: u32 = 40;
+    let (walk, mut errors, mut writer) = (sim::Walk::new(sim::Seeds::Tuning, 0), Rng::new(1), Writer::default());
+    for frame in 0..FRAMES {
+        let (time, stamp) = (f64::from(frame) / f64::from(FRAMES), Stamp::from_seconds(1e9 + f64::from(frame)));
+        let (pose, image) = (walk.pose(time, &mut errors), walk.frame(time, 120, 160));
+        let ([x, y, z], [i, j, k, w]) = (pose.translation.vector.into(), pose.rotation.coords.into());
+        // Rounded, since the last digits of a sine differ between platforms.
+        writer.transform(
+            Some(stamp),
+            "odom",
+            "camera",
+            [x, y, z, i, j, k, w].map(|value: f64| (value * 1e6).round() / 1e6),
+        );
+        let intrinsics = sim::intrinsics(image.rows, image.cols);
+        writer.depth("/camera/depth", stamp, "camera", intrinsics, image.cols, &image.depth_millimetres())?;
+    }
+    Ok(writer.finish())
 }
 
 /// Each face is a fan of triangles with vertices of its own, as CAD programs write them.

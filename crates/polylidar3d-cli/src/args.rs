@@ -17,10 +17,19 @@ Examples:
   polylidar3d extract depth.png --intrinsics 525,525,319.5,239.5 --color rgb.jpg -o view.png
   polylidar3d extract velodyne/ --preset ground -o road.jsonl -o 'pictures/{name}.png'
   polylidar3d extract points.csv --preset hull --set segment.max_edge=2.5 -o outline.svg
+  polylidar3d map walk.mcap --frame odom -o room.glb -o floor.yaml
   polylidar3d info tile.laz
   polylidar3d config --preset rooftop > roofs.toml
 
 Exit codes: 0 done, also if nothing is flat; 1 a bad file; 2 a bad command line.";
+
+const MAP_EXAMPLES: &str = "\
+Examples:
+  polylidar3d map walk.mcap -o room.html
+  polylidar3d map drive.bag --topic /points --frame odom --preset ground -o road.mcap
+  polylidar3d map depth/ --intrinsics 525,525,319.5,239.5 --poses groundtruth.txt -o room.json
+
+The result is one file, in any of the formats. -o FILE.yaml or FILE.pgm writes both files of an occupancy grid.";
 
 /// Finds the flat surfaces in point clouds, depth images and meshes, as polygons with holes.
 #[derive(Parser)]
@@ -35,6 +44,9 @@ pub enum Command {
     /// Find the surfaces of a file, or of a sequence of files
     #[command(after_help = EXAMPLES)]
     Extract(Box<ExtractArguments>),
+    /// Fuse the frames of a moving sensor into one map
+    #[command(after_help = MAP_EXAMPLES)]
+    Map(Box<ExtractArguments>),
     /// Tell what a file holds
     Info(InfoArguments),
     /// Print the whole configuration as commented TOML
@@ -54,11 +66,12 @@ pub struct ExtractArguments {
     /// Files or folders: LAS, LAZ, PCD, PLY, OBJ, STL, OFF, GLB, glTF, E57, PTX, PTS, NPY, XYZ, CSV, TXT, JSON,
     /// KITTI .bin, GeoTIFF, ASCII grids, depth as PNG, PGM, TIFF, PFM or EXR, RealSense .raw
     ///
-    /// Several files, or a folder, are a sequence in natural order (2.png before 10.png).
+    /// Several files, or a folder, are a sequence in natural order (2.png before 10.png). So is a
+    /// recording: MCAP, a ROS 1 .bag, a ROS 2 .db3, or the folder of a ROS 2 bag.
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
 
-    /// Write here, by extension: json, jsonl, geojson, fgb, ply, obj, glb, svg, png, html. Repeatable
+    /// Write here, by extension: json, jsonl, geojson, fgb, ply, obj, glb, svg, png, html, mcap. Repeatable
     ///
     /// With no -o, or with "-o -", JSON goes to standard output. A sequence goes to one .jsonl file,
     /// or to a file a frame if the name holds {name} (the input's name) or {number} (its number).
@@ -90,6 +103,16 @@ pub struct ExtractArguments {
     #[command(flatten, next_help_heading = "Input")]
     pub input: InputArguments,
 
+    /// Sensor-to-world poses: TUM lines, x y z qx qy qz qw, KITTI's 3x4 (with --calib), a .log, or a folder of 4x4
+    ///
+    /// With one for each frame they pair in order. Otherwise TUM's are interpolated at the frames' stamps.
+    #[arg(long, value_name = "FILE|FOLDER", help_heading = "Input")]
+    pub poses: Option<PathBuf>,
+
+    /// Take the poses from a recording's tf and odometry, in this coordinate frame [map's default: the root]
+    #[arg(long, value_name = "NAME", help_heading = "Input", conflicts_with = "poses")]
+    pub frame: Option<String>,
+
     /// Threads to compute on [default: one a core]
     #[arg(long, value_name = "N", help_heading = "Running")]
     #[arg(value_parser = value_parser!(u16).range(1..=1024))]
@@ -106,7 +129,7 @@ pub struct ExtractArguments {
 
 #[derive(Args)]
 pub struct InfoArguments {
-    /// A point cloud, depth image or mesh
+    /// A point cloud, depth image, mesh or recording
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
 
@@ -135,8 +158,12 @@ pub struct ConfigArguments {
     pub set: Vec<(String, String)>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct InputArguments {
+    /// A recording's topic of point clouds or depth images [default: the only one]
+    #[arg(long, value_name = "NAME")]
+    pub topic: Option<String>,
+
     /// A depth image's camera, or a file with a 3x3 matrix, Open3D JSON or ROS camera_info YAML
     #[arg(long, value_name = "FX,FY,CX,CY|FILE", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     pub intrinsics: Option<String>,

@@ -33,6 +33,12 @@ impl From<ReadError> for Failure {
     }
 }
 
+impl From<polylidar3d_io::recording::Error> for Failure {
+    fn from(error: polylidar3d_io::recording::Error) -> Self {
+        Self::Fault(error.to_string())
+    }
+}
+
 impl From<WriteError> for Failure {
     fn from(error: WriteError) -> Self {
         Self::Fault(error.to_string())

@@ -1,19 +1,27 @@
 //! `polylidar3d info`: what a file holds.
 
+use polylidar3d_io::recording::{Recording, Topic};
 use polylidar3d_io::{Crs, Loaded};
 use serde_json::{Value, json};
 
 use crate::args::InfoArguments;
 use crate::console;
+use crate::extract::sources;
 use crate::failure::Failure;
 use crate::loader::Loader;
 
+type Facts = Vec<(&'static str, Value)>;
+
 pub fn run(arguments: &InfoArguments) -> Result<(), Failure> {
-    let loaded = Loader::new(&arguments.input)?.load(&arguments.path)?;
-    for warning in &loaded.warnings {
+    let loader = Loader::new(&arguments.input)?;
+    let (facts, warnings) = match sources::recording(std::slice::from_ref(&arguments.path))? {
+        Some(recording) => of_recording(&recording, arguments, &loader)?,
+        None if arguments.input.topic.is_some() => return Err(Failure::usage("--topic is for a recording")),
+        None => loader.load(&arguments.path).map(|loaded| (facts(&loaded), loaded.warnings))?,
+    };
+    for warning in warnings {
         console::say(&format!("warning: {}: {warning}", arguments.path.display()));
     }
-    let facts = facts(&loaded);
     let text = if arguments.json {
         // Put together by hand, since a JSON map would sort its keys.
         let members: Vec<String> = facts.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
@@ -25,8 +33,42 @@ pub fn run(arguments: &InfoArguments) -> Result<(), Failure> {
     console::print(text.as_bytes())
 }
 
+/// The topics, and if one is named or the only one with frames, the facts of its first frame.
+fn of_recording(
+    recording: &Recording,
+    arguments: &InfoArguments,
+    loader: &Loader,
+) -> Result<(Facts, Vec<String>), Failure> {
+    let named = arguments.input.topic.as_deref();
+    let mut all = vec![("kind", json!("recording")), ("format", json!(recording.format()))];
+    let mut warnings = Vec::from_iter(recording.is_cut_off().then(|| "the file is cut off".to_owned()));
+    if named.is_some() || recording.topic(None).is_ok() {
+        let mut frames = recording.frames(named)?;
+        all.extend([("topic", json!(frames.topic().name)), ("frames", json!(frames.topic().messages))]);
+        if let Some(frame) = frames.next().transpose()? {
+            all.extend([("stamp", json!(frame.stamp.seconds())), ("frame_id", json!(frame.frame_id))]);
+            match loader.load_frame(&arguments.path, frame) {
+                Ok(loaded) => all.extend(facts(&loaded).into_iter().skip(2)),
+                // Images without intrinsics are no reason to keep the topics from the user.
+                Err(Failure::Fault(cause)) if named.is_none() => warnings.push(cause),
+                Err(failure) => return Err(failure),
+            }
+        }
+    }
+    let describe = |Topic { name, kind, messages, has_frames, .. }: &Topic| match arguments.json {
+        true => json!({"name": name, "type": kind, "messages": messages, "has_frames": has_frames}),
+        false => json!(format!("{name} ({kind}, {messages}){}", if *has_frames { ": frames" } else { "" })),
+    };
+    let topics = recording.topics().iter().map(describe);
+    match arguments.json {
+        true => all.push(("topics", topics.collect())),
+        false => all.extend(std::iter::once("topics").chain(std::iter::repeat("")).zip(topics)),
+    }
+    Ok((all, warnings))
+}
+
 /// Every key is always there, with null where it does not apply.
-fn facts(Loaded { cloud, format, crs, .. }: &Loaded) -> Vec<(&'static str, Value)> {
+fn facts(Loaded { cloud, format, crs, .. }: &Loaded) -> Facts {
     let valid = (0..cloud.len()).filter(|&index| cloud.point(index).iter().all(|value| value.is_finite())).count();
     let (min, max) = cloud.bounds().unzip();
     let (rows, cols) = cloud.shape().unzip();

@@ -36,6 +36,11 @@ impl Loader {
     pub fn load(&self, path: &Path) -> Result<Loaded, Failure> {
         Ok(read(path, &self.options)?)
     }
+
+    /// One frame of the recording at `path`.
+    pub fn load_frame(&self, path: &Path, frame: polylidar3d_io::recording::Frame) -> Result<Loaded, Failure> {
+        polylidar3d_io::read_frame(frame, &self.options).map_err(|error| Failure::of_file(path, error))
+    }
 }
 
 fn camera(text: &str) -> Result<(Intrinsics, CameraInfo), Failure> {

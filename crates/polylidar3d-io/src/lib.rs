@@ -9,6 +9,11 @@ pub mod write;
 
 pub use crs::Crs;
 pub use error::{Error, ErrorKind};
+/// The crate that reads recordings and poses. [`read_frame`] makes clouds of its frames.
+#[cfg(feature = "read-recording")]
+pub use polylidar3d_recording as recording;
+#[cfg(feature = "read-recording")]
+pub use read::read_frame;
 pub use read::{
     CameraInfo, Format, KittiCalibration, Limits, Loaded, ReadOptions, back_project, is_readable, parse_camera,
     parse_intrinsics, read, read_bytes, read_text,

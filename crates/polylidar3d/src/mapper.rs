@@ -65,7 +65,13 @@ impl Mapper {
     ///
     /// `pose` leads from the cloud's coordinates to the world's, as the rows of a 4x4 matrix.
     pub fn update(&mut self, cloud: &Cloud<'_>, pose: &[[f64; 4]; 4]) -> Result<Scene, Error> {
-        let scene = self.extractor.extract_next(cloud, &mut self.history)?;
+        let sensor_up = self.sensor_up(cloud);
+        // Method "ground" must know up, and a camera's is anywhere but along z. The pose tells.
+        let levelled = (self.config.method == Method::Ground && sensor_up != Vector3::z()).then(|| {
+            let up = Vector3::from(self.up_by(self.ups + rotation(pose) * sensor_up));
+            cloud.clone().with_up((rotation(pose).transpose() * up).into())
+        });
+        let scene = self.extractor.extract_next(levelled.as_ref().unwrap_or(cloud), &mut self.history)?;
         self.add(cloud, &scene, pose)?;
         Ok(scene)
     }
@@ -128,10 +134,11 @@ impl Mapper {
         self.up_by(self.ups)
     }
 
-    /// Says which way is up in the world, unless `map.world_up` does.
-    pub fn assume_up(&mut self, up: [f64; 3]) {
-        if self.config.map.world_up == [0.0; 3] {
-            self.config.map.world_up = up;
+    /// Says that the poses lead to the ROS coordinate frame of this name. By convention z is then up, unless
+    /// it is a camera's optical frame or `map.world_up` says otherwise.
+    pub fn name_world(&mut self, name: &str) {
+        if self.config.map.world_up == [0.0; 3] && !name.contains("optical") {
+            self.config.map.world_up = [0.0, 0.0, 1.0];
         }
     }
 
@@ -149,7 +156,7 @@ impl Mapper {
     }
 
     fn sensor_up(&self, cloud: &Cloud<'_>) -> Vector3<f64> {
-        let given = Vector3::from(self.config.input.up).normalize();
+        let given = Vector3::from(cloud.up_or(self.config.input.up)).normalize();
         let rays = (0..cloud.len()).step_by(cloud.len() / 101 + 1).map(|index| Vector3::from(cloud.point(index)));
         let ahead = rays.map(|point| (point - Vector3::from(cloud.sensor())).normalize().z).filter(|z| z.is_finite());
         match cloud.camera() {

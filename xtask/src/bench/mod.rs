@@ -2,6 +2,7 @@
 
 pub mod auto;
 pub mod kitti;
+pub mod map;
 pub mod peers;
 mod reference;
 pub mod scale;

@@ -8,6 +8,7 @@ mod solid;
 mod stages;
 mod street;
 mod town;
+mod walk;
 
 pub(crate) use sample_room::SampleRoom;
 pub use sensor::intrinsics;
@@ -15,6 +16,7 @@ pub use shapes::{fused_mesh, perforated_plate, random_normals, scatter, uniform_
 pub use street::street;
 pub(crate) use town::CORNER as TOWN_CORNER;
 pub use town::town;
+pub use walk::{Block, Walk};
 
 pub use crate::rng::Rng;
 use crate::scan::Scan;

@@ -8,7 +8,7 @@ fn the_shipped_samples_are_current_and_small() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../datasets/samples");
     succeeds(xtask(&folder, "samples --check"));
     let bytes: u64 = fs::read_dir(folder).unwrap().map(|file| file.unwrap().metadata().unwrap().len()).sum();
-    assert!(bytes < 1_000_000, "{bytes} bytes");
+    assert!(bytes < 1_600_000, "{bytes} bytes");
 }
 
 #[test]

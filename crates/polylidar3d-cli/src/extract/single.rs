@@ -17,7 +17,7 @@ pub fn run(job: &Job, mut extractor: Extractor) -> Result<(), Failure> {
     let progress = Progress::new(steps, "{msg}", job.arguments.quiet);
     progress.bar.set_message("reading");
     let mut sink = Sink::open(job, &progress)?;
-    let frame = job.load(0)?;
+    let frame = job.input.only_frame()?;
     sink.pass_on_warnings(&frame);
 
     if progress.is_shown() {

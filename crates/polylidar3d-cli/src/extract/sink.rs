@@ -16,27 +16,26 @@ pub struct Sink<'a> {
     streams: Vec<AtomicFile>,
     /// False once the reader of standard output has left.
     printing: bool,
-    /// A warning is given once, not for every frame, though its figures change.
-    warned: HashSet<String>,
+    warnings: Warnings<'a>,
 }
 
 impl<'a> Sink<'a> {
     pub fn open(job: &'a Job, progress: &'a Progress) -> Result<Self, Failure> {
         let streams = job.targets.streams.iter().map(AtomicFile::create).collect::<Result<_, _>>()?;
-        Ok(Self { job, progress, streams, printing: job.targets.stdout, warned: HashSet::new() })
+        Ok(Self { job, progress, streams, printing: job.targets.stdout, warnings: Warnings::new(progress) })
     }
 
     /// Tells what the reader assumed or skipped.
     pub fn pass_on_warnings(&mut self, frame: &Frame) {
-        frame.loaded.warnings.iter().for_each(|warning| self.warn(frame.path, warning.clone()));
+        frame.loaded.warnings.iter().for_each(|warning| self.warnings.give(frame.path, warning));
     }
 
     /// Tells the scene's warnings and writes the frame's own files. A failure here costs only this frame.
     pub fn write_files(&mut self, frame: &Frame, scene: &Scene) -> Result<(), Failure> {
-        scene.warnings().iter().for_each(|warning| self.warn(frame.path, warning.clone()));
+        scene.warnings().iter().for_each(|warning| self.warnings.give(frame.path, warning));
         let (targets, export) = (&self.job.targets, self.export(frame, scene));
         for template in &targets.files {
-            let path = template.prepare(frame.index, frame.path)?;
+            let path = template.prepare(frame.index, &self.job.input.name_of(frame.index))?;
             let warnings = write(&path, &export).map_err(|error| match error {
                 WriteError::Io { .. } => error.into(),
                 _ => Failure::of_file(&path, error),
@@ -46,11 +45,11 @@ impl<'a> Sink<'a> {
                     Warning::Approximate(_) => "",
                     _ => "; --crs names the system, as in --crs EPSG:28992",
                 };
-                self.warn(&path, format!("{warning}{advice}"));
+                self.warnings.give(&path, &format!("{warning}{advice}"));
             }
         }
         if let Some(template) = &targets.labels {
-            write_labels(template.prepare(frame.index, frame.path)?, scene.labels())?;
+            write_labels(template.prepare(frame.index, &self.job.input.name_of(frame.index))?, scene.labels())?;
         }
         Ok(())
     }
@@ -63,7 +62,8 @@ impl<'a> Sink<'a> {
             self.streams.iter_mut().try_for_each(|stream| stream.append(&line))?;
         }
         if self.printing {
-            let text = encode(if self.job.is_sequence { Format::JsonLines } else { Format::Json }, &export)?.bytes;
+            let text =
+                encode(if self.job.input.is_sequence() { Format::JsonLines } else { Format::Json }, &export)?.bytes;
             let targets = &self.job.targets;
             let files_wanted = !(targets.files.is_empty() && targets.streams.is_empty() && targets.labels.is_none());
             match self.progress.bar.suspend(|| console::print(&text)) {
@@ -85,13 +85,24 @@ impl<'a> Sink<'a> {
             .with_photo(frame.photo.as_ref())
             .with_name(&frame.name)
             .with_frame(frame.index)
+            .with_stamp(frame.stamp.map(|stamp| stamp.seconds()))
+            .with_frame_id(frame.frame_id.as_deref())
             .with_up(self.job.config.input.up)
             .with_size(self.job.arguments.size.into())
     }
+}
 
-    fn warn(&mut self, path: &Path, warning: String) {
-        if self.warned.insert(warning.replace(|character: char| character.is_ascii_digit() || character == '.', "")) {
-            self.progress.say(&format!("warning: {}: {warning}", path.display()));
+/// Gives a warning once, not for every frame, though its figures change.
+pub struct Warnings<'a>(&'a Progress, HashSet<String>);
+
+impl<'a> Warnings<'a> {
+    pub fn new(progress: &'a Progress) -> Self {
+        Self(progress, HashSet::new())
+    }
+
+    pub fn give(&mut self, path: &Path, warning: &str) {
+        if self.1.insert(warning.replace(|character: char| character.is_ascii_digit() || character == '.', "")) {
+            self.0.say(&format!("warning: {}: {warning}", path.display()));
         }
     }
 }

@@ -20,6 +20,7 @@ const USUAL_SIZE: [u32; 2] = [1242, 375];
 pub struct KittiCalibration {
     projection: Affine,
     image_size: [u32; 2],
+    velodyne_to_camera: Affine,
 }
 
 impl KittiCalibration {
@@ -58,7 +59,13 @@ impl KittiCalibration {
             None => velodyne,
         };
         let image_size = entry(text, &["S_rect_02"])?.map_or(USUAL_SIZE, |size| size.map(|v| v as u32));
-        Ok(Self { projection: compose(affine(camera), rectified), image_size })
+        Ok(Self { projection: compose(affine(camera), rectified), image_size, velodyne_to_camera: rectified })
+    }
+
+    /// The motion from the Velodyne's coordinates to those of the rectified camera 0, whose poses KITTI gives.
+    pub fn velodyne_to_camera(&self) -> [[f64; 4]; 4] {
+        let [x, y, z] = self.velodyne_to_camera;
+        [x, y, z, [0.0, 0.0, 0.0, 1.0]]
     }
 
     /// The image's width and height. Only the raw set states them; otherwise they are 1242 and 375.

@@ -34,7 +34,7 @@ pub fn camera(options: &ReadOptions, own: Option<Intrinsics>) -> Result<Camera> 
     scaled_camera(options, own, options.camera_info.depth_scale.unwrap_or(MILLIMETRES))
 }
 
-fn scaled_camera(options: &ReadOptions, own: Option<Intrinsics>, usual_scale: f64) -> Result<Camera> {
+pub fn scaled_camera(options: &ReadOptions, own: Option<Intrinsics>, usual_scale: f64) -> Result<Camera> {
     let Some(intrinsics) = options.intrinsics.or(own) else {
         fail!(
             Options,

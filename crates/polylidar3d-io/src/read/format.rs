@@ -35,6 +35,8 @@ pub enum Format {
     Ptx,
     /// A depth frame saved by the RealSense Viewer, with its `_metadata.csv` beside it.
     RealSenseRaw,
+    /// One frame of an MCAP file or a ROS bag.
+    Recording,
     /// A binary or ASCII STL mesh.
     Stl,
     /// A table of coordinates: XYZ, CSV and the like.
@@ -104,6 +106,9 @@ impl Format {
         if matches!(extension.as_str(), "jpg" | "jpeg" | "bmp" | "gif" | "ppm") {
             return Err(super::depth::not_depth("a colour image"));
         }
+        if matches!(extension.as_str(), "mcap" | "bag" | "db3") {
+            fail!(Unsupported, "a recording holds many frames; open it as a `Recording`");
+        }
         let known = built_in().map(|(_, name)| name).collect::<Vec<_>>().join(", ");
         fail!(Unsupported, "the extension {extension:?} names no format that is read; these do: {known}")
     }
@@ -125,6 +130,7 @@ impl fmt::Display for Format {
             Self::Pts => "PTS",
             Self::Ptx => "PTX",
             Self::RealSenseRaw => "RealSense raw",
+            Self::Recording => "recording",
             Self::Stl => "STL",
             Self::Text => "text",
             Self::AsciiGrid => "ASCII grid",

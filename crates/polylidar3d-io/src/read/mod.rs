@@ -51,6 +51,8 @@ mod ptx;
 mod raster;
 #[cfg(feature = "read-realsense")]
 mod realsense;
+#[cfg(feature = "read-recording")]
+mod recording;
 mod scalar;
 #[cfg(any(feature = "read-e57", feature = "read-ptx"))]
 mod scans;
@@ -70,6 +72,8 @@ pub use depth::back_project;
 pub use format::{Format, is_readable};
 pub use intrinsics::{CameraInfo, parse_camera, parse_intrinsics};
 pub use options::{Limits, ReadOptions};
+#[cfg(feature = "read-recording")]
+pub use recording::read_frame;
 use source::Source;
 pub use text::read_text;
 
@@ -149,7 +153,12 @@ fn load(
         fail!(Truncated, "it is empty");
     }
     options.check_suits(format)?;
-    let mut loaded = parse(&mut source, format, options)?;
+    complete(parse(&mut source, format, options)?, options, calibration)
+}
+
+/// Applies the options that hold for every format.
+fn complete(mut loaded: Loaded, options: &ReadOptions, calibration: Option<KittiCalibration>) -> Result<Loaded> {
+    let format = loaded.format;
     if options.pose.is_some() && !loaded.is_depth {
         fail!(Options, "a pose is that of a depth camera, and this is not a depth image");
     }
@@ -213,6 +222,7 @@ fn parse(source: &mut Source<'_>, format: Format, options: &ReadOptions) -> Resu
         Format::Text => table::read(source, options),
         #[cfg(feature = "read-tiff")]
         Format::Tiff => raster::tiff::read(source, options),
+        Format::Recording => fail!(Unsupported, "a recording holds many frames, which `recording::Recording` reads"),
         #[cfg(not(feature = "read"))]
         _ => fail!(Unsupported, "this build was made without the feature that reads {format}"),
     }

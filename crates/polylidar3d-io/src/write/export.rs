@@ -18,6 +18,8 @@ pub struct Export<'a> {
     pub(super) up: [f64; 3],
     pub(super) name: Option<&'a str>,
     pub(super) frame: usize,
+    pub(super) stamp: Option<f64>,
+    pub(super) frame_id: Option<&'a str>,
     /// The options that only pictures have.
     pub(super) picture: Picture<'a>,
 }
@@ -36,6 +38,8 @@ impl<'a> Export<'a> {
             up: [0.0, 0.0, 1.0],
             name: None,
             frame: 0,
+            stamp: None,
+            frame_id: None,
             picture: Picture::new(scene),
         }
     }
@@ -62,6 +66,18 @@ impl<'a> Export<'a> {
     #[must_use]
     pub fn with_name(self, name: &'a str) -> Self {
         Self { name: Some(name), ..self }
+    }
+
+    /// Gives the time of the measurement in seconds, for JSON and MCAP.
+    #[must_use]
+    pub fn with_stamp(self, seconds: impl Into<Option<f64>>) -> Self {
+        Self { stamp: seconds.into(), ..self }
+    }
+
+    /// Names the coordinate frame that the result is in, for JSON and MCAP.
+    #[must_use]
+    pub fn with_frame_id(self, name: impl Into<Option<&'a str>>) -> Self {
+        Self { frame_id: name.into(), ..self }
     }
 
     /// Gives the frame's place in its sequence, for JSON Lines.

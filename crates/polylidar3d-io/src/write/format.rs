@@ -48,6 +48,8 @@ formats! {
     Png = "png" if "write-png",
     /// A 3D viewer in one file.
     Html = "html" if "write-html",
+    /// A ROS 2 recording of markers, for Foxglove and RViz.
+    Mcap = "mcap" if "write-mcap",
 }
 
 impl Format {

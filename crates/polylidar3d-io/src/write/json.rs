@@ -21,6 +21,10 @@ struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     source: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    stamp: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frame_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     crs: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     unit: Option<f64>,
@@ -79,6 +83,8 @@ pub(super) fn encode(export: &Export, in_sequence: bool) -> Result<Vec<u8>, Writ
         version: VERSION,
         frame: in_sequence.then_some(export.frame),
         source: export.name.filter(|_| in_sequence).map(str::to_owned),
+        stamp: export.stamp,
+        frame_id: export.frame_id.map(str::to_owned),
         crs: export.crs.and_then(Crs::definition),
         unit: (export.unit != 1.0).then_some(export.unit),
         surfaces: export.scene.surfaces().iter().map(Record::of).collect(),
@@ -105,6 +111,10 @@ pub struct Saved {
     pub frame: Option<usize>,
     /// In JSON Lines, the name of the frame's file.
     pub source: Option<String>,
+    /// For a recording's result, its time in seconds.
+    pub stamp: Option<f64>,
+    /// For a recording's result, the name of its coordinate frame.
+    pub frame_id: Option<String>,
 }
 
 impl Saved {
@@ -115,6 +125,8 @@ impl Saved {
             unit: self.unit,
             frame: self.frame.unwrap_or_default(),
             name: self.source.as_deref(),
+            stamp: self.stamp,
+            frame_id: self.frame_id.as_deref(),
             ..Export::new(&self.scene)
         }
     }
@@ -160,5 +172,7 @@ fn restore(document: Document) -> Result<Saved, String> {
         unit: document.unit.unwrap_or(1.0),
         frame: document.frame,
         source: document.source,
+        stamp: document.stamp,
+        frame_id: document.frame_id,
     })
 }

@@ -29,8 +29,11 @@ mod format;
 mod gis;
 mod json;
 mod labels;
+#[cfg(feature = "write-mcap")]
+mod markers;
 #[cfg(feature = "write-mesh")]
 mod mesh;
+mod occupancy;
 #[cfg(feature = "write-png")]
 mod photo;
 
@@ -45,6 +48,9 @@ pub use export::Export;
 pub use format::Format;
 pub use json::{Saved, read_results};
 pub use labels::write_labels;
+#[cfg(feature = "write-mcap")]
+pub use markers::marker_array;
+pub use occupancy::{occupancy_files, write_occupancy};
 #[cfg(feature = "write-png")]
 pub use photo::Photo;
 /// The crate that draws the pictures and the viewer.
@@ -83,6 +89,8 @@ pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
         Format::Obj => mesh::obj::encode(export).into(),
         #[cfg(feature = "write-mesh")]
         Format::Glb => mesh::glb::encode(export)?.into(),
+        #[cfg(feature = "write-mcap")]
+        Format::Mcap => markers::encode(export).into(),
         #[cfg(feature = "write-svg")]
         Format::Svg => export.picture().svg().into_bytes().into(),
         #[cfg(feature = "write-png")]

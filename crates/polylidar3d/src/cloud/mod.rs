@@ -4,6 +4,7 @@ mod coordinates;
 mod depths;
 mod kind;
 mod level;
+mod placed;
 mod strided;
 
 use std::borrow::Cow;
