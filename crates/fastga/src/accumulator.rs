@@ -101,11 +101,11 @@ impl Accumulator {
         Ok(())
     }
 
-    /// Runs the one kernel with AVX2 where the processor has it; wider vectors gain nothing on
+    /// Runs the one kernel with AVX2 where the processor has it and it is allowed; wider vectors gain nothing on
     /// eight candidates. Both do the same arithmetic, so give the same bits.
     fn vote(&mut self, normals: &[[f32; 3]], weights: impl Iterator<Item = f64>) {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        if let Some(avx2) = pulp::x86::V3::try_new() {
+        if let Some(avx2) = pulp::x86::V3::try_new().filter(|_| !matches!(planefit::simd::arch(), pulp::Arch::Scalar)) {
             return avx2.vectorize(
                 #[inline(always)]
                 || self.vote_portably(normals, weights),

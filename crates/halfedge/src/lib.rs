@@ -10,7 +10,7 @@ pub mod regions;
 mod smooth;
 mod topology;
 
-pub use builder::{MeshBuilder, MeshOptions, NonManifold};
+pub use builder::{Mended, MeshBuilder, MeshOptions, NonManifold};
 pub use delaunay::Delaunay;
 pub use error::Error;
 pub use handles::{EdgeId, TriangleId, VertexId};

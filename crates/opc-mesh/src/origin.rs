@@ -1,5 +1,7 @@
 //! The choice of the `f64` origin around which `f32` offsets keep their precision.
 
+use planefit::median;
+
 /// Points that vote on where the data lie.
 const SAMPLES: usize = 31;
 /// Pixels between probes, so that an empty region is crossed quickly. Prime, to miss no column.
@@ -20,18 +22,9 @@ pub(crate) fn choose(count: usize, point: impl Fn(usize) -> Option<[f64; 3]>, se
     if samples.len() < 3 {
         samples = first_of_each_share(1);
     }
-    if samples.is_empty() {
-        return sensor;
-    }
     // Medians, so that a stray point cannot drag the origin away.
-    let middle = [0, 1, 2].map(|axis| median(samples.iter().map(|sample| sample[axis])));
+    let middle = [0, 1, 2].map(|axis| median(samples.iter().map(|sample| sample[axis])).unwrap_or(sensor[axis]));
     let away = |to: &[f64; 3]| (0..3).map(|axis| (to[axis] - middle[axis]).abs()).sum::<f64>();
-    let spread = median(samples.iter().map(away));
+    let spread = median(samples.iter().map(away)).unwrap_or(0.0);
     if away(&sensor) > FAR * spread { middle } else { sensor }
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// A bit for each index. It remembers which words it touched, so emptying it costs what filling
 /// it did, however large the mesh.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Bits {
     words: Vec<u64>,
     touched: Vec<u32>,
@@ -29,6 +29,13 @@ impl Bits {
     #[inline]
     pub fn insert(&mut self, index: usize) {
         self.merge(index / 64, 1 << (index % 64));
+    }
+
+    /// Takes an index out. That is for marks that are tested but never listed: a word that it empties is listed again
+    /// when it next gets a member.
+    #[inline]
+    pub fn remove(&mut self, index: usize) {
+        self.words[index / 64] &= !(1 << (index % 64));
     }
 
     /// Adds consecutive indices.

@@ -34,6 +34,19 @@ impl<'a> Piece<'a> {
 /// one group, which comes with its plane; a group's largest piece is its first.
 ///
 /// Panics if a piece's range lies outside `points`.
+///
+/// ```
+/// use planefit::{Piece, Plane, Points, merge_coplanar};
+///
+/// // Two tiles of a floor, and one of a table.
+/// let mut points = Points::default();
+/// points.fill([0.0; 3], 12, |at| [(at / 2) as f64, (at % 2) as f64, if at < 8 { 0.0 } else { 0.7 }]);
+/// let tiles = [[0..4], [4..8], [8..12]];
+/// let plane = |tile| Plane::fit(&points, tile, [0.0, 0.0, 1.0].into()).expect("finite points");
+/// let pieces: Vec<_> = tiles.iter().map(|tile| Piece::new(plane(tile), tile, 0.01)).collect();
+/// let groups: Vec<_> = merge_coplanar(&points, &pieces).into_iter().map(|(_, members)| members).collect();
+/// assert_eq!(groups, [vec![0, 1], vec![2]]);
+/// ```
 pub fn merge_coplanar(points: &Points, pieces: &[Piece<'_>]) -> Vec<(Plane, Vec<usize>)> {
     // Each piece is pressed onto its own plane, which was fitted with more care for the noise than a scatter matrix takes.
     let spreads: Vec<_> =

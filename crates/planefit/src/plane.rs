@@ -12,6 +12,13 @@ const LANES: usize = 16;
 const BATCH: usize = 64;
 
 /// A plane, as a point on it and its unit normal.
+///
+/// ```
+/// let mut points = planefit::Points::default();
+/// points.fill([0.0; 3], 9, |at| [(at % 3) as f64, (at / 3) as f64, 2.0]);
+/// let plane = planefit::Plane::fit(&points, &[0..9], [0.0, 0.0, 1.0].into()).expect("finite points");
+/// assert_eq!((plane.point.z, plane.rmse(&points, &[0..9])), (2.0, 0.0));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Plane {
     /// A point of the plane, amid the points that it was fitted to.

@@ -1,14 +1,14 @@
 //! The concave hull of 2D points, in one call.
 
-use halfedge::{Delaunay, Topology, TriangleId, VertexId};
+use halfedge::{Delaunay, VertexId};
+use planefit::Pool;
 
-use crate::measure::Sides;
-use crate::pieces::TriangleSet;
-use crate::{Error, IndexPolygon, estimate_max_edge};
+use crate::pieces::{largest_first, rings};
+use crate::{Error, IndexPolygon, Limits, Sampling, Shaper, Tracer};
 
 /// Which triangles a concave hull keeps. Lengths are in the unit of the points.
 ///
-/// If neither length is given, the longest edge is [chosen from the points](estimate_max_edge).
+/// If neither length is given, the longest edge follows the local spacing of the points.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct HullOptions {
@@ -20,6 +20,8 @@ pub struct HullOptions {
     pub min_triangles: usize,
     /// Fill holes of fewer vertices (vertices_min^hole). An island in a filled hole is still returned.
     pub min_hole_vertices: usize,
+    /// Give exactly one polygon, with no holes, that has every point inside it or on its outline.
+    pub one_polygon: bool,
 }
 
 /// A concave hull.
@@ -28,7 +30,7 @@ pub struct HullOptions {
 pub struct Hull {
     /// Its pieces, largest first. A vertex's number is the index of an input point.
     pub polygons: Vec<IndexPolygon>,
-    /// The limit on edges that was applied, whether given or chosen.
+    /// The limit on edges that was applied, whether given or chosen. A chosen one is wider in sparser parts.
     pub max_edge: Option<f64>,
 }
 
@@ -48,19 +50,22 @@ pub fn concave_hull(points: &[[f64; 2]], options: &HullOptions) -> Result<Hull, 
     let mut delaunay = Delaunay::default();
     delaunay.triangulate(points.len(), |index| points[index])?;
     let (mesh, coordinates) = (delaunay.mesh(), delaunay.coordinates());
-    let max_edge = match (options.max_edge, options.max_circumradius) {
-        (None, None) => estimate_max_edge(mesh, coordinates),
-        (given, _) => given,
-    };
+    let HullOptions { max_edge, max_circumradius, .. } = *options;
+    let bulk = max_edge.or(max_circumradius).is_none().then(|| Sampling::measure(mesh, coordinates)).flatten();
+    let max_edge = max_edge.or(bulk.map(|bulk| bulk.max_edge));
 
-    let is_small = |&triangle: &TriangleId| {
-        let sides = Sides::of(mesh, coordinates, triangle);
-        max_edge.is_none_or(|limit| sides.longest() <= limit)
-            && options.max_circumradius.is_none_or(|limit| sides.circumradius() <= limit)
-    };
-    let small = TriangleSet::new(mesh, (0..mesh.triangle_count() as u32).map(TriangleId::new).filter(is_small))?;
-    let mut polygons =
-        small.polygons(|vertex| coordinates[vertex.index()], options.min_triangles, options.min_hole_vertices);
+    let (mut shaper, limits) = (Shaper::default(), Limits { max_edge, max_circumradius, mask: None });
+    shaper.select(mesh, coordinates, &limits);
+    if let Some(bulk) = bulk {
+        shaper.follow_spacing(mesh, coordinates, &limits, bulk);
+    }
+    if options.one_polygon {
+        shaper.join_all(mesh, coordinates);
+    }
+    let tracers = Pool::<Tracer>::default();
+    let min_triangles = if options.one_polygon { 0 } else { options.min_triangles };
+    let pieces = shaper.pieces(mesh, min_triangles, |piece| tracers.with(|tracer| rings(tracer, mesh, &piece)));
+    let mut polygons = largest_first(pieces.regions, |vertex| coordinates[vertex.index()], options.min_hole_vertices);
 
     for polygon in &mut polygons {
         for vertex in polygon.shell.iter_mut().chain(polygon.holes.iter_mut().flatten()) {

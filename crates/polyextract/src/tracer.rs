@@ -1,20 +1,18 @@
 //! Following the boundary of a set of triangles.
 
 use halfedge::{EdgeId, Topology, TriangleId, VertexId};
-
-use crate::bitset::BitSet;
+use planefit::Bits;
 
 /// Finds the rings that bound a set of triangles. It owns its working memory: keep one a thread.
 ///
-/// That memory is one bit a half-edge and one a vertex, and is wiped by retracing the boundary,
+/// That memory is one bit a half-edge and one a vertex, of which only the words that were touched are wiped,
 /// so a call takes time in proportion to the boundary, not to the mesh.
 #[derive(Clone, Debug, Default)]
 pub struct Tracer {
-    walked: BitSet,
-    walked_edges: Vec<EdgeId>,
+    walked: Bits,
     /// The vertices walked since the start of the loop, less the rings already split off.
     path: Vec<VertexId>,
-    on_path: BitSet,
+    on_path: Bits,
 }
 
 impl Tracer {
@@ -33,8 +31,8 @@ impl Tracer {
         seeds: impl IntoIterator<Item = EdgeId>,
         inside: impl Fn(TriangleId) -> bool,
     ) -> Vec<Vec<VertexId>> {
-        self.walked.reserve(3 * topology.triangle_count());
-        self.on_path.reserve(topology.vertex_count());
+        self.walked.reset(3 * topology.triangle_count());
+        self.on_path.reset(topology.vertex_count());
         let inner_twin = |edge| topology.twin(edge).filter(|twin: &EdgeId| inside(twin.triangle()));
         let mut rings = Vec::new();
         for seed in seeds {
@@ -43,8 +41,8 @@ impl Tracer {
                 continue;
             }
             let mut edge = seed;
-            while self.walked.insert(edge.index()) {
-                self.walked_edges.push(edge);
+            while !self.walked.contains(edge.index()) {
+                self.walked.insert(edge.index());
                 self.visit(topology.origin(edge), &mut rings);
                 // Turn around the edge's end, through the set, to the next border half-edge.
                 edge = edge.next();
@@ -53,9 +51,6 @@ impl Tracer {
                 }
             }
             self.split_off_ring(0, &mut rings);
-        }
-        for edge in self.walked_edges.drain(..) {
-            self.walked.remove(edge.index());
         }
         rings
     }

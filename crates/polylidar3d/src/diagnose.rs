@@ -44,9 +44,9 @@ pub(crate) fn median_edge(probes: &[Probe]) -> f64 {
     median(probes.iter().map(Probe::longest_edge).collect())
 }
 
-pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    let middle = values.len() / 2;
-    if values.is_empty() { f64::NAN } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+/// NaN if there are no values.
+pub(crate) fn median(values: Vec<f64>) -> f64 {
+    planefit::median(values).unwrap_or(f64::NAN)
 }
 
 /// Says that the points make no triangle.

@@ -7,6 +7,9 @@ use crate::job::Job;
 use crate::pipeline::{DepthHistory, Pipelines};
 use crate::{Cloud, Config, Device, Error, Scene, Stage};
 
+/// Scratch memory is kept for clouds and meshes of up to this many points, as no one streams larger ones.
+const SCRATCH_LIMIT: usize = 1_500_000;
+
 /// Extracts surfaces from clouds.
 ///
 /// It keeps its scratch memory, so a stream of frames allocates little beyond the results, but
@@ -15,6 +18,7 @@ use crate::{Cloud, Config, Device, Error, Scene, Stage};
 pub struct Extractor {
     config: Config,
     pipelines: Pipelines,
+    scratch_limit: usize,
     observer: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
 }
 
@@ -27,12 +31,18 @@ impl Extractor {
     /// An extractor that smooths images on the given device. Fails if that cannot be used.
     pub fn with_device(config: Config, device: Device) -> Result<Self, Error> {
         config.validate()?;
-        Ok(Self { config, pipelines: Pipelines::new(device)?, observer: None })
+        Ok(Self { config, pipelines: Pipelines::new(device)?, scratch_limit: SCRATCH_LIMIT, observer: None })
     }
 
     /// The configuration in use.
     pub fn config(&self) -> &Config {
         &self.config
+    }
+
+    /// Moves the size above which scratch memory is freed, so that tests reach that path with few points.
+    #[doc(hidden)]
+    pub fn set_scratch_limit(&mut self, points: usize) {
+        self.scratch_limit = points;
     }
 
     /// Has `observer` called as each stage begins, to show the progress of a long run.
@@ -62,6 +72,7 @@ impl Extractor {
             config.to_mut().input.up = up;
         }
         let mut job = Job::new(&config, cloud, self.observer.as_deref());
+        job.is_huge = cloud.len() > self.scratch_limit;
         let labels = self.pipelines.run(&mut job, history)?;
         Ok(job.into_scene(labels))
     }

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use crate::config::{Heights, Join, Setting};
 use crate::job::Job;
-use crate::nearest::Nearest;
 use crate::patch::{Outline, Patch, Suggested};
 use crate::scene::rounded;
 use crate::surface::connect;
 use crate::{Error, Kind, Plane, Stage, Surface};
+use polypost::Nearest;
 
 /// Puts the patches' surfaces into the job's scene, and returns a label for each of the vertices.
 ///

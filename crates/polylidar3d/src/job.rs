@@ -13,13 +13,15 @@ pub(crate) struct Job<'a> {
     pub scene: Scene,
     /// Whether the planes were fitted to a cloud or a mesh, with no sensor's image.
     pub fitted: bool,
+    /// Whether the input is so large that its scratch memory is better freed than kept.
+    pub is_huge: bool,
     observer: Option<&'a (dyn Fn(Stage) + Send + Sync)>,
     running: Option<(Stage, Instant)>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(config: &'a Config, cloud: &'a Cloud<'a>, observer: Option<&'a (dyn Fn(Stage) + Send + Sync)>) -> Self {
-        Self { config, cloud, scene: Scene::default(), fitted: false, observer, running: None }
+        Self { config, cloud, scene: Scene::default(), is_huge: false, fitted: false, observer, running: None }
     }
 
     /// Ends the running stage and begins this one.
@@ -76,7 +78,6 @@ impl<'a> Job<'a> {
     }
 
     /// Says what was mended in the input, or could not be seen in it.
-    #[allow(dead_code)]
     pub fn note(&mut self, text: impl Into<String>) {
         self.scene.notes.push(text.into());
     }

@@ -10,7 +10,6 @@ mod extractor;
 mod finish;
 mod job;
 mod mapper;
-mod nearest;
 mod patch;
 mod pipeline;
 mod scene;

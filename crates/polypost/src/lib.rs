@@ -5,6 +5,7 @@ mod contacts;
 mod cuts;
 mod error;
 mod graph;
+mod nearest;
 mod noding;
 mod offset;
 mod options;
@@ -20,4 +21,7 @@ mod untangle;
 
 pub use clean::{buffer, clean, is_valid, repair, simplify};
 pub use error::Error;
+// Shared with the `polylidar3d` crate, and no part of the interface.
+#[doc(hidden)]
+pub use nearest::Nearest;
 pub use options::{Join, Options};

@@ -1,4 +1,4 @@
-//! A packed tree of edge boxes, eight to a node, that finds nearby edges and casts rays.
+//! A packed tree of edge boxes, eight to a node, that finds nearby edges and vertices, and casts rays.
 //!
 //! Consecutive edges of a ring are close together already, so a leaf is simply a run of eight, and
 //! one vector comparison tests a box against a whole node. Unlike a grid, the tree does not mind
@@ -224,6 +224,42 @@ impl Tree {
             let hit = hits.trailing_zeros() as usize;
             visit(hit / FAN, hit % FAN);
             hits &= hits - 1;
+        }
+    }
+
+    /// The edge that starts nearest to `target`. A good `guess` shortens the search.
+    pub fn nearest_start(&self, points: &[Point], target: Point, guess: usize) -> usize {
+        let mut best = guess;
+        self.approach(self.levels.len() - 1, 0, (points, target), &mut best);
+        best
+    }
+
+    fn approach(&self, level: usize, index: usize, (points, target): (&[Point], Point), best: &mut usize) {
+        let squared = |edge: usize| (points[edge].x - target.x).powi(2) + (points[edge].y - target.y).powi(2);
+        let node = &self.levels[level][index];
+        let within_reach = |best: usize| {
+            let reach = Point { x: 1.0, y: 1.0 } * squared(best).sqrt();
+            node.meeting(self.frame.rect(Bounds { min: target - reach, max: target + reach }))
+        };
+        let mut open = within_reach(*best);
+        if level == 0 {
+            // An unused lane is within an infinite reach.
+            for edge in lanes(open).map(|lane| self.first_edges[index] + lane).filter(|&edge| edge < points.len()) {
+                *best = if squared(edge) < squared(*best) { edge } else { *best };
+            }
+            return;
+        }
+        // The nearest box first: a vertex in it rules out most others.
+        let [x, y] = self.frame.place(target);
+        let gap = |lane: usize| {
+            let [left, bottom, right, top] = node.rect(lane);
+            greater(greater(left - x, x - right), greater(bottom - y, y - top))
+        };
+        while let Some(lane) = lanes(open).reduce(|a, b| if gap(a) <= gap(b) { a } else { b }) {
+            if index * FAN + lane < self.levels[level - 1].len() {
+                self.approach(level - 1, index * FAN + lane, (points, target), best);
+            }
+            open &= within_reach(*best) & !(1 << lane);
         }
     }
 

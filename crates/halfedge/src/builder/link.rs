@@ -11,7 +11,7 @@ use planefit::vec3::{direction, dot};
 
 const BLOCK: usize = 1 << 12;
 /// Bounds the quadratic comparison of normals at one edge.
-const MAX_RIVALS: usize = 32;
+pub(super) const MAX_RIVALS: usize = 32;
 
 pub(super) fn find_twins(
     mesh: &mut Mesh,

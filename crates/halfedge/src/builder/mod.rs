@@ -1,6 +1,7 @@
 //! Half-edges for triangles that someone else made.
 
 mod link;
+mod mend;
 mod orient;
 mod outgoing;
 mod weld;
@@ -9,6 +10,8 @@ use rayon::prelude::*;
 
 use crate::mesh::MAX_TRIANGLES;
 use crate::{Error, Mesh, VertexId};
+pub use mend::Mended;
+use orient::Vote;
 use outgoing::Outgoing;
 use planefit::buffer::make_room;
 use planefit::vec3::{cross, sub};
@@ -71,16 +74,18 @@ impl MeshBuilder {
         options: &MeshOptions,
     ) -> Result<(), Error> {
         self.load(vertex_count, &position, triangles, options.weld).inspect_err(|_| *self = Self::default())?;
-        let area_vector = |corners: [VertexId; 3]| {
-            let [a, b, c] = corners.map(|vertex| position(vertex.index()));
-            cross(sub(b, a), sub(c, a))
-        };
         self.outgoing.fill(&self.mesh);
-        if options.orient && orient::make_consistent(&mut self.mesh.triangles, self.outgoing.lists(), &area_vector) {
+        let (triangles, area) = (&mut self.mesh.triangles, |corners| area_vector(corners, &position));
+        if options.orient && orient::make_consistent(triangles, self.outgoing.lists(), &area, Vote::ByArea) > 0 {
             self.outgoing.fill(&self.mesh);
         }
-        link::find_twins(&mut self.mesh, self.outgoing.lists(), options.non_manifold, &area_vector);
+        self.link(&position, options);
         Ok(())
+    }
+
+    fn link(&mut self, position: impl Fn(usize) -> [f64; 3], options: &MeshOptions) {
+        let area = |corners| area_vector(corners, &position);
+        link::find_twins(&mut self.mesh, self.outgoing.lists(), options.non_manifold, &area);
     }
 
     /// Checks the input and copies the triangles, welded if that is asked for.
@@ -120,6 +125,12 @@ impl MeshBuilder {
         self.welder = Welder::default();
         self.outgoing = Outgoing::default();
     }
+}
+
+/// A triangle's normal, as long as twice its area.
+fn area_vector(corners: [VertexId; 3], position: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
+    let [a, b, c] = corners.map(|vertex| position(vertex.index()));
+    cross(sub(b, a), sub(c, a))
 }
 
 fn copy_checked(triangles: &[[u32; 3]], mesh: &mut Mesh) -> Result<(), Error> {

@@ -1,44 +1,81 @@
 //! Making the winding of triangles consistent.
 
-use super::outgoing::{Lists, half_edges};
-use crate::VertexId;
-use planefit::vec3::dot;
+use planefit::vec3::{dot, norm, sub};
 
-/// Floods each surface through the edges that exactly two triangles share, and turns over the
-/// side with less area. A one-sided surface keeps a seam. Returns whether anything was turned.
+use super::outgoing::{Lists, half_edges};
+use crate::{EdgeId, VertexId};
+
+/// A vote is near if the losers have more than this share of the area.
+const NEAR_VOTE: f64 = 1.0 / 3.0;
+
+/// How a surface's winding is chosen.
+#[derive(Clone, Copy)]
+pub(super) enum Vote<'a> {
+    /// The side with less area is turned over.
+    ByArea,
+    /// The same, but only if that leaves fewer disagreements. If the vote is near, a closed surface faces outwards,
+    /// for which this gives the vertices' positions.
+    Careful(&'a dyn Fn(VertexId) -> [f64; 3]),
+}
+
+/// Floods each surface through the edges that exactly two triangles share, and turns over one side.
+/// A one-sided surface keeps a seam. Returns how many triangles were turned.
 pub(super) fn make_consistent(
     triangles: &mut [[VertexId; 3]],
     outgoing: Lists,
     area_vector: &dyn Fn([VertexId; 3]) -> [f64; 3],
-) -> bool {
-    let mut reached = vec![false; triangles.len()];
-    // The triangles of one surface, each with whether it opposes the first.
-    let mut surface: Vec<(usize, bool)> = Vec::new();
-    let mut any_turned = false;
+    vote: Vote,
+) -> usize {
+    // For each triangle that was reached, whether it opposes the first of its surface.
+    let mut opposes: Vec<Option<bool>> = vec![None; triangles.len()];
+    let (mut surface, mut turned) = (Vec::new(), 0);
     for seed in 0..triangles.len() {
-        if std::mem::replace(&mut reached[seed], true) {
+        if opposes[seed].is_some() {
             continue;
         }
+        opposes[seed] = Some(false);
         surface.push((seed, false));
         let (mut next, mut areas) = (0, [0.0; 2]);
-        while let Some(&(triangle, opposes)) = surface.get(next) {
+        let (mut links, mut seams_before, mut seams_after) = (0, 0, 0);
+        while let Some(&(triangle, own)) = surface.get(next) {
             next += 1;
-            let vector = area_vector(triangles[triangle]);
             // `max` turns NaN into zero.
-            areas[usize::from(opposes)] += dot(vector, vector).sqrt().max(0.0);
+            areas[usize::from(own)] += norm(area_vector(triangles[triangle])).max(0.0);
             for (neighbour, disagrees) in neighbours(triangle, triangles[triangle], outgoing) {
-                if !std::mem::replace(&mut reached[neighbour], true) {
-                    surface.push((neighbour, opposes != disagrees));
-                }
+                let other = *opposes[neighbour].get_or_insert_with(|| {
+                    surface.push((neighbour, own != disagrees));
+                    own != disagrees
+                });
+                links += 1;
+                seams_before += usize::from(disagrees);
+                seams_after += usize::from(other != (own != disagrees));
             }
         }
-        let seed_is_right = areas[0] >= areas[1];
+        let mut seed_is_right = areas[0] >= areas[1];
+        if let Vote::Careful(position) = vote {
+            if seams_after >= seams_before {
+                surface.clear();
+            } else if links == 3 * surface.len() && areas[0].min(areas[1]) > NEAR_VOTE * (areas[0] + areas[1]) {
+                let apex = position(triangles[seed][0]);
+                let volume = |&(triangle, opposes): &(usize, bool)| {
+                    let cone = dot(area_vector(triangles[triangle]), sub(position(triangles[triangle][0]), apex));
+                    if opposes { -cone } else { cone }
+                };
+                seed_is_right = surface.iter().map(volume).sum::<f64>() >= 0.0;
+            }
+        }
         for (triangle, _) in surface.drain(..).filter(|&(_, opposes)| opposes == seed_is_right) {
             triangles[triangle].swap(1, 2);
-            any_turned = true;
+            turned += 1;
         }
     }
-    any_turned
+    turned
+}
+
+/// Whether a half-edge's triangle has a neighbour that is wound the other way.
+pub(super) fn disagrees(edge: EdgeId, triangles: &[[VertexId; 3]], outgoing: Lists) -> bool {
+    let triangle = edge.triangle().index();
+    neighbours(triangle, triangles[triangle], outgoing).any(|(_, disagrees)| disagrees)
 }
 
 /// Each triangle that alone shares an edge with this one, and whether their windings disagree.

@@ -20,6 +20,22 @@ impl Grower {
     ///
     /// The regions are those of [`mesh`](Self::mesh), except that the point-to-plane limit is
     /// applied to heights rounded to a quarter of it.
+    ///
+    /// ```
+    /// use planeseg::{Criteria, Grower, Region};
+    ///
+    /// let floor: Vec<_> = (0..12).map(|at| [f64::from(at % 4), f64::from(at / 4), 0.0]).collect();
+    /// let mut cloud = opc_mesh::OrganizedCloud::default();
+    /// cloud.load(3, 4, &floor, 1, [0.0, 0.0, 2.0])?;
+    /// let mut normals = opc_mesh::GridNormals::default();
+    /// for half in [&mut normals.first, &mut normals.second] {
+    ///     *half = [[0.0, 0.0, 1.0]; 12].into_iter().collect();
+    /// }
+    /// let size = |region: Region| region.triangle_count();
+    /// let grown = Grower::default().grid(&cloud, &normals, &[[0.0, 0.0, 1.0]], &Criteria::default(), size)?;
+    /// assert_eq!(grown.regions, [12]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn grid<R: Send>(
         &mut self,
         cloud: &OrganizedCloud,

@@ -13,6 +13,18 @@ impl Grower {
     ///
     /// A region's group is its label; labels from `label_count` up make none. Of the criteria,
     /// `max_edge` and `min_triangles` apply.
+    ///
+    /// ```
+    /// use planeseg::{Criteria, Grower, Region};
+    ///
+    /// let floor: Vec<_> = (0..12).map(|at| [f64::from(at % 4), f64::from(at / 4), 0.0]).collect();
+    /// let mut cloud = opc_mesh::OrganizedCloud::default();
+    /// cloud.load(3, 4, &floor, 1, [0.0, 0.0, 2.0])?;
+    /// let labels = [0, 0, 1, 1].repeat(3);
+    /// let size = |region: Region| region.triangle_count();
+    /// assert_eq!(Grower::default().labelled(&cloud, &labels, 2, &Criteria::default(), size)?.regions, [4, 4]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn labelled<R: Send>(
         &mut self,
         cloud: &OrganizedCloud,

@@ -1,6 +1,7 @@
 //! Segments of a general mesh, and of triangulated 2D points.
 
 use halfedge::{Points, Topology, TriangleId, Vectors};
+use polyextract::Limits;
 use rayon::prelude::*;
 
 use super::directions::{Directions, NO_GROUP};
@@ -15,6 +16,8 @@ const CHUNK: usize = 2048;
 
 impl Grower {
     /// Segments a mesh whose triangles have these unit `normals`, along the given `directions`.
+    ///
+    /// The [crate's example](crate) calls it.
     pub fn mesh<R: Send>(
         &mut self,
         mesh: &impl Topology,
@@ -58,6 +61,19 @@ impl Grower {
     }
 
     /// Segments triangulated 2D points by edge length, circumradius and mask. Every region is of group 0.
+    ///
+    /// ```
+    /// use planeseg::{Criteria, Grower, Region};
+    ///
+    /// let points = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [9.0, 0.5]];
+    /// let mut delaunay = halfedge::Delaunay::default();
+    /// delaunay.triangulate(5, |at| points[at])?;
+    /// let mut criteria = Criteria::default();
+    /// criteria.max_edge = Some(2.0);
+    /// let size = |region: Region| region.triangle_count();
+    /// assert_eq!(Grower::default().flat(delaunay.mesh(), delaunay.coordinates(), &criteria, size)?.regions, [2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flat<R: Send>(
         &mut self,
         mesh: &impl Topology,
@@ -67,25 +83,9 @@ impl Grower {
     ) -> Result<Grown<R>, Error> {
         criteria.check(mesh.vertex_count())?;
         Error::check_length("points", points.len(), mesh.vertex_count())?;
-        let max_squared = criteria.max_edge_squared();
-
-        self.groups.resize(mesh.triangle_count(), 0);
-        self.groups.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(triangle, group)| {
-            let corners = corners(mesh, triangle);
-            let side = |from: usize, to: usize| [points[to][0] - points[from][0], points[to][1] - points[from][1]];
-            let sides = [side(corners[0], corners[1]), side(corners[1], corners[2]), side(corners[2], corners[0])];
-            let square = |[x, y]: [f64; 2]| x * x + y * y;
-            let squares = [square(sides[0]), square(sides[1]), square(sides[2])];
-            // The circumradius is the product of the sides over four times the area.
-            let round = criteria.max_circumradius.is_none_or(|radius| {
-                let twice_area = sides[0][0] * sides[1][1] - sides[0][1] * sides[1][0];
-                squares.iter().product::<f64>() <= (2.0 * radius * twice_area).powi(2)
-            });
-            let fits = round && squares.iter().all(|&square| square <= max_squared) && !criteria.masks_out(corners);
-            *group = if fits { 0 } else { NO_GROUP as u8 };
-        });
-
-        Ok(self.flood.grow(mesh, (&self.groups, 1), None, criteria.min_triangles, finish))
+        let Criteria { max_edge, max_circumradius, mask, .. } = *criteria;
+        self.shaper.select(mesh, points, &Limits { max_edge, max_circumradius, mask });
+        Ok(self.shaper.pieces(mesh, criteria.min_triangles, finish))
     }
 }
 

@@ -22,6 +22,7 @@ pub struct Grower {
     heights: Vec<f32>,
     flood: Flood,
     runs: Runs,
+    shaper: polyextract::Shaper,
 }
 
 impl Grower {

@@ -113,6 +113,8 @@ section! {
         weld: bool = true,
         /// How far apart welded vertices may be, in metres.
         weld_distance: f64 = 0.0,
+        /// With method "auto", mend a mesh's mixed winding, repeated faces and vertices a rounding error apart.
+        mend: bool = true,
     }
 }
 
@@ -211,6 +213,8 @@ section! {
         max_distance: Setting<f64> = Setting::Auto,
         /// The fewest triangles of a segment (tri_min).
         min_triangles: Setting<usize> = Setting::Auto,
+        /// For 2D points, give exactly one polygon, with no holes, around them all.
+        one_polygon: bool = false,
     }
 }
 

@@ -1,6 +1,6 @@
 //! A user's mesh.
 
-use halfedge::{MeshBuilder, MeshOptions};
+use halfedge::{Mended, MeshBuilder, MeshOptions};
 
 use super::fitted::Fitting;
 use super::paper::Paper;
@@ -29,6 +29,13 @@ pub(super) fn run(
         NonManifold::Border => halfedge::NonManifold::Border,
     };
     builder.build(cloud.len(), position, cloud.triangles().unwrap_or_default(), &options).map_err(Error::input)?;
+    if job.config.method == Method::Auto && config.mend {
+        let mended = builder.mend(position, &options).map_err(Error::input)?;
+        note(job, mended);
+    }
+    if job.is_huge {
+        builder.release_scratch();
+    }
     surface.load(cloud.len(), position);
 
     let patches = match job.config.method {
@@ -43,4 +50,17 @@ pub(super) fn run(
         [] => labels,
         welded => welded.iter().map(|&vertex| labels[vertex as usize]).collect(),
     })
+}
+
+fn note(job: &mut Job<'_>, mended: Mended) {
+    let repairs = [
+        (mended.welded, "vertices joined to one a rounding error away"),
+        (mended.repeated, "repeated triangles left out"),
+        (mended.turned, "triangles turned to their neighbours' winding"),
+    ];
+    let done: Vec<_> =
+        repairs.iter().filter(|repair| repair.0 > 0).map(|(count, what)| format!("{what}: {count}")).collect();
+    if !done.is_empty() {
+        job.note(format!("the mesh was mended, which input.mend = false prevents ({})", done.join("; ")));
+    }
 }

@@ -28,6 +28,7 @@ pub(crate) struct Pipelines {
     triangulated: triangulated::Triangulated,
     surface: surface::Surface,
     builder: halfedge::MeshBuilder,
+    shaper: polyextract::Shaper,
     ground: ground::GroundPipeline,
 }
 
@@ -40,14 +41,25 @@ impl Pipelines {
             triangulated: Default::default(),
             surface: Default::default(),
             builder: Default::default(),
+            shaper: Default::default(),
             ground: Default::default(),
         })
     }
 
     pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
+        let labels = self.route(job, history);
+        // Even the largest images come in streams.
+        if job.is_huge && job.cloud.shape().is_none() {
+            (self.paper, self.fitting, self.triangulated) = Default::default();
+            (self.surface, self.builder, self.shaper, self.ground) = Default::default();
+        }
+        labels
+    }
+
+    fn route(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
         match job.cloud.kind() {
             _ if job.config.method == Method::Ground => self.ground.run(job),
-            Kind::Points2d => flat::run(job, &mut self.triangulated, &mut self.paper),
+            Kind::Points2d => flat::run(job, &mut self.triangulated, &mut self.shaper, &self.paper),
             Kind::Points if job.config.method == Method::Auto => {
                 scattered::fit(job, &mut self.triangulated, &mut self.surface, &mut self.fitting)
             }

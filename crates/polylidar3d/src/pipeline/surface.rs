@@ -3,7 +3,6 @@
 use halfedge::{Mesh, Points, Smoother, Topology, TriangleId, Vectors, VertexId};
 
 use super::paper::{Paper, Patcher, criteria};
-use super::triangulated::HUGE;
 use crate::coplanar::merge_coplanar;
 use crate::diagnose::{self, Probe, median};
 use crate::job::Job;
@@ -77,7 +76,8 @@ impl Surface {
             diagnose::explain(job, &probes(), &directions, &criteria, grown.largest);
         }
         let patches = merge_coplanar(job, &self.raw, patches);
-        if self.raw.len() > HUGE {
+        // The clean-up needs the memory.
+        if job.is_huge {
             *self = Self::default();
         }
         Ok(patches)
@@ -111,7 +111,7 @@ impl Surface {
                 bilateral.iterations,
             )?;
         }
-        if points.len() > HUGE {
+        if job.is_huge {
             self.smoother.release_scratch();
         }
         Ok(passes > 0)

@@ -6,9 +6,6 @@ use super::outliers::remove_outliers;
 use crate::job::Job;
 use crate::{Error, Kind, Stage};
 
-/// Above this many points a stage frees its scratch memory for the next, as no one streams such clouds.
-pub(super) const HUGE: usize = 1_500_000;
-
 #[derive(Default)]
 pub(super) struct Triangulated {
     pub delaunay: Delaunay,
@@ -23,12 +20,19 @@ impl Triangulated {
         let (cloud, kept) = (job.cloud, self.kept.as_deref());
         let count = self.selected(job);
         let point = |index: usize| cloud.point(kept.map_or(index, |kept| kept[index] as usize));
+        // One polygon holds every vertex, so a masked point must not become one.
+        let left_out = cloud.mask().filter(|_| job.config.segment.one_polygon);
+        let flat = |index: usize| match left_out {
+            Some(mask) if !mask[kept.map_or(index, |kept| kept[index] as usize)] => [f64::NAN; 2],
+            _ => [point(index)[0], point(index)[1]],
+        };
         match cloud.kind() {
-            Kind::Points2d => self.delaunay.triangulate(count, |index| [point(index)[0], point(index)[1]]),
+            Kind::Points2d => self.delaunay.triangulate(count, flat),
             _ => self.delaunay.triangulate_about(count, point, job.config.input.up),
         }
         .map_err(Error::input)?;
-        if count > HUGE {
+        // A hull is made of the coordinates, which go with the scratch.
+        if job.is_huge && cloud.kind() != Kind::Points2d {
             self.delaunay.release_scratch();
         }
         Ok(())

@@ -120,3 +120,18 @@ fn the_benchmark_shapes_are_recovered() {
         assert!(error < 0.015, "{name}: {error}");
     }
 }
+
+#[test]
+fn one_polygon_holds_every_point_that_is_not_masked() {
+    let mut points = sample(3000, 5, |x, y| (x - 1.0).abs() > 0.3 && (x - 0.3).hypot(y - 0.5) > 0.2);
+    points.extend([[1.0, 3.0], [9.0, 9.0]]);
+    let mut config = Config::default();
+    config.segment.one_polygon = true;
+    let mask: Vec<_> = (0..points.len()).map(|index| index <= 3000).collect();
+    let scene = crate::scenes::extract(config, &Cloud::points_2d(&points).with_mask(mask));
+    let [surface] = scene.surfaces() else { panic!("{} pieces", scene.surfaces().len()) };
+    assert!(surface.holes().is_empty() && surface.area() < 2.0, "{}", surface.area());
+    assert!(scene.labels()[..=3000].iter().all(|&label| label == 0) && scene.labels()[3001] == -1);
+    let shell = Polygon::new(surface.shell().iter().map(|point| (point.x, point.y)).collect(), Vec::new());
+    assert!(points[..=3000].iter().all(|&point| polylidar3d::geo::Intersects::intersects(&shell, &Coord::from(point))));
+}

@@ -9,6 +9,8 @@ mod config;
 mod ground;
 mod inputs;
 mod level;
+mod mending;
 mod paper;
 mod sampling;
 mod scenes;
+mod scratch;

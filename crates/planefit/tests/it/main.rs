@@ -1,0 +1,106 @@
+//! Each tool against nalgebra or brute force.
+
+use std::collections::BTreeSet;
+
+use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
+use planefit::sets::Sets;
+use planefit::zorder::{code_2d, code_3d};
+use planefit::{Bits, Moments, Plane, Points, QuadricSums, Tree, quantile};
+use proptest::array::{uniform2, uniform3};
+use proptest::collection::{btree_set, vec};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+proptest! {
+    #![proptest_config(Config { cases: 48, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn both_fits_give_the_least_eigenvector(slab in vec(uniform3(-1.0..1.0_f64), 20..200), axis in uniform3(-2.0..2.0)) {
+        let turn = Rotation3::new(axis.into());
+        let points: Vec<Vector3<f64>> = slab.iter().map(|&[x, y, z]| turn * Vector3::new(3.0 * x, y, 0.05 * z)).collect();
+        let mean = points.iter().sum::<Vector3<f64>>() / points.len() as f64;
+        let scatter: Matrix3<f64> = points.iter().map(|point| (point - mean) * (point - mean).transpose()).sum();
+        let eigen = (scatter / points.len() as f64).symmetric_eigen();
+        let (least, up) = (eigen.eigenvalues.imin(), turn * Vector3::z());
+        let normal = eigen.eigenvectors.column(least) * eigen.eigenvectors.column(least).dot(&up).signum();
+
+        let halves = points.chunks(11).map(|chunk| Moments::of(chunk.iter().map(|&point| point.into())));
+        let fit = halves.fold(Moments::default(), |sum, part| sum + part).fit(up.into());
+        prop_assert!((Vector3::from(fit.normal) - normal).norm() < 1e-5);
+        prop_assert!((fit.thickness / eigen.eigenvalues[least].sqrt() - 1.0).abs() < 1e-3);
+
+        let (mut stored, far) = (Points::default(), Vector3::new(6e5, 5e6, 0.0));
+        stored.fill(far.into(), points.len(), |index| (points[index] + far).into());
+        let spans = [0..7, 7..points.len() as u32];
+        let plane = Plane::fit(&stored, &spans, up).unwrap();
+        prop_assert!((plane.normal - normal).norm() < 1e-5 && (plane.point.coords - far - mean).norm() < 1e-5);
+        prop_assert!((plane.rmse(&stored, &spans) / fit.thickness - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn the_quadric_is_the_least_squares_one(samples in vec((uniform3(-1.0..1.0_f64), 0.1..3.0_f64), 12..60)) {
+        let mut sums = QuadricSums::default();
+        samples.iter().for_each(|&([u, v, height], weight)| sums.add([u, v], height, weight));
+        let terms = DMatrix::from_fn(samples.len(), 6, |row, term| {
+            let ([u, v, _], weight) = samples[row];
+            [1.0, u, v, u * u, u * v, v * v][term] * weight.sqrt()
+        });
+        let heights = DVector::from_fn(samples.len(), |row, _| samples[row].0[2] * samples[row].1.sqrt());
+        let best = terms.clone().svd(true, true).solve(&heights, 1e-12).unwrap();
+        let quadric = sums.fit();
+        prop_assert!(quadric.determined && (DVector::from_row_slice(&quadric.coefficients) - &best).norm() < 1e-6);
+        prop_assert!((quadric.misfit - (terms * best - heights).norm_squared()).abs() < 1e-8);
+        prop_assert!(quadric.misfit <= quadric.flat_misfit);
+    }
+
+    #[test]
+    fn a_quantile_has_its_rank(mut values in vec(-9.0..9.0_f64, 0..50), share in 0.0..1.0_f64) {
+        let found = quantile(&mut values, share);
+        values.sort_by(f64::total_cmp);
+        prop_assert_eq!(found, values.get((share * values.len() as f64) as usize).copied());
+    }
+
+    #[test]
+    fn sets_join_what_is_linked(links in vec(uniform2(0..30_usize), 0..40)) {
+        let (mut sets, mut colours) = (Sets::new(30), Vec::from_iter(0..30));
+        for [a, b] in links {
+            let (first, second, old, new) = (sets.root(a), sets.root(b), colours[a], colours[b]);
+            sets.attach(first, second);
+            colours.iter_mut().filter(|colour| **colour == old).for_each(|colour| *colour = new);
+        }
+        let roots = sets.roots();
+        prop_assert!((0..900).all(|at| (roots[at / 30] == roots[at % 30]) == (colours[at / 30] == colours[at % 30])));
+    }
+
+    #[test]
+    fn bits_hold_what_was_put_in_since_the_reset(rounds in vec(vec((0..300_usize, 0..100_usize), 0..6), 2)) {
+        let mut bits = Bits::default();
+        for ranges in rounds {
+            bits.reset(400);
+            ranges.iter().for_each(|&(start, len)| bits.insert_range(start..start + len));
+            let members: BTreeSet<_> = ranges.iter().flat_map(|&(start, len)| start..start + len).collect();
+            prop_assert!((0..400).all(|index| bits.contains(index) == members.contains(&index)));
+            prop_assert!(bits.spans().into_iter().flatten().map(|index| index as usize).eq(members));
+        }
+    }
+
+    #[test]
+    fn codes_interleave_bit_by_bit(flat: [u16; 2], deep in uniform3(0..1_u32 << 21)) {
+        prop_assert!((0..32).all(|bit| code_2d(flat) >> bit & 1 == u32::from(flat[bit % 2] >> (bit / 2) & 1)));
+        prop_assert!((0..63).all(|bit| code_3d(deep) >> bit & 1 == u64::from(deep[bit % 3] >> (bit / 3) & 1)));
+    }
+
+    #[test]
+    fn the_tree_finds_the_nearest(cells in btree_set(uniform3(0..20_u32), 8..300)) {
+        let mut cells = Vec::from_iter(cells);
+        cells.sort_by_key(|&cell| code_3d(cell));
+        let codes: Vec<_> = cells.iter().map(|&cell| code_3d(cell)).collect();
+        let points: Vec<_> = cells.iter().map(|cell| cell.map(|part| part as f32)).collect();
+        for (index, found) in Tree::new(&points, &codes).neighbours::<6>(|_| true).into_iter().enumerate() {
+            let squared = |other: usize| (0..3).map(|k| cells[index][k].abs_diff(cells[other][k]).pow(2)).sum::<u32>();
+            let mut all: Vec<_> = (0..cells.len()).map(squared).collect();
+            all.sort_unstable();
+            prop_assert_eq!(&found.map(|other| squared(other as usize))[..], &all[1..7]);
+        }
+    }
+}
