@@ -1,10 +1,11 @@
 //! Height rasters, and depth images in the formats of floats.
 
 use std::io::Cursor;
+use std::process::Command;
 
 use polylidar3d::{Config, Extractor, Kind, Preset};
 use polylidar3d_io::{Format, ReadOptions, read, read_bytes};
-use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, colortype};
+use tiff::encoder::{Compression, TiffEncoder, colortype};
 use tiff::tags::Tag;
 
 use crate::clouds::{floats, npy};
@@ -20,7 +21,7 @@ const POINTS: [[f64; 3]; 5] =
 /// Two rows of three, a strip each, where -1 is no value.
 pub fn tiff(numbers: &[(u16, &[f64])], keys: &[[u16; 4]], metadata: &str) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut bytes).unwrap().with_compression(Compression::Deflate(DeflateLevel::Fast));
+    let mut encoder = TiffEncoder::new(&mut bytes).unwrap().with_compression(Compression::Packbits);
     let mut image = encoder.new_image::<colortype::Gray32Float>(3, 2).unwrap();
     image.rows_per_strip(1).unwrap();
     for &(tag, values) in numbers {
@@ -73,6 +74,30 @@ fn every_way_to_place_a_raster_gives_the_cells_middles() {
         assert_eq!((found, loaded.cloud.shape(), loaded.cloud.unit()), (POINTS.into(), Some((2, 3)), unit), "{name}");
         assert_eq!((loaded.cloud.kind(), loaded.warnings), (Kind::Organized, vec![]), "{name}");
         assert_eq!(loaded.crs.and_then(|crs| crs.epsg), (name == "tied.tif").then_some(28992));
+    }
+}
+
+#[test]
+fn what_gdal_packs_comes_back_as_it_was() {
+    let folder = tempfile::tempdir().unwrap();
+    let (grid, packed) = (folder.path().join("grid.asc"), folder.path().join("packed.tif"));
+    // One tile is empty, and others reach over the edge.
+    let height =
+        |at: u32| format!("{} ", if at % 90 < 35 && at / 90 < 33 { -1 } else { i64::from(at * at % 1009 / 200) + 9 });
+    let header = GRID[..GRID.find("1 2").unwrap()].replace("NCOLS 3\nnrows 2", "ncols 90\nnrows 70");
+    std::fs::write(&grid, header + &(0..6300).map(height).collect::<String>()).unwrap();
+    let read = |path| format!("{:?}", points(&read(path, &ReadOptions::default()).unwrap().cloud));
+    for packing in [
+        "-ot Int16 -co COMPRESS=LZW -co PREDICTOR=2",
+        "-ot Float32 -co COMPRESS=DEFLATE -co PREDICTOR=3 -co SPARSE_OK=YES -b 1 -b 1",
+        "-ot Float64 -co COMPRESS=ZSTD -co PREDICTOR=2 -co BIGTIFF=YES -co ENDIANNESS=BIG",
+        "-ot Int32 -mask mask,1 -a_nodata none --config GDAL_TIFF_INTERNAL_MASK YES -b 1 -b 1 -co INTERLEAVE=BAND",
+    ] {
+        let words = format!("-q -co TILED=YES -co BLOCKXSIZE=32 -co BLOCKYSIZE=32 {packing}");
+        let Ok(status) = Command::new("gdal_translate").args(words.split(' ')).args([&grid, &packed]).status() else {
+            return eprintln!("skipped: gdal_translate is not on the PATH");
+        };
+        assert!(status.success() && read(&packed) == read(&grid), "{packing}");
     }
 }
 
