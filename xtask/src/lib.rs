@@ -2,6 +2,7 @@
 
 mod agreement;
 mod bench;
+mod crs_sweep;
 mod cuda;
 mod fetch;
 mod files;
@@ -33,6 +34,8 @@ enum Command {
     CudaPtx,
     /// Check that the last release's command and benches compile against today's libraries.
     ReleaseCheck,
+    /// Check GeoJSON's positions against PROJ's, in every EPSG system.
+    CrsSweep(crs_sweep::Args),
     /// Write simulated, labelled scans.
     Simulate(simulate::Args),
     /// The paper's accuracy and timing tables on SynPEB, or on scans like it.
@@ -57,6 +60,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::CudaCheck(args) => cuda::check(&args),
         Command::CudaPtx => cuda::write_ptx(),
         Command::ReleaseCheck => release::check(),
+        Command::CrsSweep(args) => crs_sweep::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::BenchSynpeb(args) => bench::synpeb::run(&args),
         Command::BenchKitti(args) => bench::kitti::run(&args),

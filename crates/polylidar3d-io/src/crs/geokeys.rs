@@ -6,6 +6,9 @@ const MODEL: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
 const GEOGRAPHIC_CODE: u16 = 2048;
 const DATUM_CODE: u16 = 2050;
+const SEMI_MAJOR_AXIS: u16 = 2057;
+const INVERSE_FLATTENING: u16 = 2059;
+const SHIFT: u16 = 2062;
 const PROJECTED_CODE: u16 = 3072;
 const PROJECTION_CODE: u16 = 3074;
 const METHOD: u16 = 3075;
@@ -80,9 +83,7 @@ impl GeoKeys {
 
     /// The well-known text of a projection that has no code.
     fn spelled_out(&self) -> Option<String> {
-        // The classic geographic systems are numbered 2000 below their datums.
-        let base = self.code(GEOGRAPHIC_CODE).or_else(|| self.code(DATUM_CODE)?.checked_sub(2000))?;
-        let (base, unit) = (register::text(base.into())?, self.unit().unwrap_or(1.0));
+        let (base, unit) = (self.base()?, self.unit().unwrap_or(1.0));
         let (method, values) = match self.code(PROJECTION_CODE) {
             // UTM's zones, north and south.
             Some(code @ (16001..=16060 | 16101..=16160)) => {
@@ -100,22 +101,43 @@ impl GeoKeys {
         Some(format!("PROJCS[\"{method}\",{base},PROJECTION[\"{method}\"],{parameters}{}]", wkt::unit_text(unit)))
     }
 
+    /// The text of the geographic system under a projection.
+    fn base(&self) -> Option<String> {
+        // The classic geographic systems are numbered 2000 below their datums.
+        if let Some(code) = self.code(GEOGRAPHIC_CODE).or_else(|| self.code(DATUM_CODE)?.checked_sub(2000)) {
+            return register::text(code.into()).filter(|text| text.starts_with("GEOGCS")).map(String::from);
+        }
+        let (axis, flattening) = (self.number(SEMI_MAJOR_AXIS)?, self.number(INVERSE_FLATTENING)?);
+        let shift: Vec<_> = self.numbers(SHIFT).iter().chain(&[0.0; 7]).take(7).map(f64::to_string).collect();
+        let shift =
+            if self.numbers(SHIFT).is_empty() { String::new() } else { format!(",TOWGS84[{}]", shift.join(",")) };
+        Some(format!(
+            "GEOGCS[\"unnamed\",DATUM[\"unnamed\",SPHEROID[\"unnamed\",{axis},{flattening}]{shift}],\
+             PRIMEM[\"Greenwich\",0],UNIT[\"degree\",0.0174532925199433]]"
+        ))
+    }
+
     fn unit(&self) -> Option<f64> {
         let size = || self.number(HORIZONTAL_UNIT_SIZE).filter(|metres| metres.is_normal() && *metres > 0.0);
         self.code(HORIZONTAL_UNIT).and_then(unit).or_else(size)
     }
 
-    fn entry(&self, key: u16, location: u16) -> Option<u16> {
+    fn entry(&self, key: u16, location: u16) -> Option<[u16; 4]> {
         let mut entries = self.directory.as_chunks::<4>().0.iter().skip(1);
-        entries.find(|entry| entry[..2] == [key, location]).map(|entry| entry[3])
+        entries.find(|entry| entry[..2] == [key, location]).copied()
     }
 
     fn code(&self, key: u16) -> Option<u16> {
-        self.entry(key, 0).filter(|code| (1..USER_DEFINED).contains(code))
+        self.entry(key, 0).map(|entry| entry[3]).filter(|code| (1..USER_DEFINED).contains(code))
     }
 
     fn number(&self, key: u16) -> Option<f64> {
-        self.doubles.get(usize::from(self.entry(key, DOUBLES)?)).copied().filter(|value| value.is_finite())
+        self.numbers(key).first().copied().filter(|value| value.is_finite())
+    }
+
+    fn numbers(&self, key: u16) -> &[f64] {
+        let [.., count, start] = self.entry(key, DOUBLES).unwrap_or_default().map(usize::from);
+        self.doubles.get(start..start + count).unwrap_or_default()
     }
 }
 

@@ -106,7 +106,7 @@ impl System {
         let listed = Self::of_code(code).unit;
         #[cfg(feature = "crs")]
         if let Some(unit) = self.unit.filter(|unit| listed.is_some_and(|listed| (unit / listed - 1.0).abs() > 1e-6))
-            && let Some(restated) = register::text(code).and_then(|text| wkt::describe(&wkt::in_unit(text, unit)?))
+            && let Some(restated) = register::text(code).and_then(|text| wkt::describe(&wkt::in_unit(&text, unit)?))
         {
             return Self { crs: Crs { height_unit: self.crs.height_unit, ..restated.crs }, ..restated };
         }

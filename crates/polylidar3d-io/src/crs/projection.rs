@@ -1,5 +1,7 @@
 //! From a system's coordinates to longitude and latitude on its own datum, and to true lengths.
 
+use std::borrow::Cow;
+
 use polylidar3d::nalgebra::{Affine3, Matrix3, Point3, Translation3, Vector3};
 use proj4rs::Proj;
 
@@ -32,7 +34,11 @@ impl Projection {
     }
 
     fn onto(crs: &Crs, target: &str) -> Result<Self, String> {
-        let definition = match (crs.epsg.and_then(register::parameters), &crs.wkt) {
+        if register::is_faulty(crs) {
+            return Err("the system was withdrawn for its faulty definition".to_owned());
+        }
+        let text = text_of(crs);
+        let definition = match (crs.epsg.and_then(register::parameters), &text) {
             (Some(listed), _) => listed,
             (None, Some(text)) => match wkt::extension(text) {
                 Some(parameters) => parameters,
@@ -45,7 +51,7 @@ impl Projection {
         let definition = definition.replace("+datum=NAD27", "+ellps=clrk66");
         let parse =
             |text: &str| Proj::from_proj_string(text).map_err(|error| format!("`{text}` is not supported ({error})"));
-        let angle = text_of(crs).and_then(wkt::angle).unwrap_or(1_f64.to_radians());
+        let angle = text.as_deref().and_then(wkt::angle).unwrap_or(1_f64.to_radians());
         Ok(Self { source: parse(&definition)?, target: parse(target)?, angle })
     }
 
@@ -107,8 +113,8 @@ fn stretch(metric: &Matrix3<f64>) -> f64 {
 }
 
 /// The system's own well-known text, or else that of its code.
-pub(super) fn text_of(crs: &Crs) -> Option<&str> {
-    crs.wkt.as_deref().or_else(|| register::text(crs.epsg?))
+pub(super) fn text_of(crs: &Crs) -> Option<Cow<'_, str>> {
+    crs.wkt.as_deref().map(Cow::from).or_else(|| register::text(crs.epsg?))
 }
 
 fn on_earth([longitude, latitude, _]: [f64; 3]) -> Vector3<f64> {

@@ -36,8 +36,15 @@ pub struct Datum {
     pub meridian: String,
     /// In metres.
     pub semi_major_axis: f64,
+    pub inverse_flattening: f64,
     /// Whether a shift to WGS 84 is stated. Writers that know none put zeros, which do not count.
     pub has_shift: bool,
+}
+
+impl Datum {
+    pub fn counts_from_greenwich(&self) -> bool {
+        self.meridian.is_empty() || self.meridian.eq_ignore_ascii_case("Greenwich")
+    }
 }
 
 pub fn datum(text: &str) -> Option<Datum> {
@@ -53,6 +60,7 @@ pub fn datum(text: &str) -> Option<Datum> {
             system: base.value(0).to_owned(),
             meridian: base.child(&["PRIMEM"]).map_or("", |meridian| meridian.value(0)).to_owned(),
             semi_major_axis: ellipsoid.value(1).parse::<f64>().ok()? * ellipsoid.unit(UNIT).unwrap_or(1.0),
+            inverse_flattening: ellipsoid.value(2).parse().ok()?,
             has_shift: shift.any(|value| value.parse() != Ok(0.0)),
         })
     })

@@ -38,9 +38,9 @@ fn positions_are_within_a_metre_of_projs() {
         (GREEK, [476_000.0, 4_205_000.0], [23.728367, 37.994936]),
         (in_feet, [988_000.0, 211_000.0], [-73.986467, 40.745822]),
         ("27572", [600_000.0, 2_428_000.0], [2.336506, 48.850347]),
+        ("9794", [700_000.0, 6_600_000.0], [3.0, 46.5]),
         ("4807", [0.5, 54.0], [2.786527, 48.599935]),
         ("5513", [1_043_000.0, 743_000.0], [14.418594, 50.087347]),
-        ("2065", [1_043_000.0, 743_000.0], [14.418594, 50.087347]),
         ("2048", [53_000.0, 3_755_000.0], [18.426849, -33.92058]),
         ("23030", [440_000.0, 4_474_000.0], [-3.708465, 40.412584]),
     ] {
@@ -52,10 +52,19 @@ fn positions_are_within_a_metre_of_projs() {
 }
 
 #[test]
+fn a_position_is_right_even_where_its_datum_is_doubted() {
+    let (features, warnings) = features(&speck([1_043_000.0, 743_000.0]), "2065");
+    let corner: [f64; 3] = serde_json::from_value(features[0]["geometry"]["coordinates"][0][0].clone()).unwrap();
+    assert!((corner[0] - 14.418594).hypot(corner[1] - 50.087347) < 1e-5, "{corner:?}");
+    assert!(matches!(warnings[..], [Warning::Approximate(_)]));
+}
+
+#[test]
 fn a_doubtful_shift_is_a_warning() {
     for (crs, place, cause) in [
         (&DUTCH.replace("Amersfoort", "Elsewhere")[..], [85_000.0, 447_000.0], "no shift from the datum D_Elsewhere"),
         (DUTCH, [2e6, 447_000.0], "outside the region"),
+        ("4125", [117.1, -0.7], "Samboja"),
         ("4210", [35.0, 3.5], "is good only to"),
     ] {
         let warnings = features(&speck(place), crs).1;
@@ -116,7 +125,8 @@ fn coordinates_that_are_no_level_lengths_give_true_measures_in_their_own_system(
     ] {
         let system = parse_crs(crs).unwrap();
         let cloud = system.apply(Cloud::points(&points), None).0;
-        let scene = Extractor::new(Config::default()).unwrap().extract(&cloud).unwrap();
+        let scene =
+            Extractor::new(Config::from_toml("polygon.outlines = 'inside'").unwrap()).unwrap().extract(&cloud).unwrap();
         let [surface] = scene.surfaces() else { panic!("{crs}: {} surfaces", scene.surfaces().len()) };
         let (middle, corner) = (Point3::from(cloud.point(points.len() / 2)), Point3::from(cloud.point(0)));
         assert!((surface.centroid() - middle).norm() < 0.01 && surface.plane().distance(&corner).abs() < 1e-3, "{crs}");
