@@ -16,6 +16,13 @@ const MIN_SAMPLE: usize = 10_000;
 ///
 /// This builds an [`Accumulator`] each time; keep one to handle many sets or to give weights.
 ///
+/// ```
+/// let floor_and_wall = [[0.0, 0.0, 1.0], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]];
+/// let peaks = fastga::dominant_directions(&floor_and_wall, &fastga::Options::default())?;
+/// assert_eq!([peaks[0].normal, peaks[1].normal], [[0.0, 0.0, 1.0], [1.0, 0.0, 0.0]]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// An option that is out of range.
 pub fn dominant_directions(normals: &[[f32; 3]], options: &Options) -> Result<Vec<Peak>, Error> {
@@ -32,6 +39,16 @@ pub fn dominant_directions(normals: &[[f32; 3]], options: &Options) -> Result<Ve
 }
 
 /// A histogram of directions over the cells of a refined icosahedron.
+///
+/// ```
+/// let mut accumulator = fastga::Accumulator::new(3)?;
+/// // Votes add up over frames until they are cleared.
+/// accumulator.integrate(&[[0.0, 0.0, 1.0]], None)?;
+/// accumulator.integrate(&[[1.0, 0.0, 0.0]], Some(&[4.0]))?;
+/// let peaks = accumulator.peaks(&fastga::PeakOptions::default())?;
+/// assert_eq!((peaks[0].normal, peaks[1].weight), ([1.0, 0.0, 0.0], 0.25));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Accumulator {
     level: u32,
     cells: Cells,
@@ -66,6 +83,14 @@ impl Accumulator {
 
     /// The dominant directions of exactly these normals: [`clear`](Self::clear),
     /// [`integrate`](Self::integrate) and [`peaks`](Self::peaks) in one call.
+    ///
+    /// ```
+    /// let mut accumulator = fastga::Accumulator::new(3)?;
+    /// for frame in [[[0.0, 0.0, 1.0]], [[0.0, 1.0, 0.0]]] {
+    ///     assert_eq!(accumulator.dominant(&frame, None, &fastga::PeakOptions::default())?.len(), 1);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// As those steps.
@@ -161,6 +186,14 @@ impl Accumulator {
 
     /// The cell that a normal votes for: the nearest, to single precision. `None` if it is zero or
     /// not finite.
+    ///
+    /// ```
+    /// let accumulator = fastga::Accumulator::new(4)?;
+    /// let cell = accumulator.nearest([0.0, 0.0, 1.0]).unwrap();
+    /// assert!(accumulator.centres()[cell][2] > 0.999);
+    /// assert_eq!(accumulator.nearest([0.0; 3]), None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn nearest(&self, normal: [f32; 3]) -> Option<usize> {
         let mut cells = [0; BATCH];
         self.cube_map.locate(&[normal], &mut cells);
@@ -170,6 +203,13 @@ impl Accumulator {
     /// The cell that the paper's Algorithm 3 finds: an interpolated, branchless search by S2 id,
     /// then a look at the neighbours. It is slower than [`nearest`](Self::nearest), and now and
     /// then gives a cell close by instead.
+    ///
+    /// ```
+    /// let accumulator = fastga::Accumulator::new(4)?;
+    /// let cell = accumulator.search([0.0, 0.0, 1.0]).unwrap();
+    /// assert!(accumulator.centres()[cell][2] > 0.99);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn search(&self, normal: [f32; 3]) -> Option<usize> {
         is_usable(normal).then(|| self.cells.search(normal.map(f64::from)))
     }

@@ -6,6 +6,20 @@ use crate::{EdgeId, TriangleId, VertexId};
 ///
 /// Twins are mutual, and run between the same two vertices in opposite directions. As with a
 /// slice, a method may panic on a handle that is out of range.
+///
+/// ```
+/// use halfedge::{Topology, TriangleId};
+///
+/// fn border_edges(mesh: &impl Topology) -> usize {
+///     let edges = (0..mesh.triangle_count() as u32).flat_map(|number| TriangleId::new(number).edges());
+///     edges.filter(|&edge| mesh.twin(edge).is_none()).count()
+/// }
+///
+/// let mut square = halfedge::Delaunay::default();
+/// square.triangulate(4, |index| [(index % 2) as f64, (index / 2) as f64])?;
+/// assert_eq!(border_edges(square.mesh()), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Topology: Sync {
     /// One more than the largest vertex number. Not every vertex need be in a triangle.
     fn vertex_count(&self) -> usize;

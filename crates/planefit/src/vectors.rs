@@ -8,6 +8,11 @@ use crate::vec3::sub;
 /// 3D vectors, one array a coordinate, which is the layout that vector instructions want.
 ///
 /// The three arrays must have the same length.
+///
+/// ```
+/// let vectors: planefit::Vectors = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]].into_iter().collect();
+/// assert_eq!((vectors.get(1), vectors.x), ([4.0, 5.0, 6.0], vec![1.0, 4.0]));
+/// ```
 #[derive(Debug, Default, PartialEq)]
 pub struct Vectors {
     /// The first coordinate of every vector.
@@ -80,6 +85,13 @@ impl FromIterator<[f32; 3]> for Vectors {
 }
 
 /// Positions as `f32` offsets from an `f64` origin, so that survey coordinates stay precise.
+///
+/// ```
+/// let survey = [[665_187.5, 5_648_349.0, 240.0], [665_187.625, 5_648_349.125, 240.0]];
+/// let mut points = planefit::Points::default();
+/// points.fill(survey[0], survey.len(), |index| survey[index]);
+/// assert_eq!((points.offsets.get(1), points.position(1)), ([0.125, 0.125, 0.0], survey[1]));
+/// ```
 #[derive(Debug, Default, PartialEq)]
 pub struct Points {
     /// A place near the points.

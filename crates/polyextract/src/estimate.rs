@@ -18,6 +18,14 @@ use crate::tuning::*;
 /// [`concave_hull`](crate::concave_hull) does better than one length can: it follows the local spacing.
 ///
 /// Returns `None` if there is no triangle, or the coordinates do not fit the mesh.
+///
+/// ```
+/// let mut grid = polyextract::halfedge::Delaunay::default();
+/// grid.triangulate(400, |index| [(index % 20) as f64, (index / 20) as f64])?;
+/// let max_edge = polyextract::estimate_max_edge(grid.mesh(), grid.coordinates()).unwrap();
+/// assert!((1.42..5.0).contains(&max_edge), "it keeps every diagonal");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn estimate_max_edge(mesh: &Mesh, coordinates: &[[f64; 2]]) -> Option<f64> {
     let sizes = Sizes::sampled(mesh, coordinates)?;
     let max_edge = sizes.sampling(sizes.sparsest_spacing()).widened(mesh, coordinates).max_edge;

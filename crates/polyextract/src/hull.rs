@@ -39,6 +39,19 @@ pub struct Hull {
 /// Every polygon is valid by the OGC's rules. Points that are not finite are ignored. Fewer than
 /// three distinct points, or points on one line, give no polygon.
 ///
+/// ```
+/// use polyextract::{HullOptions, concave_hull};
+///
+/// // Two unit squares, 4 apart.
+/// let points = [[0., 0.], [1., 0.], [1., 1.], [0., 1.], [5., 0.], [6., 0.], [6., 1.], [5., 1.]];
+/// let mut options = HullOptions::default();
+/// (options.max_edge, options.min_triangles) = (Some(1.5), 1);
+/// let hull = concave_hull(&points, &options)?;
+/// assert_eq!(hull.polygons.len(), 2);
+/// assert_eq!(hull.polygons[0].area(|vertex| points[vertex.index()]), 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If a length is not positive, or the points [cannot be triangulated](Delaunay::triangulate).
 pub fn concave_hull(points: &[[f64; 2]], options: &HullOptions) -> Result<Hull, Error> {

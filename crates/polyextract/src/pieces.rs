@@ -11,6 +11,17 @@ use crate::{Error, IndexPolygon, Tracer, assemble};
 /// [`assemble`]; a piece that faces away in the projection gives no polygon. This takes time in
 /// proportion to the mesh: for many sets of one mesh, keep a [`Tracer`].
 ///
+/// ```
+/// use polyextract::halfedge::{Delaunay, TriangleId, VertexId};
+///
+/// let mut grid = Delaunay::default();
+/// grid.triangulate(9, |index| [(index % 3) as f64, (index / 3) as f64])?;
+/// let place = |vertex: VertexId| grid.coordinates()[vertex.index()];
+/// let pieces = polyextract::polygons(grid.mesh(), (0..8).map(TriangleId::new), place, 3)?;
+/// assert_eq!((pieces.len(), pieces[0].shell.len(), pieces[0].area(place)), (1, 8, 4.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If a triangle is not in the mesh.
 pub fn polygons(

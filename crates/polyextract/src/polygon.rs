@@ -26,6 +26,16 @@ impl IndexPolygon {
 /// `min_hole_vertices` vertices. Returns `None` if no ring runs counter-clockwise.
 ///
 /// Where a noisy surface folds over in the projection, rings may cross and a hole may run the wrong way.
+///
+/// ```
+/// use polyextract::halfedge::VertexId;
+///
+/// let corners = [[0., 0.], [4., 0.], [4., 4.], [0., 4.], [1., 1.], [1., 2.], [2., 1.]];
+/// let place = |vertex: VertexId| corners[vertex.index()];
+/// let rings = vec![[4, 5, 6].map(VertexId::new).to_vec(), [0, 1, 2, 3].map(VertexId::new).to_vec()];
+/// let polygon = polyextract::assemble(rings, place, 3).unwrap();
+/// assert_eq!((polygon.shell.len(), polygon.holes.len(), polygon.area(place)), (4, 1, 15.5));
+/// ```
 pub fn assemble(
     mut rings: Vec<Vec<VertexId>>,
     project: impl Fn(VertexId) -> [f64; 2],

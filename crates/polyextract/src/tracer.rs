@@ -25,6 +25,16 @@ impl Tracer {
     /// Each ring is open (its first vertex is not repeated), visits no vertex twice, and has the set
     /// on its left: shells run counter-clockwise and holes clockwise. No position is read, so
     /// noise in the vertices cannot mislead the walk.
+    ///
+    /// ```
+    /// use polyextract::halfedge::{Delaunay, TriangleId};
+    ///
+    /// let mut square = Delaunay::default();
+    /// square.triangulate(4, |index| [(index % 2) as f64, (index / 2) as f64])?;
+    /// let rings = polyextract::Tracer::default().rings(square.mesh(), TriangleId::new(0).edges(), |_| true);
+    /// assert_eq!((rings.len(), rings[0].len()), (1, 4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rings(
         &mut self,
         topology: &impl Topology,

@@ -50,6 +50,18 @@ pub struct MeshOptions {
 ///
 /// Vertices and triangles keep their numbers. A triangle that names one vertex twice, as welding
 /// can make it do, stays in the mesh but has no neighbours.
+///
+/// ```
+/// use halfedge::{MeshBuilder, MeshOptions, Topology, TriangleId};
+///
+/// // A square as an STL file holds it: each triangle has its own corners.
+/// let corners = [[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 0., 0.], [1., 1., 0.], [0., 1., 0.]];
+/// let (mut builder, mut options) = (MeshBuilder::default(), MeshOptions::default());
+/// options.weld = Some(0.0);
+/// builder.build(corners.len(), |vertex| corners[vertex], &[[0, 1, 2], [3, 4, 5]], &options)?;
+/// assert_eq!(builder.mesh().neighbours(TriangleId::new(0)), [None, None, Some(TriangleId::new(1))]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct MeshBuilder {
     mesh: Mesh,

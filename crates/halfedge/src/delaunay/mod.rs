@@ -37,6 +37,14 @@ impl Delaunay {
     ///
     /// A coordinate smaller than 1e-60 counts as zero.
     ///
+    /// ```
+    /// let points = [[0.0, 0.0], [2.0, 0.0], [2.0, 2.0], [0.0, 2.0], [1.0, 1.0], [1.0, 1.0]];
+    /// let mut delaunay = halfedge::Delaunay::default();
+    /// delaunay.triangulate(points.len(), |index| points[index])?;
+    /// assert_eq!((delaunay.mesh().triangles().len(), delaunay.duplicates().len()), (4, 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If there are over 500 million points, or the largest finite coordinate is neither zero nor
     /// between 1e-40 and 1e60. The result is then empty.
@@ -52,6 +60,14 @@ impl Delaunay {
     ///
     /// About a coordinate axis the projection is exact; about +z it keeps x and y as they are.
     /// A point with any coordinate that is not finite is left out.
+    ///
+    /// ```
+    /// let wall = [[5.0, 0.0, 0.0], [5.0, 3.0, 0.0], [5.0, 3.0, 2.0], [5.0, 0.0, 2.0]];
+    /// let mut delaunay = halfedge::Delaunay::default();
+    /// delaunay.triangulate_about(wall.len(), |index| wall[index], [-1.0, 0.0, 0.0])?;
+    /// assert_eq!(delaunay.mesh().triangles().len(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// As [`triangulate`](Self::triangulate), or if `up` is zero or not finite.

@@ -26,6 +26,20 @@ impl Smoother {
     /// A vertex on a border stays fixed, so outlines and holes keep their size. So does one that
     /// is not finite, and its neighbours ignore it.
     ///
+    /// ```
+    /// use halfedge::{MeshBuilder, MeshOptions, Points, Smoother};
+    ///
+    /// // A low pyramid, whose tip is the only vertex off the border.
+    /// let corners = [[0., 0., 0.2], [1., 0., 0.], [0., 1., 0.], [-1., 0., 0.], [0., -1., 0.]];
+    /// let (mut builder, mut points) = (MeshBuilder::default(), Points::default());
+    /// builder.build(5, |i| corners[i], &[[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1]], &MeshOptions::default())?;
+    /// points.fill([0.0; 3], 5, |i| corners[i]);
+    ///
+    /// Smoother::default().laplacian(builder.mesh(), &mut points, 0.5, 1)?;
+    /// assert!((points.position(0)[2] - 0.1).abs() < 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If `lambda` is out of range, or `points` does not hold one point for each vertex.
     pub fn laplacian(&mut self, mesh: &Mesh, points: &mut Points, lambda: f32, iterations: u32) -> Result<(), Error> {
@@ -45,6 +59,21 @@ impl Smoother {
     /// n that between the normals. `sigma_length` (σₗ) is in the unit of the points, and
     /// `sigma_angle` (σₐ) roughly in radians. A triangle whose neighbours together weigh next to
     /// nothing keeps its normal. NaN normals stay, and their neighbours ignore them.
+    ///
+    /// ```
+    /// # use halfedge::{MeshBuilder, MeshOptions, Points, Smoother, Vectors, triangle_normals};
+    /// # let corners = [[0., 0., 0.2], [1., 0., 0.], [0., 1., 0.], [-1., 0., 0.], [0., -1., 0.]];
+    /// # let (mut builder, mut points) = (MeshBuilder::default(), Points::default());
+    /// # builder.build(5, |i| corners[i], &[[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1]], &MeshOptions::default())?;
+    /// # points.fill([0.0; 3], 5, |i| corners[i]);
+    /// // The low pyramid of `laplacian`.
+    /// let mut normals = Vectors::default();
+    /// triangle_normals(builder.mesh(), &points, &mut normals)?;
+    /// assert!(normals.z[0] < 0.97);
+    /// Smoother::default().bilateral(builder.mesh(), &points, &mut normals, 1.0, 0.5, 1)?;
+    /// assert!(normals.z[0] > 0.999);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If a sigma is not positive, or there is not one point a vertex and one normal a triangle.

@@ -12,6 +12,18 @@ use planefit::vec3::{cross, inverse_length, sub};
 /// It is NaN where a corner is not finite or the triangle has no area that `f32` can measure
 /// (under 1e-19 or over 1e19).
 ///
+/// ```
+/// use halfedge::{MeshBuilder, MeshOptions, Points, Vectors, triangle_normals};
+///
+/// let corners = [[0., 0., 3.], [1., 0., 3.], [0., 1., 3.]];
+/// let (mut builder, mut points, mut normals) = (MeshBuilder::default(), Points::default(), Vectors::default());
+/// builder.build(3, |i| corners[i], &[[0, 1, 2]], &MeshOptions::default())?;
+/// points.fill(corners[0], 3, |i| corners[i]);
+/// triangle_normals(builder.mesh(), &points, &mut normals)?;
+/// assert_eq!(normals.get(0), [0.0, 0.0, 1.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If `points` does not hold one point for each vertex.
 pub fn triangle_normals(mesh: &Mesh, points: &Points, out: &mut Vectors) -> Result<(), Error> {

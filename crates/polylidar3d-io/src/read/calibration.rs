@@ -16,6 +16,17 @@ const RAW_FILES: [&str; 2] = ["calib_cam_to_cam.txt", "calib_velo_to_cam.txt"];
 const USUAL_SIZE: [u32; 2] = [1242, 375];
 
 /// Projects Velodyne points into KITTI's camera 2, the rectified left colour camera.
+///
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let matrices = "P2: 700 0 600 0 0 700 180 0 0 0 1 0\nTr: 0 -1 0 0 0 0 -1 0 1 0 0 0\n";
+/// std::fs::write(folder.path().join("calib.txt"), matrices)?;
+///
+/// let camera = polylidar3d_io::KittiCalibration::read(folder.path())?;
+/// assert_eq!(camera.project([10.0, 0.0, 0.0]), Some([600.0, 180.0]));
+/// assert!(!camera.sees([-10.0, 0.0, 0.0]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct KittiCalibration {
     projection: Affine,

@@ -88,6 +88,12 @@ fn built_in() -> impl Iterator<Item = (Format, &'static str)> {
 
 impl Format {
     /// The format that the path's extension names, in any case, if this build reads it.
+    ///
+    /// ```
+    /// use polylidar3d_io::Format;
+    ///
+    /// assert_eq!(Format::from_path("tile.LAZ"), Some(Format::Las));
+    /// ```
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         let extension = path.as_ref().extension()?;
         built_in().find(|(_, name)| extension.eq_ignore_ascii_case(name)).map(|(format, _)| format)
@@ -149,6 +155,12 @@ pub(super) const METADATA_SUFFIX: &str = "_metadata.csv";
 /// Whether the path's name is that of an input, for picking the frames out of a folder.
 ///
 /// The `_metadata.csv` that accompanies a RealSense frame is not one.
+///
+/// ```
+/// use polylidar3d_io::is_readable;
+///
+/// assert!(is_readable("frames/0001.png") && !is_readable("frames/notes.pdf"));
+/// ```
 pub fn is_readable(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
     Format::from_path(path).is_some() && !path.to_string_lossy().to_lowercase().ends_with(METADATA_SUFFIX)

@@ -123,6 +123,14 @@ impl Loaded {
 
 /// Reads a point cloud, mesh or depth image in the format that the file's extension names.
 ///
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("scan.xyz");
+/// std::fs::write(&path, "0 0 1.5\n2 1 1.5\n")?;
+/// assert_eq!(polylidar3d_io::read(&path, &Default::default())?.cloud.point(1), [2.0, 1.0, 1.5]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If the file cannot be opened, is damaged, exceeds [`ReadOptions::limits`], or needs an option
 /// that is not set.
@@ -135,6 +143,16 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Err
 }
 
 /// Reads the contents of a file from memory.
+///
+/// ```
+/// use polylidar3d_io::{Format, ReadOptions, read_bytes};
+///
+/// let mut options = ReadOptions::default();
+/// options.field = Some("intensity".into());
+/// let loaded = read_bytes(b"x,y,z,intensity\n0,0,1.5,40\n2,1,1.5,90\n", Format::Text, &options)?;
+/// assert_eq!((loaded.cloud.len(), loaded.field), (2, Some(vec![40.0, 90.0])));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// As [`read`]. [`Format::RealSenseRaw`] needs a second file, so only [`read`] takes it.
