@@ -130,7 +130,8 @@ fn one_polygon_holds_every_point_that_is_not_masked() {
     let mask: Vec<_> = (0..points.len()).map(|index| index <= 3000).collect();
     let scene = crate::scenes::extract(config, &Cloud::points_2d(&points).with_mask(mask));
     let [surface] = scene.surfaces() else { panic!("{} pieces", scene.surfaces().len()) };
-    assert!(surface.holes().is_empty() && surface.area() < 2.0, "{}", surface.area());
+    // Two blocks of 0.7, and a tent of about 0.7 that joins them at the far point. The convex hull has 4.
+    assert!(surface.holes().is_empty() && (1.9..2.2).contains(&surface.area()), "{}", surface.area());
     assert!(scene.labels()[..=3000].iter().all(|&label| label == 0) && scene.labels()[3001] == -1);
     let shell = Polygon::new(surface.shell().iter().map(|point| (point.x, point.y)).collect(), Vec::new());
     assert!(points[..=3000].iter().all(|&point| polylidar3d::geo::Intersects::intersects(&shell, &Coord::from(point))));
