@@ -54,6 +54,7 @@ fn triangulate<'a>(surface: &'a Surface, cutter: &mut earcut::Earcut<f64>) -> Me
         let area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
         if area < 0.0 { [corners[0], corners[2], corners[1]] } else { [corners[0], corners[1], corners[2]] }
     };
-    let vertices = flat.iter().map(|&corner| surface.lift(corner)).collect();
+    let corners = surface.rings().flat_map(|ring| &ring[..ring.len().saturating_sub(1)]);
+    let vertices = corners.map(|corner| surface.onto_plane(corner)).collect();
     Mesh { surface, vertices, triangles: indices.chunks_exact(3).map(counter_clockwise).collect() }
 }

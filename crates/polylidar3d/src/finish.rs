@@ -60,14 +60,15 @@ pub(crate) fn finish(
     }
     let (sources, mut surfaces): (Vec<usize>, Vec<Surface>) = found.into_iter().unzip();
     if is_linked {
-        // A drawn face's resolution is the rounding of its coordinates.
-        let spacing = |index: usize| spacings[index].unwrap_or(patches[index].suggested.simplify);
-        connect(&mut surfaces, job.up().into(), |surface| spacing(sources[surface]))?;
+        let spacing =
+            |(surface, &index): (&Surface, &usize)| spacings[index].unwrap_or(straight::exact_spacing(surface));
+        let spacings: Vec<f64> = surfaces.iter().zip(&sources).map(spacing).collect();
+        connect(&mut surfaces, job.up().into(), |surface| spacings[surface])?;
     }
     job.scene.surfaces = surfaces;
 
     match numbered.first() {
-        Some(largest) => report(job, largest.suggested),
+        Some(largest) => report(job, largest.suggested, is_straight),
         None if !patches.is_empty() => explain(job, &patches),
         None => {}
     }
@@ -131,9 +132,11 @@ fn options(job: &Job<'_>, suggested: Suggested) -> polypost::Options {
     options
 }
 
-fn report(job: &mut Job<'_>, suggested: Suggested) {
+fn report(job: &mut Job<'_>, suggested: Suggested, is_straight: bool) {
     let (config, unit) = (&job.config.polygon, job.cloud.unit());
-    job.report_length("polygon.simplify", config.simplify, suggested.simplify);
+    if !is_straight {
+        job.report_length("polygon.simplify", config.simplify, suggested.simplify);
+    }
     job.report_length("polygon.min_area", config.min_area, suggested.min_area * unit);
     job.report_length("polygon.min_hole_area", config.min_hole_area, suggested.min_hole_area * unit);
 }

@@ -116,7 +116,11 @@ pub struct Scene {
 
 impl Scene {
     /// Puts a stored scene together again. `labels` may be empty.
-    pub fn from_parts(surfaces: Vec<Surface>, labels: Vec<i32>) -> Self {
+    ///
+    /// If the list was filtered or sorted, [neighbours](Surface::neighbours) are renumbered to match. Surfaces of
+    /// several results lose their neighbours and parts, which [`connect`](crate::connect) can work out afresh.
+    pub fn from_parts(mut surfaces: Vec<Surface>, labels: Vec<i32>) -> Self {
+        crate::surface::renumber(&mut surfaces);
         Self { surfaces, labels, ..Self::default() }
     }
 

@@ -1,11 +1,14 @@
 //! One flat surface: a plane and a polygon on it.
 
+mod links;
+
 use geo::{Coord, LineString, Polygon};
 use nalgebra::{Affine3, Matrix3, Point3, Vector3};
 use planefit::Frame;
-use polyregular::{Face, Links, Neighbour};
+use polyregular::{Links, Neighbour};
 
-use crate::Error;
+pub use links::connect;
+pub(crate) use links::renumber;
 
 /// The points `p` with `normal · p + offset = 0`.
 ///
@@ -53,7 +56,8 @@ pub struct Surface {
     rmse: f64,
     shell: Vec<Point3<f64>>,
     holes: Vec<Vec<Point3<f64>>>,
-    links: Option<Links>,
+    /// With the place in the list by which its neighbours name it.
+    links: Option<(usize, Links)>,
 }
 
 impl Surface {
@@ -70,10 +74,10 @@ impl Surface {
         Self { segment, plane, centroid, area, rmse, shell, holes, links: None }
     }
 
-    /// Gives a stored surface its neighbours and its part again.
+    /// Gives a stored surface its neighbours and its part again. They name it by `index`.
     #[must_use]
-    pub fn with_links(self, links: impl Into<Option<Links>>) -> Self {
-        Self { links: links.into(), ..self }
+    pub fn with_links(self, index: usize, links: Links) -> Self {
+        Self { links: Some((index, links)), ..self }
     }
 
     /// The label of this surface's points. One segment may give several surfaces.
@@ -119,18 +123,18 @@ impl Surface {
     /// The surfaces that border this one, by their place in [`Scene::surfaces`](crate::Scene::surfaces).
     /// Empty if it has no [`part`](Self::part).
     pub fn neighbours(&self) -> &[Neighbour] {
-        self.links.as_ref().map_or(&[], |links| &links.neighbours)
+        self.links.as_ref().map_or(&[], |(_, links)| &links.neighbours)
     }
 
     /// The number that the faces of one building or object have in common. Surfaces have one with method
     /// "auto" on clouds and meshes, with straight outlines, and after [`connect`].
     pub fn part(&self) -> Option<u32> {
-        self.links.as_ref().map(|links| links.part)
+        self.links.as_ref().map(|(_, links)| links.part)
     }
 
     /// Whether its [`part`](Self::part) is the ground or floor that other parts stand on.
     pub fn is_ground(&self) -> bool {
-        self.links.as_ref().is_some_and(|links| links.ground)
+        self.links.as_ref().is_some_and(|(_, links)| links.ground)
     }
 
     /// The polygon in the plane's own axes, around the centroid. [`lift`](Self::lift) leads back.
@@ -151,6 +155,14 @@ impl Surface {
         let flatten =
             |ring: &[Point3<f64>]| ring.iter().map(|point| frame.flatten::<Coord>(point)).collect::<LineString>();
         Polygon::new(flatten(&self.shell), self.holes.iter().map(|hole| flatten(hole)).collect())
+    }
+
+    /// The nearest point of the plane. One that is on it up to rounding is returned as it is, so a vertex that
+    /// neighbours share stays the same in both.
+    pub fn onto_plane(&self, point: &Point3<f64>) -> Point3<f64> {
+        let height = (point - self.centroid).dot(&self.plane.normal);
+        let rounding = 16.0 * f64::EPSILON * point.coords.abs().dot(&self.plane.normal.abs()) + 1e-7 * self.area.sqrt();
+        if height.abs() <= rounding { *point } else { point - self.plane.normal * height }
     }
 
     /// The point of the plane that has these coordinates in [`polygon`](Self::polygon).
@@ -178,9 +190,8 @@ impl Surface {
         let keeps_angles = (square / square.m11 - Matrix3::identity()).norm() < 1e-9;
         // How fast the old distance from the plane grows in the new coordinates, and which way.
         let gradient = linear.try_inverse().unwrap_or_default().transpose() * self.plane.normal;
-        let (normal, centroid, frame) = (gradient.normalize(), map * self.centroid, self.frame());
-        let on_plane =
-            |point: &Point3<f64>| if keeps_angles { *point } else { frame.lift(frame.flatten::<Coord>(point), 0.0) };
+        let (normal, centroid, growth) = (gradient.normalize(), map * self.centroid, volume.abs() * gradient.norm());
+        let on_plane = |point: &Point3<f64>| if keeps_angles { *point } else { self.onto_plane(point) };
         let mut moved = self.clone();
         for ring in std::iter::once(&mut moved.shell).chain(&mut moved.holes) {
             ring.iter_mut().for_each(|point| *point = map * on_plane(point));
@@ -188,10 +199,13 @@ impl Surface {
                 ring.reverse();
             }
         }
+        // A border's direction is not kept, so it grows by the mean over all directions. The way back is exact.
+        let borders = moved.links.iter_mut().flat_map(|(_, links)| &mut links.neighbours);
+        borders.for_each(|neighbour| neighbour.length *= growth.sqrt());
         Self {
             plane: Plane { normal, offset: -normal.dot(&centroid.coords) },
             centroid,
-            area: self.area * volume.abs() * gradient.norm(),
+            area: self.area * growth,
             rmse: self.rmse / gradient.norm(),
             ..moved
         }
@@ -200,39 +214,4 @@ impl Surface {
     fn frame(&self) -> Frame {
         Frame::new(self.centroid, self.plane.normal)
     }
-}
-
-/// Works out each surface's [neighbours](Surface::neighbours) and [part](Surface::part) from the polygons alone,
-/// so they may come from several results.
-///
-/// `spacing` gives, for a place in `surfaces`, the distance between the points that the surface was found in.
-/// Outlines up to four spacings apart border one another.
-///
-/// ```
-/// use polylidar3d::{Cloud, Config, EdgeKind, Extractor, connect};
-///
-/// let mut surfaces = Vec::new();
-/// for side in [-0.1, 0.1] {
-///     let slope = (0..1600).map(|i| (f64::from(i % 40), f64::from(i / 40))).map(|(x, y)| [0.1 * x, side * y, -0.05 * y]);
-///     let scene = Extractor::new(Config::default())?.extract(&Cloud::points(slope.collect::<Vec<_>>()))?;
-///     surfaces.extend(scene.into_parts().0);
-/// }
-/// connect(&mut surfaces, [0.0, 0.0, 1.0], |_| 0.1)?;
-/// assert_eq!(surfaces[0].neighbours()[0].kind, EdgeKind::Ridge);
-/// # Ok::<(), polylidar3d::Error>(())
-/// ```
-///
-/// # Errors
-/// A spacing that is not positive, an `up` of zero, or a number that is not finite.
-pub fn connect(surfaces: &mut [Surface], up: [f64; 3], spacing: impl Fn(usize) -> f64) -> Result<(), Error> {
-    let face = |(index, surface): (usize, &Surface)| {
-        let rings = surface.rings().map(|ring| ring.iter().map(|&vertex| vertex.into()).collect());
-        Face::new(surface.centroid.into(), surface.plane.normal.into(), vec![rings.collect()], spacing(index))
-    };
-    let faces: Vec<Face> = surfaces.iter().enumerate().map(face).collect();
-    let mut options = polyregular::Options::default();
-    options.up = up;
-    let links = polyregular::connect(&faces, &options).map_err(Error::input)?;
-    surfaces.iter_mut().zip(links).for_each(|(surface, links)| surface.links = Some(links));
-    Ok(())
 }

@@ -4,29 +4,34 @@ use rayon::prelude::*;
 
 use crate::boxes::{Bounds, Point, Tree};
 use crate::flat::{Chart, Flat};
-use crate::tuning::{PARALLEL, RECESS};
+use crate::tuning::{IN_LINE, PARALLEL, RECESS};
 use crate::valid::repair;
 use crate::{Face, Polygon, Straightened};
 
 /// About how many of the small face's points are tried.
 const PROBES: usize = 32;
-/// The share of the small face that must be covered. Less is the overlap of two neighbours' free sides.
-const COVERED: f64 = 0.3;
+/// The share of the small face that must be covered. Less is the usual overlap of two free sides.
+const COVERED: f64 = 0.12;
 /// The large face was seen there too, as the far side of a door is, if it has this share of its usual points.
-const SEEN: f64 = 0.4;
+/// A window's frame and reveals give the wall up to a third.
+const SEEN: f64 = 0.5;
 
 pub(crate) fn uncover(faces: &[Face], flats: &[Flat], near: &[Vec<usize>], results: &mut [Straightened]) {
     let opened = |(index, flat): (usize, &Flat)| {
         let (density, chart) = (flat.density?, flat.chart.shifted(results[index].shift));
         let mut inset = near[index].iter().filter(|&&other| is_inset(flat, &flats[other])).peekable();
         inset.peek()?;
-        let own = Flat::new(chart, &results[index].polygons);
+        let shells: Vec<Polygon> = results[index].polygons.iter().map(|polygon| polygon[..1].to_vec()).collect();
+        let (own, filled) = (Flat::new(chart, &results[index].polygons), Flat::new(chart, &shells));
         let covered = |&other: &usize| {
             let (points, outline) = (&faces[other].points, Flat::new(chart, &results[other].polygons));
             let probes = points.iter().step_by(points.len().div_ceil(PROBES).max(1));
-            let hits = probes.clone().filter(|&&point| own.contains(chart.flatten(point))).count();
-            let share = hits as f64 / probes.len() as f64;
-            (share >= COVERED).then_some((SEEN * density * share * outline.area, outline))
+            let share = |of: &Flat| {
+                probes.clone().filter(|&&point| of.contains(chart.flatten(point))).count() as f64 / probes.len() as f64
+            };
+            // A neighbour that overlaps a little is not in the face at all.
+            let within = (share(&own) >= COVERED).then(|| share(&filled)).filter(|&within| within >= 0.5)?;
+            Some((SEEN * density * within * outline.area, outline))
         };
         let mut openings: Vec<(f64, Flat)> = inset.filter_map(covered).collect();
         if !openings.is_empty() {
@@ -61,5 +66,13 @@ fn open(chart: &Chart, polygons: &[Polygon], openings: &[(f64, Flat)]) -> Vec<Po
         outline.rings.iter().filter(|ring| ring.is_shell).map(|ring| lift(outline.ring(ring)))
     });
     let holes: Polygon = shells.collect();
-    polygons.iter().flat_map(|polygon| repair(chart, &[polygon.as_slice(), &holes].concat())).collect()
+    // A hole that is only a poor likeness of an opening gives way to it.
+    let is_replaced = |hole: &Vec<[f64; 3]>| {
+        openings.iter().any(|(_, outline)| hole.iter().all(|&vertex| outline.is_near(chart.flatten(vertex), IN_LINE)))
+    };
+    let opened = |polygon: &Polygon| {
+        let kept = polygon[..1].iter().chain(polygon[1..].iter().filter(|hole| !is_replaced(hole)));
+        repair(chart, &kept.chain(&holes).cloned().collect())
+    };
+    polygons.iter().flat_map(opened).collect()
 }

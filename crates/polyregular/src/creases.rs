@@ -1,8 +1,8 @@
 //! Creases, the lines in which a face's plane meets its neighbours', and the edges of its outline that follow them.
 
-use crate::boxes::{Bounds, Point, left};
+use crate::boxes::{Point, left};
 use crate::flat::{Chart, Flat};
-use crate::tuning::{MAX_BLUR, MIN_ANGLE, PAST_CREASE, SHORT_OF_CREASE};
+use crate::tuning::{MAX_BLUR, MIN_ANGLE, OVERRUN, PAST_CREASE, SHORT_OF_CREASE};
 
 /// The points `p` with `normal · p = offset`. The unit normal points out of the face.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,19 +51,9 @@ pub(crate) struct Crease {
     pub face: usize,
     /// Facing either way.
     pub line: Line,
-    /// How far from the line the noise alone may put the border.
-    pub blur: f64,
-}
-
-impl Crease {
-    pub fn reach(&self) -> f64 {
-        SHORT_OF_CREASE + self.blur
-    }
-
-    /// Whether a stretch of outline that is this far inside the line on average can be the crease.
-    pub fn admits(&self, depth: f64) -> bool {
-        depth >= -PAST_CREASE - self.blur
-    }
+    /// How far short of the line the outline may stop, and how far past it it may run.
+    pub reach: f64,
+    pub overrun: f64,
 }
 
 /// A face's creases, and which of them each edge may belong to.
@@ -82,13 +72,17 @@ impl Creases {
             let other = &flats[index];
             let Some(line) = Line::between(&own.chart, &other.chart) else { continue };
             let sine = own.chart.along(&other.chart.normal).norm();
+            // How far from the line the noise alone may put the border.
             let blur = |flat: &Flat| ((own.noise + other.noise) / sine / flat.chart.unit).min(MAX_BLUR);
-            let (crease, other_reach) = (Crease { face: index, line, blur: blur(own) }, SHORT_OF_CREASE + blur(other));
+            // A narrow face would be doubled or halved by what is a small correction to a wide one.
+            let reach = (SHORT_OF_CREASE + blur(own)).min(PAST_CREASE + own.width());
+            let overrun = (PAST_CREASE + blur(own)).min(OVERRUN * own.width());
+            let (crease, other_reach) = (Crease { face: index, line, reach, overrun }, SHORT_OF_CREASE + blur(other));
             let other_distance = other_reach * other.chart.unit;
             if !other.reaches(own, other_distance * sine) {
                 continue;
             }
-            let bounds: Bounds = own.shadow_of(other).grown(crease.reach() + other_distance / own.chart.unit);
+            let bounds = own.shadow_of(other).grown(reach + other_distance / own.chart.unit);
             let count = creases.beside.len();
             own.edges_in(&bounds, |edge| {
                 let [a, b] = own.edge(edge);
@@ -96,7 +90,7 @@ impl Creases {
                     let place = own.chart.lift(line.foot((a + b) / 2.0));
                     other.is_near(other.chart.flatten(place), other_reach)
                 };
-                if line.depth(a).abs().max(line.depth(b).abs()) <= crease.reach() && is_met() {
+                if line.depth(a).abs().max(line.depth(b).abs()) <= reach && is_met() {
                     creases.beside.push((edge, creases.all.len()));
                 }
             });

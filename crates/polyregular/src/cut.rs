@@ -12,9 +12,8 @@ use crate::square::nearest;
 use crate::sums::Sums;
 use crate::tuning::{CHORD, CREASE_PRICE, SIDE_PRICE, SQUARE_PRICE};
 
-/// The most starts that are kept open, which makes the time linear, and how many of them are simply the latest.
+/// The most starts that are kept open, which makes the time linear.
 const OPEN: usize = 14;
-const LATEST: usize = 7;
 
 pub(crate) struct Stretch {
     /// Numbered from the ring's start.
@@ -69,9 +68,9 @@ pub(crate) fn cut(flat: &Flat, ring: &Ring, creases: &Creases, axis: Option<Poin
                 let line = crease.line.facing(-left(chord));
                 let depth = line.depth(origin + stretch.mean());
                 // The nearer crease wins, and any crease wins over a free side that is as straight.
-                let reward = chord.dot(&line.direction()) * (1.0 - depth.abs() / crease.reach());
+                let reward = chord.dot(&line.direction()) * (1.0 - depth.abs() / crease.reach);
                 let price = CREASE_PRICE + (scatter.misfit(line.normal) - reward) / 2.0;
-                if price < cost && crease.admits(depth) {
+                if price < cost && depth >= -crease.overrun {
                     (cost, choice) = (price, Some((crease.face, line)));
                 }
             }
@@ -87,8 +86,12 @@ pub(crate) fn cut(flat: &Flat, ring: &Ring, creases: &Creases, axis: Option<Poin
         }
         open.retain(|start| start.1 <= winner.cost + 1.5 * SIDE_PRICE);
         if open.len() >= OPEN {
-            let worst = (0..open.len() - LATEST).max_by(|&a, &b| open[a].1.total_cmp(&open[b].1));
-            open.remove(worst.unwrap_or(0));
+            // Of the two that are closest for their age, the dearer goes. So some stay open at every distance
+            // behind, and one of them is near a corner that has not yet shown itself.
+            let age = |index: usize| 1.0 + sums[end].weight - sums[open[index].0].weight;
+            let ratios = (1..open.len()).map(|index| (age(index - 1) / age(index), index));
+            let later = ratios.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |closest| closest.1);
+            open.remove(later - usize::from(open[later - 1].1 > open[later].1));
         }
         best.push(winner);
     }
@@ -104,7 +107,7 @@ pub(crate) fn cut(flat: &Flat, ring: &Ring, creases: &Creases, axis: Option<Poin
 }
 
 /// The mean direction of a ring's chords, where directions a right angle apart count as one.
-fn main_axis(ring: &[Point]) -> Point {
+pub(crate) fn main_axis(ring: &[Point]) -> Point {
     let doubled = |vector: Point| Point::new(vector.x * vector.x - vector.y * vector.y, 2.0 * vector.x * vector.y);
     let (mut votes, mut ahead) = (Point::zeros(), 0);
     for (index, (vertex, next)) in edges(ring).enumerate() {

@@ -11,6 +11,9 @@ use crate::boxes::{Bounds, Point, Tree, overlapping};
 use crate::tuning::INSET;
 use crate::{Face, Polygon};
 
+/// Vertices closer than this are one. The sums along a shorter edge would be all rounding.
+const SAME: f64 = 1e-4;
+
 /// Each vertex of an open ring with the next.
 pub(crate) fn edges<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
     ring.iter().copied().zip(ring.iter().skip(1).chain(ring.first()).copied())
@@ -113,8 +116,8 @@ impl Flat {
         for polygon in polygons {
             for (index, ring) in polygon.iter().enumerate() {
                 let mut ring: Vec<Point> = ring.iter().map(|&vertex| chart.flatten(vertex)).collect();
-                ring.dedup();
-                if ring.first() == ring.last() {
+                ring.dedup_by(|a, b| (*a - *b).norm_squared() < SAME * SAME);
+                while ring.last().is_some_and(|last| (last - ring[0]).norm_squared() < SAME * SAME) {
                     ring.pop();
                 }
                 let (enclosed, is_shell) = (signed_area(&ring), index == 0);
@@ -145,6 +148,17 @@ impl Flat {
 
     pub fn ring(&self, ring: &Ring) -> &[Point] {
         &self.vertices[ring.span.clone()]
+    }
+
+    /// The signed area that a ring stands for: a cloud's true edges lie beyond its outermost points.
+    pub fn true_area(&self, ring: &Ring) -> f64 {
+        let inset = self.density.map_or(0.0, |density| INSET / density.sqrt());
+        signed_area(self.ring(ring)) + inset * perimeter(self.ring(ring))
+    }
+
+    /// That of a long strip with the same area and perimeter.
+    pub fn width(&self) -> f64 {
+        2.0 * self.area / self.perimeter
     }
 
     /// The edge that starts at a vertex.

@@ -11,7 +11,7 @@ mod flat;
 mod neighbours;
 mod parts;
 mod prune;
-mod round;
+mod shapes;
 mod side;
 mod square;
 mod straighten;

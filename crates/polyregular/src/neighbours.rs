@@ -12,8 +12,9 @@ use crate::{Error, Face, Options};
 
 /// The distance, in spacings, within which an edge was drawn on another face and is not merely near it.
 const EXACT: f64 = 1e-3;
-/// The most places at which an edge is tried.
-const PROBES: f64 = 32.0;
+/// The most places at which an edge is tried, and the few that settle it if all are in contact.
+const PROBES: usize = 32;
+const FIRST_PROBES: usize = 4;
 
 /// How two faces border one another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -241,11 +242,14 @@ impl<'a> View<'a> {
             Contact::Step => is_over(place + outwards) && !is_over(place - outwards),
             _ => self.other.is_near(other.flatten(own.lift(place)), reach / other.unit),
         };
-        let count = (length / GAP).ceil().clamp(1.0, PROBES);
-        let places = (0..count as usize).map(|probe| a + (b - a) * ((probe as f64 + 0.5) / count));
-        places.filter(|&place| self.bounds.overlaps(&Bounds { min: place, max: place }) && touches(place)).count()
-            as f64
-            / count
+        let share = |count: usize| {
+            let places = (0..count).map(|probe| a + (b - a) * ((probe as f64 + 0.5) / count as f64));
+            let hits =
+                places.filter(|&place| self.bounds.overlaps(&Bounds { min: place, max: place }) && touches(place));
+            hits.count() as f64 / count as f64
+        };
+        let count = ((length / GAP).ceil() as usize).clamp(1, PROBES);
+        if count > 2 * FIRST_PROBES && share(FIRST_PROBES) == 1.0 { 1.0 } else { share(count) }
     }
 }
 

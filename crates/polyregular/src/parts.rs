@@ -11,6 +11,8 @@ use crate::tuning::{GAP, GENTLE};
 
 /// The share of its outline along which a low, level face must border one part to belong to it.
 const ENCLOSED: f64 = 0.2;
+/// The share of its outline along which a terrace drops if it is a roof, however much else towers over it.
+const RAISED: f64 = 0.3;
 
 /// Each face's part, and whether that is ground.
 pub(crate) fn group(
@@ -79,11 +81,15 @@ fn low_faces(flats: &[Flat], neighbours: &[Vec<Neighbour>], near: &[Vec<usize>],
     let terraces = joined(count, pairs.filter(|&(a, b)| is_gentle(b) && is_level_with(a, b)));
 
     // Faces that are merely near decide for a terrace with no neighbour, such as a flat roof among trees.
-    let mut rises = vec![[0.0; 2]; count];
+    let (mut rises, mut drops) = (vec![[0.0; 2]; count], vec![0.0; count]);
     for face in gentle() {
         let rise = |other: usize| if is_gentle(other) && is_level_with(face, other) { 0.0 } else { above(face, other) };
         rises[terraces[face]][0] += neighbours[face].iter().map(|other| other.length * rise(other.index)).sum::<f64>();
         rises[terraces[face]][1] += near[face].iter().map(|&other| rise(other)).sum::<f64>();
+        let lower = neighbours[face].iter().filter(|other| rise(other.index) < 0.0).map(|other| other.length);
+        drops[terraces[face]] += lower.sum::<f64>() - RAISED * flats[face].perimeter * flats[face].chart.unit;
     }
-    (0..count).map(|face| is_gentle(face) && rises[terraces[face]] >= [0.0; 2]).collect()
+    (0..count)
+        .map(|face| is_gentle(face) && rises[terraces[face]] >= [0.0; 2] && drops[terraces[face]] <= 0.0)
+        .collect()
 }

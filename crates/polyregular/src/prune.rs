@@ -1,26 +1,29 @@
 //! Removes the sides that sampling alone explains: cut corners, notches and kinks.
 
 use crate::corners::meeting;
+use crate::flat::signed_area;
 use crate::side::{Kind, Side, Trace};
-use crate::tuning::{CUT, FILL, IN_LINE, INSET, REGULAR_FILL, WELD};
+use crate::tuning::{CUT, FILL, FILL_SHARE, IN_LINE, INSET, REGULAR_FILL, TIP_AREA, TIP_LENGTH, WELD};
 
 /// The most sides that go in one step. A rectangular notch has three.
 const NOTCH: usize = 3;
 
 /// Drops sides, the least telling first, and joins those that are then in line.
 pub(crate) fn prune(trace: &Trace<'_>, sides: &mut Vec<Side>) {
+    let most = FILL_SHARE * (signed_area(trace.vertices).abs() + FILL);
     for allowance in [0.3, 1.0, 1.0] {
         let mut index = 0;
         while index < sides.len() {
-            if !(0..=NOTCH).any(|skipped| bridge(trace, sides, &mut index, skipped, allowance)) {
+            if !(0..=NOTCH).any(|skipped| bridge(trace, sides, &mut index, skipped, allowance * FILL, most)) {
                 index += 1;
             }
         }
     }
 }
 
-/// Leads the side at `index` straight to a later one, past `skipped` others, if that changes little.
-fn bridge(trace: &Trace<'_>, sides: &mut Vec<Side>, index: &mut usize, skipped: usize, allowance: f64) -> bool {
+/// Leads the side at `index` straight to a later one, past `skipped` others, if that changes little: by an area
+/// of about `fill`, and of `most` at the most.
+fn bridge(trace: &Trace<'_>, sides: &mut Vec<Side>, index: &mut usize, skipped: usize, fill: f64, most: f64) -> bool {
     let count = sides.len();
     if count < skipped + 3 {
         return false;
@@ -28,12 +31,12 @@ fn bridge(trace: &Trace<'_>, sides: &mut Vec<Side>, index: &mut usize, skipped: 
     let at = |step: usize| &sides[(*index + step) % count];
     let (a, b, between) = (at(0), at(skipped + 1), (1..=skipped).map(at));
     let is_regular = a.kind != Kind::Free && b.kind != Kind::Free;
-    let mut limit = allowance * FILL * if is_regular { REGULAR_FILL } else { 1.0 };
+    let mut limit = most.min(if is_regular { REGULAR_FILL * fill } else { fill });
     for side in between {
         match side.kind {
             Kind::Crease(_) if side.length() > WELD => return false,
-            Kind::Crease(_) => limit = limit.min(allowance * FILL / 2.0),
-            Kind::Square => limit = limit.min(allowance * FILL),
+            Kind::Crease(_) => limit = limit.min(fill / 2.0),
+            Kind::Square => limit = limit.min(fill),
             Kind::Free => {}
         }
     }
@@ -42,7 +45,11 @@ fn bridge(trace: &Trace<'_>, sides: &mut Vec<Side>, index: &mut usize, skipped: 
     if leader.is_none() {
         let Some(corner) = meeting(a, b).filter(|_| skipped > 0) else { return false };
         let (from, to) = (a.line.foot(a.ends[1]), b.line.foot(b.ends[0]));
-        if (from - corner).perp(&(to - corner)).abs() / 2.0 > limit {
+        // An inner corner claims no empty area, so only the points that it cuts off count against it.
+        let most = if a.line.normal.perp(&b.line.normal) > 0.0 { limit } else { TIP_AREA };
+        if (from - corner).perp(&(to - corner)).abs() / 2.0 > most
+            || (from - corner).norm().min((to - corner).norm()) > TIP_LENGTH
+        {
             return false;
         }
     }
@@ -66,15 +73,16 @@ fn bridge(trace: &Trace<'_>, sides: &mut Vec<Side>, index: &mut usize, skipped: 
 fn change(trace: &Trace<'_>, a: &Side, b: &Side, leader: Option<&Side>) -> f64 {
     let is_convex = a.line.normal.perp(&b.line.normal) > 0.0;
     let inset = if trace.density.is_some() { INSET } else { 0.0 };
+    let nearest =
+        |point| leader.unwrap_or(if (a.line.depth(point) < b.line.depth(point)) == is_convex { a } else { b }).line;
     let (gap, mut added, mut cut) = (trace.along(&trace.forwards(a.edges.end, b.edges.start)), 0.0, 0.0);
     for (from, to) in gap.clone().zip(gap.skip(1)) {
         let (middle, length) = ((from + to) / 2.0, (to - from).norm());
-        let line =
-            leader.unwrap_or(if (a.line.depth(middle) < b.line.depth(middle)) == is_convex { a } else { b }).line;
-        match line.depth(middle) {
-            depth if depth > 0.0 => added += depth * (to - from).dot(&line.direction()) - inset.min(depth) * length,
-            depth => cut -= depth * length,
-        }
+        let line = nearest(middle);
+        let depth = line.depth(middle).max(0.0);
+        added += depth * (to - from).dot(&line.direction()) - inset.min(depth) * length;
+        // Only vertices show that the face is there: an edge may be a chord across an inner corner.
+        cut -= [from, to].map(|end| nearest(end).depth(end).min(0.0)).iter().sum::<f64>() * length / 2.0;
     }
     added.abs() + CUT * cut
 }

@@ -4,15 +4,16 @@ use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use crate::boxes::{Point, left};
-use crate::corners::{close, corner};
+use crate::corners::close;
 use crate::creases::Creases;
-use crate::cut::cut;
+use crate::cut::{cut, main_axis};
 use crate::face::check;
-use crate::flat::{Flat, Ring, near_in_plan, perimeter, signed_area};
-use crate::round::circle;
+use crate::flat::{Flat, Ring, near_in_plan};
+use crate::shapes::{circle, rectangle};
 use crate::side::{Side, Trace};
 use crate::square::{own_axis, square};
 use crate::tuning::{MAX_BLUR, MIN_ANGLE, SHORT_OF_CREASE};
+use crate::valid::resembles;
 use crate::weld::weld;
 use crate::{Error, Face, Options, Polygon, cover, valid};
 
@@ -78,49 +79,52 @@ impl Draft {
     fn new(flats: &[Flat], face: usize, near: &[usize], up: Vector3<f64>) -> Self {
         let (flat, creases) = (&flats[face], Creases::find(flats, face, near));
         let level = flat.chart.along(&up).try_normalize(MIN_ANGLE).map(left);
-        let sides = |ring: &Ring| {
-            let (trace, (stretches, cost)) = (trace(flat, ring), cut(flat, ring, &creases, level));
-            let sides = stretches.into_iter().map(|stretch| match stretch.crease {
-                Some((face, line)) => trace.crease(stretch.edges, face, line),
-                None => trace.fit(stretch.edges),
-            });
-            (sides.collect::<Vec<_>>(), cost)
-        };
-        let rings: Vec<_> = flat.rings.iter().map(sides).collect();
+        let rings: Vec<_> = flat.rings.iter().map(|ring| rough_sides(flat, ring, &creases, level)).collect();
         let axis = level.or_else(|| Some(own_axis(&rings.first()?.0)?.0));
         Self { rings, level, heading: axis.map(|axis| flat.chart.vector(axis)) }
     }
 
     /// Each ring's sides, or none where they would not be the ring any more.
     fn draw(self, flat: &Flat, borrowed: &[Point]) -> Vec<Vec<Side>> {
-        let draw = |(ring, (mut sides, cost)): (&Ring, (Vec<Side>, f64))| {
+        let draw = |(ring, (sides, cost)): (&Ring, (Vec<Side>, f64))| {
             let trace = trace(flat, ring);
-            let sides = circle(&trace, cost).or_else(|| {
-                square(&trace, &mut sides, self.level, borrowed);
-                close(&trace, sides)
-            });
-            sides.filter(|sides| resembles(trace.vertices, sides)).unwrap_or_default()
+            let own = self.heading.filter(|_| !ring.is_shell).map(|heading| flat.chart.along(&heading));
+            let borrowed: Vec<Point> = own.into_iter().chain(borrowed.iter().copied()).collect();
+            let checked = |sides: Option<Vec<Side>>| sides.filter(|sides| resembles(flat, ring, sides));
+            let closed = |mut sides: Vec<Side>| {
+                square(&trace, &mut sides, self.level, &borrowed);
+                checked(close(&trace, sides))
+            };
+            let has_creases = sides.iter().any(|side| side.partner().is_some());
+            let alone = || rough_sides(flat, ring, &Creases::default(), self.level).0;
+            let small =
+                || rectangle(&trace, self.level.unwrap_or_else(|| main_axis(trace.vertices)), flat.true_area(ring));
+            let drawn = checked(circle(&trace, cost)).or_else(|| closed(sides));
+            drawn.or_else(|| closed(has_creases.then(alone)?)).or_else(small).unwrap_or_default()
         };
         flat.rings.iter().zip(self.rings).map(draw).collect()
     }
+}
+
+/// A side for each stretch of a ring, and the cost of those cuts.
+fn rough_sides(flat: &Flat, ring: &Ring, creases: &Creases, level: Option<Point>) -> (Vec<Side>, f64) {
+    let (trace, (stretches, cost)) = (trace(flat, ring), cut(flat, ring, creases, level));
+    let sides = stretches.into_iter().map(|stretch| match stretch.crease {
+        Some((face, line)) => trace.crease(stretch.edges, face, line),
+        None => trace.fit(stretch.edges),
+    });
+    (sides.collect(), cost)
 }
 
 fn trace<'a>(flat: &'a Flat, ring: &Ring) -> Trace<'a> {
     Trace { vertices: flat.ring(ring), density: flat.density }
 }
 
-/// The main axes of the largest faces around one that are larger than it, and then its own, for its holes.
+/// The main axes of some larger faces around one. The smallest come first: a chimney follows its roof, not the ground.
 fn borrowed(flats: &[Flat], headings: &[Option<Vector3<f64>>], face: usize, near: &[usize]) -> Vec<Point> {
     let size = |face: usize| flats[face].area * flats[face].chart.unit.powi(2);
-    let mut larger: Vec<usize> = near.iter().copied().filter(|&other| size(other) > size(face)).collect();
-    larger.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
-    let headings = larger.into_iter().take(4).chain([face]).filter_map(|other| headings[other]);
+    let mut larger: Vec<usize> = near.iter().copied().filter(|&other| size(other) > 2.0 * size(face)).collect();
+    larger.sort_by(|&a, &b| size(a).total_cmp(&size(b)));
+    let headings = larger.into_iter().take(4).filter_map(|other| headings[other]);
     headings.filter_map(|heading| flats[face].chart.along(&heading).try_normalize(0.9)).collect()
-}
-
-/// Whether the sides wind as the traced ring does, and enclose about as much.
-fn resembles(traced: &[Point], sides: &[Side]) -> bool {
-    let corners: Vec<Point> = (0..sides.len()).map(|index| corner(sides, index)).collect();
-    let (old, new) = (signed_area(traced), signed_area(&corners));
-    old * new > 0.0 && (-1.0..SHORT_OF_CREASE).contains(&((new - old) / perimeter(traced)))
 }

@@ -28,6 +28,8 @@ pub(crate) const MIN_ANGLE: f64 = 0.07;
 pub(crate) const SHORT_OF_CREASE: f64 = 3.0;
 /// How far beyond a crease it may run, with points of the other face that fit both planes. By trial.
 pub(crate) const PAST_CREASE: f64 = 1.5;
+/// The share of a face's width that this may be at most. By trial.
+pub(crate) const OVERRUN: f64 = 0.3;
 /// The most that the noise of two planes adds to either.
 pub(crate) const MAX_BLUR: f64 = 2.0;
 
@@ -42,15 +44,21 @@ pub(crate) const STRAY: f64 = 0.6;
 /// The empty area that closing a notch or sharpening a corner may add. Chance leaves 8 empty once in 3,000 tries;
 /// scans lose more than chance does at their edges. By trial.
 pub(crate) const FILL: f64 = 12.0;
+/// The area of the largest hole that is taken for a gap between random points, once the inset is off it.
+pub(crate) const CHANCE_HOLE: f64 = 6.0;
 /// How many times that the area may be between two sides that are creases or square. By trial.
 pub(crate) const REGULAR_FILL: f64 = 2.0;
+/// The share of a ring's own area that either may be at most, or a small face would become a triangle. By trial.
+pub(crate) const FILL_SHARE: f64 = 0.12;
 /// How many times dearer it is to cut points off than to add empty area.
 pub(crate) const CUT: f64 = 2.0;
 /// Sides whose ends are this close to one line are one side.
 pub(crate) const IN_LINE: f64 = 1.2;
 /// The area and the length of the sharpest tip that is drawn beyond the points. By trial.
 pub(crate) const TIP_AREA: f64 = 24.0;
-pub(crate) const TIP_LENGTH: f64 = 12.0;
+pub(crate) const TIP_LENGTH: f64 = 7.0;
+/// The share of a traced shell that may lie well outside its redrawing. By trial, on airborne and street scans.
+pub(crate) const LOST: f64 = 0.15;
 
 /// Two faces' ends of one crease are the same corner if they are this close.
 pub(crate) const WELD: f64 = 3.0;

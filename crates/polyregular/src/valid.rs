@@ -4,7 +4,10 @@ use geo_types::{Coord, LineString};
 use nalgebra::Point3;
 
 use crate::boxes::Point;
-use crate::flat::{Chart, Flat, Ring, signed_area};
+use crate::corners::corner;
+use crate::flat::{Chart, Flat, Ring, perimeter, signed_area};
+use crate::side::Side;
+use crate::tuning::{CHANCE_HOLE, LOST, PAST_CREASE, SHORT_OF_CREASE};
 use crate::weld::Welded;
 use crate::{Polygon, Straightened};
 
@@ -14,11 +17,29 @@ const SIMPLIFY: f64 = 1.0;
 const SCRAP: f64 = 4.0;
 /// The share of its area by which a repair may change a polygon.
 const REPAIR: f64 = 0.1;
+/// The most vertices of a traced shell that are looked for in its redrawing.
+const PROBES: usize = 48;
+
+/// Whether the sides wind as the traced ring does, enclose about as much, and leave little of a shell outside.
+pub(crate) fn resembles(flat: &Flat, ring: &Ring, sides: &[Side]) -> bool {
+    let (traced, corners) = (flat.ring(ring), Vec::from_iter((0..sides.len()).map(|index| corner(sides, index))));
+    let (old, new, length) = (signed_area(traced), signed_area(&corners), perimeter(traced));
+    let growth = (1.0 + old.abs() / length).min(SHORT_OF_CREASE);
+    let is_whole = || {
+        let drawn =
+            Flat::new(flat.chart, &[vec![corners.iter().map(|&corner| flat.chart.lift(corner).into()).collect()]]);
+        let probes = traced.iter().step_by(traced.len().div_ceil(PROBES));
+        probes.clone().filter(|&&vertex| !drawn.is_near(vertex, PAST_CREASE)).count() as f64
+            <= LOST * probes.len() as f64
+    };
+    old * new > 0.0 && (-1.0..growth).contains(&((new - old) / length)) && (!ring.is_shell || is_whole())
+}
 
 pub(crate) fn polygons(flat: &Flat, welded: &Welded) -> Straightened {
     let chart = flat.chart.shifted(welded.shift);
     let mut result = Straightened { polygons: Vec::new(), shift: welded.shift, traced: 0 };
-    let rings: Vec<_> = flat.rings.iter().zip(&welded.rings).collect();
+    let is_real = |ring: &Ring| ring.is_shell || flat.density.is_none() || flat.true_area(ring) < -CHANCE_HOLE;
+    let rings: Vec<_> = flat.rings.iter().zip(&welded.rings).filter(|ring| is_real(ring.0)).collect();
     for piece in rings.chunk_by(|_, next| !next.0.is_shell) {
         let is_drawn = |corners: &[Point3<f64>]| corners.len() >= 3;
         let ring = |&(ring, corners): &(&Ring, &Vec<Point3<f64>>)| match is_drawn(corners) {

@@ -101,8 +101,14 @@ impl Drawing<'_> {
         ends.filter(move |end| end.1.face == other)
     }
 
+    /// How far an end may move. A narrow face would lose its shape sooner.
+    fn give(&self, end: &End) -> f64 {
+        let flat = &self.flats[end.face];
+        WELD.min(1.0 + flat.width() / 2.0) * flat.chart.unit
+    }
+
     fn reach(&self, a: &End, b: &End) -> f64 {
-        WELD * self.flats[a.face].chart.unit.max(self.flats[b.face].chart.unit)
+        (self.give(a) + self.give(b)) / 2.0
     }
 
     /// A ridge too short to show in the points still shows in the corners of the faces at its ends.
@@ -162,10 +168,10 @@ impl Drawing<'_> {
         planes.sort_unstable();
         planes.dedup();
         let shares_a_face = a.ends.iter().any(|&a| b.ends.iter().any(|&b| self.ends[a].face == self.ends[b].face));
-        let (ends, place) =
-            ([a.ends.as_slice(), &b.ends].concat(), self.common(&planes, a.place + (b.place - a.place) / 2.0));
-        let reach = self.reach(&self.ends[a.ends[0]], &self.ends[b.ends[0]]);
-        let is_near = ends.iter().all(|&end| (self.ends[end].place - place).norm() <= reach);
+        let [give, other] = [a, b].map(|joint| self.give(&self.ends[joint.ends[0]]));
+        let place = self.common(&planes, a.place + (b.place - a.place) * (give / (give + other)));
+        let ends = [a.ends.as_slice(), &b.ends].concat();
+        let is_near = ends.iter().map(|&end| &self.ends[end]).all(|end| (end.place - place).norm() <= self.give(end));
         let is_common = planes.iter().all(|&face| self.flats[face].chart.height(&place).abs() <= self.slack(face));
         // A side may shrink to nothing only in an apex.
         (is_near && is_common && (planes.len() > 3 || !shares_a_face)).then_some(Joint { ends, planes, place })

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::config::{Heights, Outlines, Setting};
 use crate::job::Job;
 use crate::patch::{Outline, Patch};
-use crate::{Error, Kind};
+use crate::{Error, Kind, Surface};
 
 /// A segment's resolution, in spacings.
 const RESOLUTION: f64 = 1.5;
@@ -42,6 +42,11 @@ pub(super) fn spacing(job: &Job<'_>, patch: &Patch) -> Option<f64> {
     let area = rings().map(|ring| area(ring, &patch.plane.normal)).sum::<f64>().abs();
     Some((area / (count - corners / 2.0).max(count / 2.0)).sqrt().max(resolution / RESOLUTION))
         .filter(|spacing| spacing.is_normal())
+}
+
+/// What stands in for the spacing of an exact outline when its neighbours are sought: a thousandth of its size.
+pub(super) fn exact_spacing(surface: &Surface) -> f64 {
+    1e-3 * surface.area().sqrt()
 }
 
 /// Redraws the patches that have a spacing. Pieces and holes that the clean-up would drop go first.

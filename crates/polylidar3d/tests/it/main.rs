@@ -10,6 +10,7 @@ mod ground;
 mod inputs;
 mod level;
 mod mending;
+mod outlines;
 mod paper;
 mod sampling;
 mod scenes;

@@ -1,8 +1,8 @@
-//! Rings that are circles.
+//! Rings that are drawn whole: circles, and rectangles too small to cut into sides.
 
 use std::f64::consts::{PI, TAU};
 
-use crate::boxes::Point;
+use crate::boxes::{Bounds, Point, left};
 use crate::creases::Line;
 use crate::flat::{edges, perimeter, signed_area};
 use crate::side::{Kind, Side, Trace};
@@ -10,6 +10,26 @@ use crate::tuning::CIRCLE_PRICE;
 
 /// How far a drawn side may stray from the circle.
 const SAGITTA: f64 = 0.1;
+/// The most that the sides of a rectangle's box may lie from its ring on average.
+const LOOSE: f64 = 0.8;
+
+/// A rectangle along an axis, in the proportions of the ring's box and with the signed area `wanted`.
+pub(crate) fn rectangle(trace: &Trace<'_>, axis: Point, wanted: f64) -> Option<Vec<Side>> {
+    let (area, length) = (signed_area(trace.vertices), perimeter(trace.vertices));
+    let bounds = Bounds::of(trace.vertices.iter().map(|vertex| Point::new(vertex.dot(&axis), vertex.dot(&left(axis)))));
+    let (size, middle) = (bounds.max - bounds.min, (bounds.min + bounds.max) / 2.0);
+    if size.x * size.y - area.abs() > LOOSE * length || wanted * area <= 0.0 {
+        return None;
+    }
+    let (half, centre) =
+        (size * (wanted.abs() / (size.x * size.y)).sqrt() / 2.0, axis * middle.x + left(axis) * middle.y);
+    let across = left(axis) * area.signum();
+    let side = |(outwards, reach): (Point, f64)| {
+        let (place, normal) = (centre + outwards * reach, outwards * area.signum());
+        Side::inserted(Line { normal, offset: normal.dot(&place) }, Kind::Square, place)
+    };
+    Some([(axis, half.x), (across, half.y), (-axis, half.x), (-across, half.y)].map(side).into())
+}
 
 /// A regular polygon with the area of the ring's circle, if that circle costs less than `cost`.
 pub(crate) fn circle(trace: &Trace<'_>, cost: f64) -> Option<Vec<Side>> {
