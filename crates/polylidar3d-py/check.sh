@@ -15,6 +15,8 @@ rm -rf "$venv/wheel"
 maturin build --profile dev --compatibility linux --out "$venv/wheel"
 wheel=$(echo "$venv"/wheel/*.whl)
 pip install --quiet --no-compile "$wheel[check]"
+# ROS's wheels exist for few platforms. Without them the node's tests say that they were skipped.
+pip install --quiet --no-compile "$wheel[ros]" || echo "the extra ros could not be installed"
 pip install --quiet --force-reinstall --no-deps "$wheel"
 
 ruff check .

@@ -14,7 +14,7 @@ use crate::threads::run;
 
 /// The keyword arguments that describe an input, as attributes of one Python object.
 #[derive(FromPyObject)]
-struct Options {
+pub struct Options {
     triangles: Option<Py<PyArrayDyn<u32>>>,
     intrinsics: Option<[f64; 4]>,
     depth_scale: Option<f64>,
@@ -43,7 +43,7 @@ impl Options {
         Ok(camera)
     }
 
-    fn for_reading(&self) -> PyResult<ReadOptions> {
+    pub fn for_reading(&self) -> PyResult<ReadOptions> {
         let mut options = ReadOptions::default();
         options.intrinsics = self.intrinsics()?;
         options.depth_scale = self.depth_scale;
@@ -100,9 +100,7 @@ impl Cloud {
     fn of_file(py: Python<'_>, path: PathBuf, options: Options) -> PyResult<Self> {
         let reading = options.for_reading()?;
         let loaded = run(py, || polylidar3d_io::read(&path, &reading).map_err(unreadable))?;
-        let explain = |warning| format!("{}: {}", path.display(), with_keywords(warning));
-        let warnings = loaded.warnings.into_iter().map(explain).collect();
-        Self::new(py, Data::Owned(Box::new(loaded.cloud)), options, loaded.crs, warnings)
+        Self::of_loaded(py, loaded, options, path.display())
     }
 
     /// The kind's name, the number of points, an image's rows and columns, and the unit.
@@ -126,6 +124,18 @@ impl Cloud {
 }
 
 impl Cloud {
+    /// `source` names it in warnings.
+    pub fn of_loaded(
+        py: Python<'_>,
+        loaded: polylidar3d_io::Loaded,
+        options: Options,
+        source: impl std::fmt::Display,
+    ) -> PyResult<Self> {
+        let explain = |warning| format!("{source}: {}", with_keywords(warning));
+        let warnings = loaded.warnings.into_iter().map(explain).collect();
+        Self::new(py, Data::Owned(Box::new(loaded.cloud)), options, loaded.crs, warnings)
+    }
+
     fn new(
         py: Python<'_>,
         data: Data,

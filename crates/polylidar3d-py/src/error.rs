@@ -34,6 +34,8 @@ pub fn with_keywords(message: String) -> String {
         ("--intrinsics", "intrinsics"),
         ("--scan N", "scan=n"),
         ("--scan", "scan"),
+        ("--topic", "topic="),
+        ("--depth-scale", "depth_scale"),
         ("--classes", "classes"),
         ("--calib", "calib"),
         ("--max-points", "max_points"),

@@ -23,7 +23,7 @@ pub struct Extractor(Mutex<(polylidar3d::Extractor, DepthHistory)>);
 
 /// A scene's parts, as a dictionary.
 #[derive(IntoPyObject)]
-struct Found<'py> {
+pub struct Found<'py> {
     surfaces: Vec<FoundSurface<'py>>,
     labels: Vector<'py, i32>,
     timings: Bound<'py, PyDict>,
@@ -50,12 +50,8 @@ struct FoundSurface<'py> {
 impl Extractor {
     #[new]
     fn new(config: &Config, device: &str) -> PyResult<Self> {
-        let device = match device {
-            "cpu" => Device::Cpu,
-            "cuda" => Device::Cuda,
-            _ => return Err(invalid(format!("the device must be \"cpu\" or \"cuda\", not {device:?}"))),
-        };
-        let extractor = polylidar3d::Extractor::with_device(config.0.clone(), device).map_err(invalid)?;
+        let extractor =
+            polylidar3d::Extractor::with_device(config.0.clone(), device_named(device)?).map_err(invalid)?;
         Ok(Self(Mutex::new((extractor, DepthHistory::default()))))
     }
 
@@ -67,12 +63,26 @@ impl Extractor {
                 Ok((scene.map_err(invalid)?, extractor.config().input.up))
             })
         })?;
+        Found::new(py, scene, up)
+    }
+}
+
+pub fn device_named(name: &str) -> PyResult<Device> {
+    match name {
+        "cpu" => Ok(Device::Cpu),
+        "cuda" => Ok(Device::Cuda),
+        _ => Err(invalid(format!("the device must be \"cpu\" or \"cuda\", not {name:?}"))),
+    }
+}
+
+impl<'py> Found<'py> {
+    pub fn new(py: Python<'py>, scene: Scene, up: [f64; 3]) -> PyResult<Self> {
         let (timings, chosen) = (PyDict::new(py), PyDict::new(py));
         scene.timings().iter().try_for_each(|(stage, time)| timings.set_item(stage.name(), time.as_secs_f64()))?;
         scene.chosen().iter().try_for_each(|value| chosen.set_item(value.key, value.value))?;
         let [why_empty, warnings, notes] = [scene.why_empty(), scene.warnings(), scene.notes()].map(<[_]>::to_vec);
         let (surfaces, labels) = scene.into_parts();
-        Ok(Found {
+        Ok(Self {
             surfaces: surfaces.iter().map(|surface| found(py, surface)).collect::<PyResult<_>>()?,
             labels: PyArray1::from_vec(py, labels),
             timings,
@@ -135,6 +145,8 @@ pub struct Export {
     crs: Option<Crs>,
     unit: f64,
     up: [f64; 3],
+    /// The stamp and the coordinate frame's name.
+    header: (Option<f64>, Option<String>),
 }
 
 #[pymethods]
@@ -147,10 +159,11 @@ impl Export {
         crs: Option<&str>,
         unit: f64,
         up: [f64; 3],
+        header: (Option<f64>, Option<String>),
     ) -> PyResult<Self> {
         let surfaces = surfaces.iter().map(GivenSurface::to_surface).collect::<PyResult<_>>()?;
         let scene = Scene::from_parts(surfaces, values(&labels)?.to_vec());
-        Ok(Self { scene, cloud, crs: crs.map(parse_crs).transpose().map_err(invalid)?, unit, up })
+        Ok(Self { scene, cloud, crs: crs.map(parse_crs).transpose().map_err(invalid)?, unit, up, header })
     }
 
     /// Writes the file, and returns the warnings.
@@ -163,6 +176,11 @@ impl Export {
         Ok(warnings.into_iter().map(explain).collect())
     }
 
+    /// A serialized `MarkerArray`.
+    fn markers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, &self.lend(py, |export| Ok(write::marker_array(&export)))?))
+    }
+
     fn picture<'py>(&self, py: Python<'py>, size: usize) -> PyResult<Bound<'py, PyBytes>> {
         let picture =
             self.lend(py, |export| write::encode(Format::Png, &export.with_size(size)).map_err(unwritable))?;
@@ -173,6 +191,7 @@ impl Export {
 impl Export {
     fn lend<T: Send>(&self, py: Python<'_>, task: impl FnOnce(write::Export<'_>) -> PyResult<T> + Send) -> PyResult<T> {
         let export = write::Export::new(&self.scene).with_crs(self.crs.as_ref()).with_up(self.up).with_unit(self.unit);
+        let export = export.with_stamp(self.header.0).with_frame_id(self.header.1.as_deref());
         match &self.cloud {
             Some(cloud) => cloud.get().borrow(py, |cloud| run(py, || task(export.with_cloud(cloud)))),
             None => run(py, || task(export)),

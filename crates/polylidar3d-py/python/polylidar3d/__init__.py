@@ -7,6 +7,8 @@ from . import _native
 from ._cloud import Cloud
 from ._config import Config
 from ._extract import Extractor, extract, set_threads
+from ._map import Map, Occupancy
+from ._recording import Frame, Recording, Topic, read_poses
 from ._scene import Hull, Polygon, Scene, Surface, merge
 from ._stages import bilateral, clean_polygon, concave_hull, dominant_normals, laplacian
 
@@ -18,10 +20,15 @@ __all__ = [
     "Cloud",
     "Config",
     "Extractor",
+    "Frame",
     "Hull",
+    "Map",
+    "Occupancy",
     "Polygon",
+    "Recording",
     "Scene",
     "Surface",
+    "Topic",
     "bilateral",
     "clean_polygon",
     "concave_hull",
@@ -29,5 +36,6 @@ __all__ = [
     "extract",
     "laplacian",
     "merge",
+    "read_poses",
     "set_threads",
 ]

@@ -73,27 +73,26 @@ class Cloud:
         max_points: int | None = None,
         max_triangles: int | None = None,
     ) -> None:
-        kept = [] if classes is None else classes if isinstance(classes, Iterable) else [classes]
-        options = SimpleNamespace(
-            triangles=None if triangles is None else corner_indices(triangles),
-            intrinsics=None if intrinsics is None else _intrinsics(intrinsics),
+        options = describe(
+            triangles=triangles,
+            intrinsics=intrinsics,
             depth_scale=depth_scale,
-            pose=None if pose is None else shaped(pose, "pose", float, 4, 4).tolist(),
-            sensor=None if sensor is None else shaped(sensor, "sensor", float, 3).tolist(),
+            pose=pose,
+            sensor=sensor,
             unit=unit,
-            mask=None if mask is None else flags(mask),
-            crs=None if crs is None else str(crs),
-            classes=[count(value, "a class", 255) for value in kept],
+            mask=mask,
+            crs=crs,
+            classes=classes,
             calib=calib,
-            scan=None if scan is None else count(scan, "scan"),
-            max_points=None if max_points is None else count(max_points, "max_points", 2**63),
-            max_triangles=None if max_triangles is None else count(max_triangles, "max_triangles", 2**63),
+            scan=scan,
+            max_points=max_points,
+            max_triangles=max_triangles,
         )
         self.path: Path | None = None
         if isinstance(source, (str, os.PathLike)):
             _refuse("a file", triangles=triangles)
             self.path = Path(source).absolute()
-            self._native = _native.Cloud.of_file(source, options)
+            self._adopt(_native.Cloud.of_file(source, options))
         else:
             _refuse("an array", classes=classes, calib=calib, scan=scan)
             if intrinsics is None:
@@ -102,12 +101,15 @@ class Cloud:
             else:
                 _refuse("a depth image", triangles=triangles, sensor=sensor)
                 array = _depth(numbers(source, "a depth image"), depth_scale)
-            self._native = _native.Cloud.of_array(array, options)
+            self._adopt(_native.Cloud.of_array(array, options))
+
+    def _adopt(self, native: _native.Cloud) -> None:
+        self._native = native
         self.kind, length, image, self.unit = self._native.describe()
         self.shape: tuple[int, ...] = image or (length,)
         self.crs = self._native.crs()
         for message in self._native.warnings:
-            warnings.warn(message, stacklevel=2)
+            warnings.warn(message, stacklevel=3)
 
     @property
     def points(self) -> NDArray[np.float64]:
@@ -121,6 +123,41 @@ class Cloud:
 
     def __repr__(self) -> str:
         return f"<Cloud: {self.kind}, {' x '.join(map(str, self.shape))}>"
+
+
+def describe(
+    *,
+    triangles: ArrayLike | None = None,
+    intrinsics: ArrayLike | str | os.PathLike[str] | None = None,
+    depth_scale: float | None = None,
+    pose: ArrayLike | None = None,
+    sensor: ArrayLike | None = None,
+    unit: float | None = None,
+    mask: ArrayLike | None = None,
+    crs: str | int | None = None,
+    classes: int | Iterable[int] | None = None,
+    calib: str | os.PathLike[str] | None = None,
+    scan: int | None = None,
+    max_points: int | None = None,
+    max_triangles: int | None = None,
+) -> SimpleNamespace:
+    """The keywords of `Cloud` in the types that the compiled half takes."""
+    kept = [] if classes is None else classes if isinstance(classes, Iterable) else [classes]
+    return SimpleNamespace(
+        triangles=None if triangles is None else corner_indices(triangles),
+        intrinsics=None if intrinsics is None else _intrinsics(intrinsics),
+        depth_scale=depth_scale,
+        pose=None if pose is None else shaped(pose, "pose", float, 4, 4).tolist(),
+        sensor=None if sensor is None else shaped(sensor, "sensor", float, 3).tolist(),
+        unit=unit,
+        mask=None if mask is None else flags(mask),
+        crs=None if crs is None else str(crs),
+        classes=[count(value, "a class", 255) for value in kept],
+        calib=calib,
+        scan=None if scan is None else count(scan, "scan"),
+        max_points=None if max_points is None else count(max_points, "max_points", 2**63),
+        max_triangles=None if max_triangles is None else count(max_triangles, "max_triangles", 2**63),
+    )
 
 
 def _refuse(source: str, **given: object) -> None:

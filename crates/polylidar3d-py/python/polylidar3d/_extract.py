@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._cloud import Cloud
 from ._config import Config
+from ._recording import Frame
 from ._scene import Scene, Surface
 
 Source = Union[Cloud, ArrayLike, str, os.PathLike[str]]
@@ -61,11 +62,7 @@ class Extractor:
         device: str = "cpu",
         **overrides: Any,
     ) -> None:
-        if isinstance(config, Config):
-            if preset != "auto":
-                raise ValueError("pass a preset or a Config, not both")
-            preset, config = config, None
-        self._config = Config(preset, file=config, **overrides)
+        self._config = configured(preset, config, overrides)
         self._device = device
         self._native = _native.Extractor(self._config._native, device)
 
@@ -91,31 +88,53 @@ class Extractor:
         return f"Extractor({self._config!r}, device={self._device!r})"
 
 
+def configured(
+    preset: str | Config, config: Config | str | os.PathLike[str] | None, overrides: dict[str, Any]
+) -> Config:
+    """The configuration that an `Extractor`'s arguments stand for."""
+    if isinstance(config, Config):
+        if preset != "auto":
+            raise ValueError("pass a preset or a Config, not both")
+        preset, config = config, None
+    return Config(preset, file=config, **overrides)
+
+
 def _restore(config: Config, device: str) -> Extractor:
     return Extractor(config, device=device)
 
 
 def _run(extractor: _native.Extractor, source: Source, options: dict[str, Any], *, continued: bool) -> Scene:
+    cloud = as_cloud(source, options)
+    return scene_of(extractor.extract(cloud._native, continued), cloud)
+
+
+def as_cloud(source: Source, options: dict[str, Any]) -> Cloud:
+    """The source itself, or a `Cloud` of it with these keywords."""
     if isinstance(source, Cloud) and options:
         raise ValueError(f"pass {', '.join(sorted(options))} when making the Cloud")
-    cloud = source if isinstance(source, Cloud) else Cloud(source, **options)
-    found = extractor.extract(cloud._native, continued)
+    return source if isinstance(source, Cloud) else Cloud(source, **options)
+
+
+def scene_of(found: _native._Found, cloud: Cloud | None) -> Scene:
+    """What the compiled half found, with what the cloud knows about it."""
     for message in found["warnings"]:
-        warnings.warn(message, stacklevel=3)
-    return Scene(
+        warnings.warn(message, stacklevel=4)
+    scene = Scene(
         surfaces=[Surface(**parts) for parts in found["surfaces"]],
-        labels=found["labels"].reshape(cloud.shape),
+        labels=found["labels"],
         timings=found["timings"],
         chosen=found["chosen"],
         why_empty=found["why_empty"],
-        crs=cloud.crs,
-        unit=cloud.unit,
-        path=cloud.path,
         _up=found["up"],
-        _cloud=cloud._native,
         warnings=tuple(found["warnings"]),
         notes=tuple(found["notes"]),
     )
+    if cloud is not None:
+        scene.labels, scene._cloud = scene.labels.reshape(cloud.shape), cloud._native
+        scene.crs, scene.unit, scene.path = cloud.crs, cloud.unit, cloud.path
+    if isinstance(cloud, Frame):
+        scene.stamp, scene.frame_id = cloud.stamp, cloud.frame_id
+    return scene
 
 
 def set_threads(count: int) -> None:

@@ -108,6 +108,8 @@ class Scene:
         path: The file that the cloud was read from, if any.
         warnings: Reasons to doubt the result, each with the key that would settle it. They are also raised as warnings.
         notes: What was mended in the input, or could not be seen in it.
+        stamp: For a recording's frame, its time in seconds.
+        frame_id: For a recording's frame, the name of the coordinate frame.
     """
 
     surfaces: list[Surface]
@@ -122,11 +124,13 @@ class Scene:
     _cloud: _native.Cloud | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    stamp: float | None = None
+    frame_id: str | None = None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the surfaces, whole or not at all, in the format that the extension names.
 
-        The formats are the command's: .json, .geojson, .fgb, .ply, .obj, .glb, .svg, .png and .html.
+        The formats are the command's: .json, .geojson, .fgb, .ply, .obj, .glb, .svg, .png, .html and .mcap.
 
         Raises:
             ValueError: If no format has that extension, or the file is the one that was read.
@@ -146,7 +150,15 @@ class Scene:
 
     def _export(self) -> _native.Export:
         crs = None if self.crs is None else str(self.crs)
-        return _native.Export(self.surfaces, packed(self.labels, np.int32), self._cloud, crs, self.unit, self._up)
+        return _native.Export(
+            self.surfaces,
+            packed(self.labels, np.int32),
+            self._cloud,
+            crs,
+            self.unit,
+            self._up,
+            (self.stamp, self.frame_id),
+        )
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
