@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use polylidar3d::Preset;
+use polylidar3d::nalgebra::{Matrix4, Matrix4x3};
 use polylidar3d_io::recording::{self, Pose, Poses, Recording, Stamp, Trajectory};
 use polylidar3d_io::write::Photo;
 use polylidar3d_io::{KittiCalibration, Loaded, is_readable};
@@ -203,6 +204,12 @@ impl Frame<'_> {
     /// The frame in the world's coordinates, if it has a pose.
     pub fn placed(mut self) -> Self {
         if let Some(pose) = self.pose.take() {
+            // A photograph's camera goes with the points.
+            if let (Some(calibration), Some(back)) = (&self.loaded.calibration, Matrix4::from(pose).try_inverse()) {
+                // nalgebra takes these arrays for columns, so this is the transpose of the product.
+                let projection = back * Matrix4x3::from(calibration.matrix());
+                self.photo = self.photo.map(|photo| photo.with_projection(projection.into()));
+            }
             (self.loaded.cloud, self.frame_id) = (self.loaded.cloud.placed(&pose), self.world.take());
         }
         self

@@ -7,7 +7,7 @@ use crossbeam::channel::bounded;
 use polylidar3d::nalgebra::Matrix4;
 use polylidar3d::{Mapper, Scene};
 use polylidar3d_io::Crs;
-use polylidar3d_io::recording::Stamp;
+use polylidar3d_io::recording::{Pose, Stamp};
 use polylidar3d_io::write::{Export, Format, encode, occupancy_files, write, write_occupancy};
 
 use super::input::{Frame, Input, Step};
@@ -24,6 +24,8 @@ use crate::settings;
 struct Facts {
     used: usize,
     failed: usize,
+    first_pose: Option<Pose>,
+    has_moved: bool,
     stamp: Option<Stamp>,
     world: Option<String>,
     crs: Option<Crs>,
@@ -76,6 +78,11 @@ pub fn run(arguments: &ExtractArguments) -> Result<(), Failure> {
         }
         reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
+    if facts.used > 1 && !facts.has_moved && arguments.poses.is_none() && arguments.frame.is_none() {
+        let text =
+            "nothing gives poses that move, so the sensor is taken to stand still; --poses or --frame gives them";
+        warnings.give(&arguments.inputs[0], text);
+    }
     drop(warnings);
     drop(progress);
     if facts.used == 0 {
@@ -100,21 +107,16 @@ pub fn run(arguments: &ExtractArguments) -> Result<(), Failure> {
 }
 
 fn add(mapper: &mut Mapper, frame: Frame, facts: &mut Facts, warnings: &mut Warnings) -> Result<(), Failure> {
-    let has_no_pose = frame.pose.is_none() || frame.world.is_some() && frame.world == frame.frame_id;
-    if has_no_pose && facts.used == 1 {
-        let text =
-            "nothing gives poses, so all frames are taken to be in the same coordinates; --poses or --frame gives them";
-        warnings.give(frame.path, text);
-    }
-    frame.world.as_ref().filter(|_| !has_no_pose).inspect(|world| mapper.name_world(world));
+    // A world that is the sensor's own frame tells nothing about up.
+    frame.world.as_ref().filter(|_| frame.world != frame.frame_id).inspect(|world| mapper.name_world(world));
     let pose = frame.pose.unwrap_or(Matrix4::identity().into());
     // From inside the pool, each parallel step starts at once instead of waking a thread and waiting for it.
     let scene = rayon::scope(|_| mapper.update(&frame.loaded.cloud, &pose))
         .map_err(|error| Failure::of_file(frame.path, error))?;
     frame.loaded.warnings.iter().chain(scene.warnings()).for_each(|warning| warnings.give(frame.path, warning));
-    let (unit, why_empty) = (frame.loaded.cloud.unit(), scene.why_empty().to_vec());
-    let (stamp, world, crs) = (frame.stamp, frame.world, frame.loaded.crs);
-    *facts = Facts { used: facts.used + 1, failed: facts.failed, stamp, world, crs, unit, why_empty };
+    facts.has_moved |= *facts.first_pose.get_or_insert(pose) != pose;
+    (facts.used, facts.unit, facts.why_empty) = (facts.used + 1, frame.loaded.cloud.unit(), scene.why_empty().to_vec());
+    (facts.stamp, facts.world, facts.crs) = (frame.stamp, frame.world, frame.loaded.crs);
     Ok(())
 }
 

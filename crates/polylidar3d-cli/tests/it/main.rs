@@ -3,6 +3,7 @@
 mod contract;
 mod desk;
 mod joins;
+mod maps;
 mod real_data;
 mod refusals;
 mod rooms;
