@@ -104,6 +104,9 @@ impl Extractor {
     /// ```
     pub fn extract_next(&mut self, cloud: &Cloud<'_>, history: &mut DepthHistory) -> Result<Scene, Error> {
         cloud.validate()?;
+        if let Some(blanked) = cloud.without_depth(u16::MAX) {
+            return self.extract_next(&blanked, history);
+        }
         if let Some((local, map)) = cloud.levelled() {
             let (mut scene, back) = (self.extract_next(&local, history)?, map.inverse());
             scene.surfaces.iter_mut().for_each(|surface| *surface = surface.transformed(&back));

@@ -119,6 +119,8 @@ fn options(job: &Job<'_>, suggested: Suggested) -> polypost::Options {
     let area = |setting: Setting<f64>| job.fixed_length(setting).map(|area| job.length(area));
     let mut options = polypost::Options::default();
     options.simplify = job.fixed_length(config.simplify).unwrap_or(suggested.simplify);
+    // A scene that says what steps it shows must not then cover them. The hair of leeway is for rounding.
+    options.max_outset = job.scene.lowest_step.map(|_| suggested.simplify / 100.0);
     options.grow = job.length(config.grow);
     options.shrink = job.length(config.shrink);
     options.join = match config.join {

@@ -97,6 +97,28 @@ impl std::fmt::Display for Chosen {
     }
 }
 
+/// The lowest step that one image shows, on a typical surface that faces the sensor. Lengths are in metres.
+///
+/// What is lower may lie inside a polygon. On a floor that is seen at a slant, lower steps show too; on a
+/// surface that is noisier than most, only higher ones do.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LowestStep {
+    /// The step at a range of one metre.
+    pub at_one_metre: f64,
+    /// The step at the image's median range.
+    pub at_median_range: f64,
+    /// That range.
+    pub median_range: f64,
+}
+
+impl std::fmt::Display for LowestStep {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [near, far, range] = [self.at_one_metre, self.at_median_range, self.median_range].map(rounded);
+        write!(f, "lowest step that shows: {near} m at 1 m, {far} m at the median range of {range} m")
+    }
+}
+
 /// Three significant digits, but never fewer than the whole part.
 pub(crate) fn rounded(value: f64) -> f64 {
     if value.abs() >= 100.0 { value.round() } else { format!("{value:.2e}").parse().unwrap_or(value) }
@@ -112,6 +134,7 @@ pub struct Scene {
     pub(crate) why_empty: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) notes: Vec<String>,
+    pub(crate) lowest_step: Option<LowestStep>,
 }
 
 impl Scene {
@@ -152,6 +175,11 @@ impl Scene {
     /// If there is no surface, what each stage lost and which key governs it.
     pub fn why_empty(&self) -> &[String] {
         &self.why_empty
+    }
+
+    /// The lowest step that the image shows, if `auto` found surfaces in a sensor's image.
+    pub fn lowest_step(&self) -> Option<LowestStep> {
+        self.lowest_step
     }
 
     /// Reasons to doubt the result. Each names the key that would settle it.

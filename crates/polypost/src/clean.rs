@@ -126,7 +126,7 @@ fn is_smaller(polygon: &Polygon, min_area: f64) -> bool {
 }
 
 fn simplified(rings: Rings, options: &Options) -> Rings {
-    let mut selection = Selection::new(rings, options.simplify);
+    let mut selection = Selection::new(rings, options.simplify, options.max_outset);
     // Rings that simplifying makes cross were within two tolerances of each other. If shrinking
     // is about to close such gaps anyway, there is nothing to protect.
     if options.shrink - options.grow < options.simplify {

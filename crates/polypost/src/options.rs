@@ -10,6 +10,8 @@ use crate::error::{Error, LARGEST};
 pub struct Options {
     /// How far the simplified outline may stray from a vertex it drops (α, a length).
     pub simplify: f64,
+    /// How far it may stray outwards, or into a hole, if that is less. Keep it small where the outside is an obstacle.
+    pub max_outset: Option<f64>,
     /// How far the outline first moves outwards, closing small holes and gaps (β_pos, a length).
     pub grow: f64,
     /// How far it then moves inwards, cutting narrow necks (β_neg, a length).
@@ -45,6 +47,7 @@ impl Options {
     pub fn validate(&self) -> Result<(), Error> {
         [
             ("simplify", self.simplify),
+            ("max_outset", self.max_outset.unwrap_or(0.0)),
             ("grow", self.grow),
             ("shrink", self.shrink),
             ("min_area", self.min_area),

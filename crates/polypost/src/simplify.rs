@@ -7,6 +7,8 @@ use crate::rings::Rings;
 
 /// Below this depth spans are halved instead, so that a sawtooth cannot take quadratic time.
 const DEEPEST: u32 = 48;
+/// A finite weight for no outset at all.
+const HEAVIEST: f64 = 1e9;
 /// The fewest rings worth a parallel task.
 const RINGS_A_TASK: usize = 64;
 
@@ -17,17 +19,20 @@ pub(crate) struct Selection {
     /// Ascending indices into the source's points, with the first and last of every ring.
     pub kept: Vec<usize>,
     tolerance: f64,
+    outward: f64,
 }
 
 impl Selection {
-    /// Keeps enough vertices that none is further than `tolerance` from the outline.
-    pub fn new(mut source: Rings, tolerance: f64) -> Self {
+    /// Keeps enough vertices that none is further than `tolerance` from the outline, nor further inside
+    /// it than `max_outset`. The inside is on the rings' left.
+    pub fn new(mut source: Rings, tolerance: f64, max_outset: Option<f64>) -> Self {
+        let outward = max_outset.map_or(1.0, |outset| (tolerance / outset).clamp(1.0, HEAVIEST));
         let choose = |rings: &mut [(usize, &mut [Point])]| {
             let mut kept = Vec::with_capacity(64);
             for (start, points) in rings {
                 let begin = kept.len();
                 start_at_corner(points);
-                Chooser { points, limit: tolerance * tolerance, kept: &mut kept }.ring();
+                Chooser { points, limit: tolerance * tolerance, outward, kept: &mut kept }.ring();
                 kept[begin..].iter_mut().for_each(|index| *index += *start);
             }
             kept
@@ -38,15 +43,20 @@ impl Selection {
         } else {
             rings.par_chunks_mut(RINGS_A_TASK).with_max_len(1).map(choose).collect::<Vec<_>>().concat()
         };
-        Self { source, kept, tolerance }
+        Self { source, kept, tolerance, outward }
     }
 
     /// Splits each of these simplified edges that stands for several. Returns whether any did.
     pub fn refine(&mut self, edges: &[usize]) -> bool {
         let mut added = Vec::new();
-        let mut chooser = Chooser { points: &self.source.points, limit: self.tolerance.powi(2), kept: &mut added };
+        let mut chooser = Chooser {
+            points: &self.source.points,
+            limit: self.tolerance.powi(2),
+            outward: self.outward,
+            kept: &mut added,
+        };
         for (from, to) in edges.iter().map(|&edge| (self.kept[edge], self.kept[edge + 1])) {
-            chooser.split(from, furthest(chooser.points, from, to).0, to);
+            chooser.split(from, chooser.furthest(from, to).0, to);
         }
         let count = self.kept.len();
         self.kept.append(&mut added);
@@ -89,14 +99,8 @@ fn highest(points: &[Point], score: impl Fn(Point) -> f64) -> (usize, f64) {
     (best, f64::from_bits(best_bits))
 }
 
-/// The vertex between `from` and `to` furthest from the edge that would join them, and the square
-/// of its distance, which is zero if there is none.
-fn furthest(points: &[Point], from: usize, to: usize) -> (usize, f64) {
-    let (index, distance) = furthest_from_edge(&points[from + 1..to], points[from], points[to]);
-    (from + 1 + index, distance)
-}
-
-fn furthest_from_edge(points: &[Point], start: Point, end: Point) -> (usize, f64) {
+/// A point on the left of the edge counts as `outward` times as far from it.
+fn furthest_from_edge(points: &[Point], start: Point, end: Point, outward: f64) -> (usize, f64) {
     if points.is_empty() {
         return (0, 0.0);
     }
@@ -107,6 +111,7 @@ fn furthest_from_edge(points: &[Point], start: Point, end: Point) -> (usize, f64
     // Both parts of the distance come scaled by the chord's length, which is divided out once.
     let (index, scaled) = highest(points, |point| {
         let (across, along) = (cross(chord, point - start), dot(chord, point - start));
+        let across = greater(outward * across, -across);
         let beyond = greater(greater(-along, along - span), 0.0);
         across * across + beyond * beyond
     });
@@ -117,15 +122,25 @@ struct Chooser<'a> {
     points: &'a [Point],
     /// The square of the tolerance.
     limit: f64,
+    /// How much more a move outwards weighs than one inwards.
+    outward: f64,
     kept: &'a mut Vec<usize>,
 }
 
 impl Chooser<'_> {
+    /// The vertex between `from` and `to` furthest from the edge that would join them, and the square
+    /// of its distance, which is zero if there is none.
+    fn furthest(&self, from: usize, to: usize) -> (usize, f64) {
+        let (index, distance) =
+            furthest_from_edge(&self.points[from + 1..to], self.points[from], self.points[to], self.outward);
+        (from + 1 + index, distance)
+    }
+
     fn ring(&mut self) {
         let (begin, first, last) = (self.kept.len(), 0, self.points.len() - 1);
-        let (opposite, _) = furthest(self.points, first, last);
+        let (opposite, _) = self.furthest(first, last);
         let halves = [(first, opposite), (opposite, last)];
-        let bulges = [furthest(self.points, first, opposite), furthest(self.points, opposite, last)];
+        let bulges = [self.furthest(first, opposite), self.furthest(opposite, last)];
         // A ring thinner than the tolerance is still an obstacle: keep its width on both sides.
         let is_thin = bulges.iter().all(|&(_, distance)| distance <= self.limit);
         self.kept.push(first);
@@ -151,7 +166,7 @@ impl Chooser<'_> {
 
     /// Keeps what is needed after `from`, up to and including `to`.
     fn span(&mut self, from: usize, to: usize, depth: u32) {
-        let (split, distance) = furthest(self.points, from, to);
+        let (split, distance) = self.furthest(from, to);
         if distance <= self.limit {
             return self.kept.push(to);
         }
@@ -167,7 +182,8 @@ impl Chooser<'_> {
         let mut count = begin + 1;
         for next in begin + 2..end {
             let (from, vertex, to) = (self.kept[count - 1], self.kept[next - 1], self.kept[next]);
-            let fits = |part: &[Point]| furthest_from_edge(part, points[from], points[to]).1 <= self.limit;
+            let fits =
+                |part: &[Point]| furthest_from_edge(part, points[from], points[to], self.outward).1 <= self.limit;
             let leaves_a_triangle = count - begin + end - next >= 4;
             if !(leaves_a_triangle && fits(&points[vertex..=vertex]) && fits(&points[from + 1..to])) {
                 self.kept[count] = vertex;

@@ -2,7 +2,8 @@
 
 use opc_mesh::{Camera, Coordinate, Intrinsics, OrganizedCloud};
 
-use crate::refiner::{RangeRefiner, RangeSegments};
+use crate::refiner::RangeRefiner;
+use crate::segments::RangeSegments;
 use crate::{Error, Overrides};
 
 /// Why an array could not be segmented.
@@ -43,7 +44,7 @@ pub fn segment<T: Coordinate>(points: &[[T; 3]], cols: usize) -> Result<RangeSeg
 
 /// The planes of a depth image in rows of `cols`, in metres, with x right, y down and z forward.
 ///
-/// `intrinsics` is fx, fy, cx and cy in pixels. A depth of 0 is a missing reading.
+/// `intrinsics` is fx, fy, cx and cy in pixels. A depth of 0 or 65535 is a missing reading.
 ///
 /// ```
 /// let millimetres = vec![2000; 120 * 160];
@@ -60,7 +61,8 @@ pub fn segment_depth(
     let [fx, fy, cx, cy] = intrinsics;
     let camera = Camera::new(Intrinsics::new(fx, fy, cx, cy)?, units_a_metre);
     let mut cloud = OrganizedCloud::default();
-    cloud.load_depth(depth.len().checked_div(cols).unwrap_or(0), cols, depth, &camera, 1)?;
+    let depth: Vec<_> = depth.iter().map(|&depth| if depth == u16::MAX { 0 } else { depth }).collect();
+    cloud.load_depth(depth.len().checked_div(cols).unwrap_or(0), cols, &depth, &camera, 1)?;
     from_origin(&cloud)
 }
 

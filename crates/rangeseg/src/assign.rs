@@ -180,7 +180,7 @@ impl Tile {
         for i in 0..INNER {
             // The two marks are the largest labels, so `max` applies them without a branch.
             let unexplained = if excess[i] > 0.0 { UNEXPLAINED } else { 0 };
-            let vacant = if self.q[3][CENTRE + i] > 0.0 { PAST_TILE[i] } else { VACANT };
+            let vacant = if self.q[3][CENTRE + i] == 0.0 { VACANT } else { PAST_TILE[i] };
             self.chosen[i] = winner[i].max(unexplained).max(vacant);
         }
         self.credit(rivals, gains);

@@ -2,7 +2,7 @@
 
 use crate::field::Field;
 use crate::pieces::{Pieces, Run};
-use crate::tuning::border::{MAX_OFFSET, MEETING, MIN_ALIGNMENT, MIN_LENGTH};
+use crate::tuning::border::{MAX_OFFSET, MEETING, MIN_ALIGNMENT, MIN_LENGTH, MIN_STEP_LENGTH, STEP_MEETING};
 
 /// The pairs of neighbouring pixels between two segments. "Gap" is the first one's inverse range less the second's.
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,6 +30,16 @@ impl Border {
         self.meeting >= MIN_LENGTH && 2 * self.meeting > self.length
     }
 
+    /// Whether the border is long enough to tell a step from a seam.
+    pub fn is_long(&self) -> bool {
+        self.length >= MIN_STEP_LENGTH
+    }
+
+    /// Whether one segment plainly lies before the other.
+    pub fn is_step(&self) -> bool {
+        self.is_long() && (self.meeting as f32) < STEP_MEETING * self.length as f32
+    }
+
     fn absorb(&mut self, other: &Self) {
         self.length += other.length;
         self.meeting += other.meeting;
@@ -52,8 +62,8 @@ pub(crate) fn borders(field: &Field, runs: &[Run], planes: &[[f32; 3]]) -> Vec<B
             list.len() - 1
         });
         let difference = difference(planes, segments);
-        list[place].length += pixels.len() as u32;
-        for pixel in pixels {
+        for pixel in pixels.filter(|&pixel| field.is_valid(pixel) && field.is_valid(pixel + step)) {
+            list[place].length += 1;
             let [(first, sigmas), (second, _)] = (if swap { [pixel + step, pixel] } else { [pixel, pixel + step] })
                 .map(|pixel| gap(field, difference, pixel));
             let (gap, growth) = ((first + second) / 2.0, first - second);

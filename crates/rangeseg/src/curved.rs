@@ -123,7 +123,9 @@ fn stretches(field: &Field, runs: &[Run], pixels: f64, plane: &Vector3<f64>) -> 
                 .map(|pixel| field.pixel(pixel))
                 .fold([0.0; 4], |sum, pixel| std::array::from_fn(|k| sum[k] + scale * f64::from(pixel[k])));
             let ray = Vector3::new(q[0], q[1], q[2]);
-            stretches.push(Stretch { q, place: ray / plane.dot(&ray) });
+            if q[3] > 0.0 {
+                stretches.push(Stretch { q, place: ray / plane.dot(&ray) });
+            }
         }
     }
     stretches

@@ -4,6 +4,7 @@ use opc_mesh::OrganizedCloud;
 use rayon::prelude::*;
 
 use crate::sums::{Sums, products};
+use crate::tuning::layers::LINES;
 use planefit::simd::vectorised;
 
 /// The side of a cell, the smallest square that gets a plane of its own.
@@ -13,22 +14,30 @@ pub(crate) const TILE: usize = 12;
 /// The invalid pixels around the image.
 pub(crate) const MARGIN: usize = CELL;
 
+/// The last component of a missing pixel that is [bridged](crate::gaps). It is too small to add to any sum.
+pub(crate) const BRIDGED: f32 = -1e-18;
+
 /// Each pixel's `q` (see [`super::sums`]), one plane a component. An invalid pixel is all zero, so
 /// it adds nothing to any sum and fits every plane alike.
 #[derive(Debug, Default)]
 pub(crate) struct Field {
     pub width: usize,
     pub height: usize,
+    /// The columns of the image itself.
+    cols: usize,
     pub q: [Vec<f32>; 4],
     pub inverse_range: Vec<f32>,
     /// The sums of each cell, row by row.
     pub cells: Vec<Sums>,
+    /// The misfit of each cell's own plane.
+    pub misfits: Vec<f64>,
 }
 
 impl Field {
     /// Takes the rays with no weights. `sensor` is relative to the cloud's origin.
     pub fn load(&mut self, cloud: &OrganizedCloud, sensor: [f32; 3], mask: Option<&[bool]>) {
         let (rows, cols) = (cloud.rows(), cloud.cols());
+        self.cols = cols;
         [self.height, self.width] = [rows, cols].map(|len| len.next_multiple_of(TILE) + 2 * MARGIN);
         // Rows a power of two apart would all fall into the same few cache sets.
         self.width += if self.width.is_multiple_of(128) { 2 * CELL } else { 0 };
@@ -59,19 +68,43 @@ impl Field {
     /// Sums the cells, once the pixels are weighted.
     pub fn sum_cells(&mut self) {
         let width = self.width;
-        let mut cells = std::mem::take(&mut self.cells);
+        let (mut cells, mut misfits) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.misfits));
         cells.resize(self.width * self.height / (CELL * CELL), Sums::default());
-        cells.par_chunks_mut(width / CELL).enumerate().with_min_len(4).for_each(|(row, cells)| {
+        misfits.resize(cells.len(), 0.0);
+        let rows = cells.par_chunks_mut(width / CELL).zip(misfits.par_chunks_mut(width / CELL));
+        rows.enumerate().with_min_len(4).for_each(|(row, (cells, misfits))| {
             vectorised(
                 #[inline(always)]
                 || {
                     for (col, cell) in cells.iter_mut().enumerate() {
                         *cell = self.cell((row * width + col) * CELL);
                     }
+                    misfits.iter_mut().zip(&*cells).for_each(|(misfit, cell)| *misfit = cell.misfit());
                 },
             );
         });
-        self.cells = cells;
+        (self.cells, self.misfits) = (cells, misfits);
+    }
+
+    /// The inverse ranges along some rows and some columns, evenly spread.
+    pub fn lines(&self) -> impl Iterator<Item = Vec<f32>> {
+        let (width, height) = (self.width, self.height);
+        let rows = (1..=LINES).map(move |line| (line * height / (LINES + 1) * width, 1, width));
+        let cols = (1..=LINES).map(move |line| (line * width / (LINES + 1), width, height));
+        rows.chain(cols)
+            .map(|(start, stride, len)| self.inverse_range[start..].iter().step_by(stride).take(len).copied().collect())
+    }
+
+    /// A pixel's index in the image, which has no margin.
+    pub fn in_image(&self, pixel: u32) -> u32 {
+        let (width, margin) = (self.width as u32, MARGIN as u32);
+        (pixel / width - margin) * self.cols as u32 + pixel % width - margin
+    }
+
+    /// The first pixel of a cell, given by its index among the cells.
+    pub fn corner(&self, cell: usize) -> usize {
+        let across = self.width / CELL;
+        (cell / across * self.width + cell % across) * CELL
     }
 
     #[inline(always)]
@@ -114,8 +147,7 @@ impl Field {
 
     /// The pixels of a cell, given by its index among the cells.
     pub fn cell_pixels(&self, cell: usize) -> impl Iterator<Item = usize> + use<> {
-        let (width, across) = (self.width, self.width / CELL);
-        let corner = (cell / across * width + cell % across) * CELL;
+        let (width, corner) = (self.width, self.corner(cell));
         (0..CELL * CELL).map(move |pixel| corner + pixel / CELL * width + pixel % CELL)
     }
 }

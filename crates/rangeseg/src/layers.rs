@@ -22,12 +22,8 @@ pub(crate) fn is_quantised(field: &Field, noise: f64) -> bool {
 ///
 /// A wall that faces such a camera has wide layers with no noise at all, which blocks take for exact planes.
 pub(crate) fn layer_step(field: &Field) -> Option<f64> {
-    let (inverse, width, height) = (&field.q[3], field.width, field.height);
-    let rows = (1..=LINES).map(|line| (line * height / (LINES + 1) * width, 1, width));
-    let cols = (1..=LINES).map(|line| (line * width / (LINES + 1), width, height));
     let mut repeated = Vec::new();
-    for (start, stride, len) in rows.chain(cols) {
-        let line: Vec<_> = inverse[start..].iter().step_by(stride).take(len).collect();
+    for line in field.lines() {
         let steps = line.windows(4).filter_map(|four| {
             let [before, jump, after] = [0, 1, 2].map(|i| (four[i + 1] - four[i]) / four[1]);
             let step = jump - before;

@@ -13,8 +13,9 @@ pub(crate) struct Tolerance {
     pub chance: f64,
     /// The mean square difference between the two planes that bias can cause.
     pub bias: f64,
-    /// Planes at less than this angle, in radians, merge whatever the misfit.
+    /// Planes at less than this angle, in radians, may be `leeway` times as far from merging.
     pub angle: f64,
+    pub leeway: f64,
     /// Sets of this many pixels each have normals that can be trusted,
     pub trusted: f64,
     /// and bias does not explain more than this angle between those.
@@ -30,6 +31,8 @@ pub(crate) struct Merger {
     /// Each pair of neighbours, with the cost of merging it.
     pairs: Vec<(f32, u32, u32)>,
     changed: Vec<bool>,
+    /// Pairs that may not end up in one set.
+    apart: Vec<[u32; 2]>,
 }
 
 impl Merger {
@@ -38,6 +41,7 @@ impl Merger {
         self.sums.clear();
         self.misfits.clear();
         self.pairs.clear();
+        self.apart.clear();
     }
 
     pub fn add(&mut self, sums: Sums, misfit: f64) -> u32 {
@@ -49,6 +53,15 @@ impl Merger {
 
     pub fn connect(&mut self, a: u32, b: u32) {
         self.pairs.push((0.0, a, b));
+    }
+
+    pub fn keep_apart(&mut self, pair: [u32; 2]) {
+        self.apart.push(pair);
+    }
+
+    fn must_stay_apart(&mut self, a: u32, b: u32) -> bool {
+        let mut roots = self.apart.iter().map(|pair| pair.map(|set| root(&mut self.parents, set)));
+        roots.any(|roots| roots == [a, b] || roots == [b, a])
     }
 
     /// Merges the cheapest pairs first, under a limit that rises, so that each plane is whole
@@ -67,7 +80,7 @@ impl Merger {
                 let (a, b) = (self.root(a), self.root(b));
                 if a != b {
                     let (cost, sums, misfit) = self.cost(a, b, tolerance);
-                    if cost <= limit {
+                    if cost <= limit && !self.must_stay_apart(a, b) {
                         let (keep, gone) = (a.min(b) as usize, a.max(b) as usize);
                         (self.parents[gone], self.sums[keep], self.misfits[keep]) = (keep as u32, sums, misfit);
                         (self.changed[keep], merged) = (true, true);
@@ -112,7 +125,7 @@ impl Merger {
             tolerance.chance + if corner { 0.0 } else { tolerance.bias * counts[0] * counts[1] / sums.count };
         let mut cost = (misfit - self.misfits[a] - self.misfits[b]).max(0.0) / tolerated;
         if tolerance.angle > 0.0 {
-            cost = cost.min(angle() / tolerance.angle);
+            cost = cost.min((angle() / tolerance.angle).max(cost / tolerance.leeway));
         }
         (cost as f32, sums, misfit)
     }

@@ -35,16 +35,22 @@ impl RangeScale {
 }
 
 /// The noise model. Its terms are relative to the range, so that no unit enters.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Noise {
     pub scale: RangeScale,
     /// Whether many blocks are not quite flat, as in a real, cluttered room.
     pub uneven: bool,
     per_range: f32,
-    /// The random part is `random[0] / t + random[1] + random[2] * t`, at `t` times the median range.
-    random: [f32; 3],
-    /// The variance of the part that does not average out is `bias[0] + bias[1] * t`.
-    bias: [f32; 2],
+    /// The random part grows as `shape[0] / t + shape[1] + shape[2] * t`, at `t` times the median range.
+    shape: [f32; 3],
+    /// The variances at the median range: of the random part, and of the three that do not average out.
+    random: f32,
+    /// What the spacing does not resolve.
+    floor: f32,
+    /// A camera's slow bending, which grows as `t`.
+    warp: f32,
+    /// A stereo camera's blotches, which grow as the random part does. The larger of this and the warp counts.
+    blotch: f32,
 }
 
 /// The root mean square residuals, relative to the range, around one place.
@@ -54,47 +60,59 @@ struct Sample {
     block: f64,
 }
 
+impl Sample {
+    fn new(block: &Sums, cells: f64) -> Self {
+        Self { range: (block.count / block.products[9]).sqrt(), cells, block: relative_residual(block) }
+    }
+}
+
 impl Noise {
     /// Measures an unweighted field. `None` if it has too few valid pixels or no sensor made it.
     pub fn measure(field: &Field, overrides: &Overrides<'_>) -> Option<Self> {
         let measured_step = ray_step(field)?;
-        let (mut samples, mut wide) = sample(field);
+        let (mut samples, wide) = sample(field);
         samples.sort_by(|a, b| a.range.total_cmp(&b.range));
         let range = samples.get(samples.len() / 2)?.range;
         let step = overrides.spacing.map_or(measured_step, |spacing| spacing / range);
-        let (mut random, growth) = power_law(&samples, range)?;
+        let (random, growth) = power_law(&samples, range)?;
 
         let floor = noise::RESOLUTION * step.min(noise::COARSE);
         let enough_to_tell = wide.len() >= warp::MIN_SQUARES && step < warp::MAX_RAY_STEP;
         // Clutter makes blocks uneven too, so it takes less to convince where the data looks like a camera's.
         let telling_share = || if is_quantised(field, random) { warp::UNEVEN_SHARE } else { warp::CORRELATED_SHARE };
-        let mut warp = 0.0;
+        let (mut warp, mut blotch) = (0.0, 0.0);
         if enough_to_tell && few_are_even(&samples, telling_share()) {
-            warp = (warp::GAIN * quantile(&mut wide, warp::QUANTILE)?).min(warp::MAX);
+            let on_a_plane = |samples: &[Sample], growth: f64| {
+                let at_median = |sample: &Sample| sample.block * (range / sample.range).powf(growth - 1.0);
+                quantile(&mut Vec::from_iter(samples.iter().map(at_median)), warp::QUANTILE)
+            };
+            warp = (warp::GAIN * on_a_plane(&wide, 1.0)?).min(warp::MAX);
+            // Among clutter even the flattest squares hold edges, but enough of the smaller blocks do not.
+            blotch = (warp::SQUARE_BLOTCH * on_a_plane(&wide, growth)?)
+                .min(warp::BLOCK_BLOTCH * on_a_plane(&samples, growth)?);
         }
         // Where noise does not blur the layers, rounding is the error, and all of it is bias.
         if let Some(step) = layer_step(field).filter(|&step| random < layers::BARE * step) {
             warp = warp.max(layers::BIAS * step);
         }
         let correlated = warp > warp::CAMERA * floor;
-        let mut floor = floor.max(LEAST);
+        let (mut floor, mut parts, mut total) = (floor, [random, warp, blotch], random.hypot(warp.max(blotch)));
         if let Some(noise) = overrides.noise.map(|noise| noise / range) {
-            let measured = random.hypot(warp);
-            [random, warp] =
-                if measured > 0.0 { [random, warp].map(|part| part * noise / measured) } else { [noise, 0.0] };
-            floor = floor.min(noise).max(LEAST);
+            parts = if total > 0.0 { parts.map(|part| part * noise / total) } else { [noise, 0.0, 0.0] };
+            (floor, total) = (floor.min(noise), noise);
         }
-
-        // Between two whole powers of the range, a blend of them stands in for the power law.
-        let blend =
-            [1.0 - growth, 1.0 - (growth - 1.0).abs(), growth - 1.0].map(|share| (random * share.max(0.0)) as f32);
-        let scale = RangeScale { range, spacing: step * range, noise: random.hypot(warp) * range, growth, correlated };
+        let variance = |deviation: f64| (deviation * deviation) as f32;
+        let [random, warp, blotch] = parts.map(variance);
         Some(Self {
-            scale,
+            scale: RangeScale { range, spacing: step * range, noise: total * range, growth, correlated },
             uneven: few_are_even(&samples, warp::UNEVEN_SHARE),
             per_range: range.recip() as f32,
-            random: blend,
-            bias: [floor, warp].map(|part| (part * part) as f32),
+            // Between two whole powers of the range, a blend of them stands in for the power law.
+            shape: [1.0 - growth, 1.0 - (growth - 1.0).abs(), growth - 1.0].map(|share| share.max(0.0) as f32),
+            random,
+            floor: variance(floor.max(LEAST)),
+            warp,
+            blotch,
         })
     }
 
@@ -102,20 +120,21 @@ impl Noise {
     #[inline(always)]
     pub fn relative_variance(&self, range: f32) -> f32 {
         let t = range * self.per_range;
-        let random = self.random[0] / t + self.random[1] + self.random[2] * t;
-        random * random + self.bias[0] + self.bias[1] * t
+        let growth = self.shape[0] / t + self.shape[1] + self.shape[2] * t;
+        let (warp, blotch) = (self.warp * t, self.blotch * growth * growth);
+        self.random * growth * growth + self.floor + if warp < blotch { blotch } else { warp }
     }
 
     /// The share of the variance that does not average out.
     pub fn bias_share(&self) -> f64 {
-        f64::from((self.bias[0] + self.bias[1]) / self.relative_variance(self.scale.range as f32))
+        f64::from(1.0 - self.random / self.relative_variance(self.scale.range as f32))
     }
 }
 
 /// With independent noise, most blocks that are flat at all fit a plane as well as their cells do.
 fn few_are_even(samples: &[Sample], share: f64) -> bool {
     let within = |ratio: f64| samples.iter().filter(|sample| sample.block < ratio * sample.cells).count() as f64;
-    within(warp::EVEN) <= within(warp::FLAT) * share
+    within(warp::EVEN) <= within(warp::FLAT) * share + warp::EVEN_BY_CHANCE * samples.len() as f64
 }
 
 /// The median angle between neighbouring rays, or `None` if they do not fan out as a sensor's do.
@@ -136,8 +155,8 @@ fn ray_step(field: &Field) -> Option<f64> {
     if fans_out { median(steps) } else { None }
 }
 
-/// Samples of blocks, and the relative residuals of squares of four blocks.
-fn sample(field: &Field) -> (Vec<Sample>, Vec<f64>) {
+/// Samples of blocks, and of squares of four blocks.
+fn sample(field: &Field) -> (Vec<Sample>, Vec<Sample>) {
     const SIDE: usize = 2 * BLOCK * CELL;
     let [down, across] = [field.height, field.width].map(|len| (len - 2 * MARGIN).div_ceil(SIDE));
     // A stride that shares a factor with the row length would look at some columns only.
@@ -149,10 +168,8 @@ fn sample(field: &Field) -> (Vec<Sample>, Vec<f64>) {
         let blocks = [[0, 0], [0, 1], [1, 0], [1, 1]]
             .map(|[row, col]| block(field, [corner[0] + row * SIDE / 2, corner[1] + col * SIDE / 2]));
         let whole: Sums = blocks.iter().map(|block| block.0).sum();
-        (
-            blocks.map(|block| block.1),
-            (whole.count > noise::MIN_SQUARE_SHARE * (SIDE * SIDE) as f64).then(|| relative_residual(&whole)),
-        )
+        let filled = blocks.iter().all(|block| block.0.count > noise::MIN_BLOCK_SHARE * (SIDE * SIDE / 4) as f64);
+        (blocks.map(|block| block.1), filled.then(|| Sample::new(&whole, 0.0)))
     });
     let (samples, wide): (Vec<_>, Vec<_>) = measured.unzip();
     (samples.into_iter().flatten().flatten().collect(), wide.into_iter().flatten().collect())
@@ -175,11 +192,8 @@ fn block(field: &Field, [top, left]: [usize; 2]) -> (Sums, Option<Sample>) {
     // Cells across an edge are far above the rest, and are left out of the mean.
     let limit = noise::EDGE_CELL * quantile(&mut cells, 0.5).unwrap_or(0.0);
     cells.retain(|&cell| cell <= limit);
-    let sample = (!cells.is_empty()).then(|| Sample {
-        range: (whole.count / whole.products[9]).sqrt(),
-        cells: (cells.iter().sum::<f64>() / cells.len() as f64).sqrt(),
-        block: relative_residual(&whole),
-    });
+    let sample =
+        (!cells.is_empty()).then(|| Sample::new(&whole, (cells.iter().sum::<f64>() / cells.len() as f64).sqrt()));
     (whole, sample)
 }
 

@@ -1,7 +1,7 @@
 //! Finds segments that only a thin thing in front keeps apart, as a chair's leg does with a floor.
 
 use crate::field::Field;
-use crate::label::UNEXPLAINED;
+use crate::label::{UNEXPLAINED, VACANT};
 use crate::tuning::merge::{MAX_OCCLUDER, OCCLUDER_OFF, OCCLUDER_STEP};
 
 /// Pairs of segments with a short stretch between them that hides their planes and nowhere looks through.
@@ -21,11 +21,15 @@ pub(crate) fn occluded_pairs(field: &Field, labels: &[u32], planes: &[[f32; 3]])
             let ([a, b, c], mut hidden) = (planes[label as usize], false);
             for place in end + 1..len.min(end + 1 + max_gap) {
                 let ([x, y, z, w], other) = (field.pixel(pixel(place)), labels[pixel(place)]);
+                if w < 0.0 {
+                    continue;
+                }
                 let behind = a * x + b * y + c * z - w;
                 if behind > OCCLUDER_OFF {
                     break;
                 }
-                if behind < -OCCLUDER_OFF || w == 0.0 {
+                let cut_out = other == VACANT && behind < 0.0;
+                if behind < -OCCLUDER_OFF || w == 0.0 || cut_out {
                     hidden = true;
                 } else if hidden && other < UNEXPLAINED && other != label {
                     pairs.push([label, other]);

@@ -3,25 +3,25 @@
 //! Flat cells are merged into seeds. Then, a few times over, pixels go to the nearby plane that fits
 //! best, segments are split into their connected pieces and refitted, those that one plane explains
 //! are merged, those that explain nothing of their own are dropped, and what is left over is seeded anew.
+//! At the end bent walls are joined, and what stands out of a camera's segments is cut from them.
 
-use std::ops::Range;
-
-use nalgebra::{Point3, Vector3};
+use nalgebra::Vector3;
 use opc_mesh::OrganizedCloud;
 
 use crate::assign::{Assigner, Priors};
 use crate::borders::{Border, Creases};
-use crate::field::{Field, MARGIN};
+use crate::field::Field;
+use crate::gaps::Gaps;
 use crate::label::{UNEXPLAINED, VACANT};
 use crate::merge::{Merger, Tolerance};
-use crate::noise::{Noise, RangeScale};
+use crate::noise::Noise;
 use crate::pieces::Pieces;
 use crate::seed::Seeder;
 use crate::sums::Sums;
 use crate::tuning::assign::{DISSENT, ROUNDS, SEED_DISSENT, SEEDING_ROUNDS, WRONG_SIDE};
-use crate::tuning::{LASER, Profile, keep, merge};
-use crate::{Error, Overrides, Plane};
-use crate::{borders, curved, occluded, pieces, weights};
+use crate::tuning::{self, keep, merge};
+use crate::{Error, Overrides, RangeSegments};
+use crate::{blotches, borders, curved, obstacles, occluded, pieces, rough, segments, weights};
 
 /// Finds the planes of range images, and keeps its scratch memory between calls.
 ///
@@ -44,36 +44,11 @@ pub struct RangeRefiner {
     labels: Vec<u32>,
     segments: Vec<Sums>,
     borders: Vec<Border>,
+    gaps: Gaps,
     seeder: Seeder,
     merger: Merger,
     assigner: Assigner,
     pieces: Pieces,
-}
-
-/// Pixels on one plane. They are connected, except behind thin things in a depth camera's image.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct RangeSegment {
-    /// The plane. Its normal faces the sensor.
-    pub plane: Plane,
-    /// The pixels, as ascending ranges of their indices. No range spans two rows.
-    pub pixels: Vec<Range<u32>>,
-}
-
-/// The planes of one range image.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct RangeSegments {
-    /// The segments.
-    pub segments: Vec<RangeSegment>,
-    /// What was measured of the sensor.
-    pub scale: RangeScale,
-    /// The fewest pixels that a segment needed.
-    pub min_pixels: usize,
-    /// How many segments were dropped as too small or seen edge-on.
-    pub slight: usize,
-    /// How many were dropped as parts of curved surfaces.
-    pub curved: usize,
 }
 
 impl RangeRefiner {
@@ -91,38 +66,42 @@ impl RangeRefiner {
         let origin = cloud.points().origin;
         self.field.load(cloud, std::array::from_fn(|axis| (sensor[axis] - origin[axis]) as f32), overrides.mask);
         let Some(noise) = Noise::measure(&self.field, overrides) else { return Ok(None) };
+
+        let (profile, usual) = (noise.scale.profile(), segments::usual_min_pixels(&noise, cloud.points().len()));
+        let min_pixels = overrides.min_triangles.map_or(usual, |triangles| triangles.div_ceil(2));
+        let mut found = RangeSegments::empty(noise, min_pixels);
+        if overrides.noise.is_none() && noise.scale.noise > tuning::noise::MOST * noise.scale.range {
+            return Ok(Some(found));
+        }
         weights::weigh(&mut self.field, &noise);
-        let (scale, profile) = (noise.scale, noise.scale.profile());
-        let share = match (scale.correlated, noise.uneven) {
-            (true, _) => keep::CAMERA_SHARE,
-            (false, true) => keep::CLUTTERED_SHARE,
-            (false, false) => 0.0,
-        };
-        let automatic = keep::MIN_PIXELS.max((share * cloud.points().len() as f64) as usize);
-        let min_pixels = overrides.min_triangles.map_or(automatic, |triangles| triangles.div_ceil(2));
-        self.refine(&noise, keep::MIN_PIECE.max(automatic.min(min_pixels) / keep::PIECES_A_SEGMENT));
+        rough::allow_for_rough_areas(&mut self.field, profile);
+        self.gaps.bridge(&mut self.field, overrides.mask);
+
+        let min_piece = keep::MIN_PIECE.max(usual.min(min_pixels) / keep::PIECES_A_SEGMENT);
+        let tolerance = self.refine(&noise, min_piece);
+        let walls = Tolerance { bias: merge::WALL_BIAS * noise.bias_share(), angle: profile.bend, ..tolerance };
+        if !profile.warps {
+            self.join(walls, self.seams(), &[], |_| false);
+        } else if let Some(step) = self.join_around_obstacles(walls, min_piece, min_pixels) {
+            found.step = step;
+        }
         if let Some(limit) = overrides.max_distance {
             self.vacate_beyond(limit);
         }
 
-        let curved = curved::curved(&self.field, &self.pieces.runs, &self.segments, &self.borders, profile);
-        let substantial = |sums: &Sums| {
-            let facing = Vector3::from(sums.fit().0).normalize().dot(&Vector3::from(sums.centre()).normalize());
-            // A large floor may well be seen at a grazing angle.
-            let large = sums.count >= keep::GRAZING_SIZE * automatic as f64;
-            let least = if large { LASER.min_facing } else { profile.min_facing };
-            sums.count >= min_pixels as f64 && facing > least
-        };
-        let substantial: Vec<_> = self.segments.iter().map(substantial).collect();
-        let present = self.segments.iter().filter(|sums| sums.count > 0.0).count();
-        let slight = present - substantial.iter().filter(|&&substantial| substantial).count();
-        let keep: Vec<_> =
-            substantial.iter().zip(&curved).map(|(&substantial, &curved)| substantial && !curved).collect();
-        let segments = self.export(&keep, cloud.cols(), sensor.into());
-        Ok(Some(RangeSegments { curved: present - slight - segments.len(), segments, scale, min_pixels, slight }))
+        let (field, runs) = (&self.field, &self.pieces.runs);
+        let substantial = segments::substantial(field, runs, &self.segments, &found, usual);
+        let curved = curved::curved(field, runs, &self.segments, &self.borders, profile);
+        let kept = self.segments.iter().enumerate().map(|(n, sums)| (substantial[n] && !curved[n]).then_some(sums));
+        found.segments = segments::export(field, runs, &self.gaps.pixels, kept, sensor.into());
+        let substantial = substantial.into_iter().filter(|&substantial| substantial).count();
+        found.slight = self.segments.iter().filter(|sums| sums.count > 0.0).count() - substantial;
+        found.curved = substantial - found.segments.len();
+        Ok(Some(found))
     }
 
-    fn refine(&mut self, noise: &Noise, min_piece: usize) {
+    /// Seeds, assigns and merges a few times over. Returns the tolerance that it merged under.
+    fn refine(&mut self, noise: &Noise, min_piece: usize) -> Tolerance {
         let bias = noise.bias_share();
         let trusted =
             if noise.scale.correlated { merge::FACE_SHARE * self.field.q[3].len() as f64 } else { f64::INFINITY };
@@ -130,11 +109,12 @@ impl RangeRefiner {
             chance: merge::CHANCE,
             bias: merge::NEAR_BIAS * bias + keep::SELECTION,
             angle: 0.0,
+            leeway: noise.scale.profile().leeway,
             trusted,
             corner: merge::CORNER,
         };
         self.labels.clear();
-        self.labels.extend(self.field.q[3].iter().map(|&weight| if weight > 0.0 { UNEXPLAINED } else { VACANT }));
+        self.labels.extend(self.field.q[3].iter().map(|&weight| if weight == 0.0 { VACANT } else { UNEXPLAINED }));
         self.segments.clear();
         self.borders.clear();
         for round in 0..ROUNDS {
@@ -154,33 +134,57 @@ impl RangeRefiner {
             let priors = Priors { dissent, wrong_side: WRONG_SIDE, creases: &creases };
             let gains = self.assigner.assign(&self.field, &planes, priors, &mut self.labels);
 
-            let old = self.pieces.split(&mut self.labels, self.field.width, planes.len(), min_piece);
-            self.segments = pieces::segment_sums(&self.field, &self.labels, old.len());
-            self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
+            let old = self.split(planes.len(), min_piece);
             // After the last round no neighbour could take over a dropped segment's pixels.
             let idle = if round + 1 < ROUNDS {
                 self.idle(&old, &gains, keep::SELECTION + keep::BIASED_GAIN * bias)
             } else {
                 Vec::new()
             };
-            self.merge(tolerance, &idle, self.borders.iter().map(|border| border.segments).collect());
+            self.merge(tolerance, &idle, self.borders.iter().map(|border| border.segments).collect(), &[]);
         }
-        self.join_walls(Tolerance { bias: merge::WALL_BIAS * bias, ..tolerance }, noise.scale.profile());
+        tolerance
     }
 
-    /// Joins the pieces of bent walls. This comes last, since their pixels would not all fit the one plane.
-    fn join_walls(&mut self, tolerance: Tolerance, profile: &Profile) {
-        let Profile { bend, warps: camera, .. } = *profile;
+    /// Makes a segment of each connected piece of the `count` labels, and returns each one's old label.
+    fn split(&mut self, count: usize, min_piece: usize) -> Vec<u32> {
+        let old = self.pieces.split(&mut self.labels, self.field.width, count, min_piece);
+        self.segments = pieces::segment_sums(&self.field, &self.labels, old.len());
+        self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
+        old
+    }
+
+    fn seams(&self) -> Vec<[u32; 2]> {
+        self.borders.iter().filter(|border| border.is_seamless()).map(|border| border.segments).collect()
+    }
+
+    /// Joins the pieces of bent walls, but no `barred` one, and none across a border that `parts` them.
+    /// This comes last, since their pixels would not all fit the one plane.
+    fn join(&mut self, tolerance: Tolerance, mut pairs: Vec<[u32; 2]>, barred: &[bool], parts: fn(&Border) -> bool) {
+        pairs.retain(|pair| pair.iter().all(|&segment| barred.get(segment as usize) != Some(&true)));
+        let steps: Vec<_> = self.borders.iter().filter(|border| parts(border)).map(|border| border.segments).collect();
+        self.merge(tolerance, &[], pairs, &steps);
+    }
+
+    /// Joins a camera's walls and cuts out what stands on them. Returns the lowest step that it would have found.
+    fn join_around_obstacles(&mut self, walls: Tolerance, min_piece: usize, min_pixels: usize) -> Option<f64> {
         // A camera's tolerance is wide enough to lose a ball in the wall beside it.
-        let round = if camera { curved::round(&self.field, &self.pieces.runs, &self.segments) } else { Vec::new() };
-        let flat = |pair: &[u32; 2]| pair.iter().all(|&segment| round.get(segment as usize) != Some(&true));
-        let seams = self.borders.iter().filter(|border| border.is_seamless()).map(|border| border.segments);
-        self.merge(Tolerance { angle: bend, ..tolerance }, &[], seams.filter(flat).collect());
-        if camera {
-            let mut pairs = occluded::occluded_pairs(&self.field, &self.labels, &self.planes());
-            pairs.retain(flat);
-            self.merge(Tolerance { trusted: 0.0, corner: bend, ..tolerance }, &[], pairs);
-        }
+        let round = curved::round(&self.field, &self.pieces.runs, &self.segments);
+        self.join(walls, self.seams(), &round, Border::is_step);
+        let planes = self.planes();
+        let hosts: Vec<_> = self.segments.iter().map(|sums| sums.count >= min_pixels as f64).collect();
+        blotches::give_back(&self.field, &self.pieces.runs, &planes, &hosts, &mut self.labels);
+        let cut = obstacles::cut(&self.field, &mut self.labels, &planes, min_pixels);
+        let old = self.split(planes.len() + cut.tops, min_piece);
+        let round_or_top: Vec<_> = old.iter().map(|&old| round.get(old as usize).copied().unwrap_or(true)).collect();
+        let pairs = occluded::occluded_pairs(&self.field, &self.labels, &self.planes());
+        self.join(
+            Tolerance { trusted: 0.0, corner: walls.angle, angle: 0.0, ..walls },
+            pairs,
+            &round_or_top,
+            Border::is_long,
+        );
+        cut.lowest_step
     }
 
     fn planes(&self) -> Vec<[f32; 3]> {
@@ -209,10 +213,11 @@ impl RangeRefiner {
     }
 
     /// Merges the pairs that one plane explains, and drops the `idle` segments that merged with none.
-    fn merge(&mut self, tolerance: Tolerance, idle: &[bool], pairs: Vec<[u32; 2]>) {
+    fn merge(&mut self, tolerance: Tolerance, idle: &[bool], pairs: Vec<[u32; 2]>, apart: &[[u32; 2]]) {
         self.merger.clear();
         self.segments.iter().for_each(|&sums| _ = self.merger.add(sums, sums.misfit()));
         pairs.into_iter().for_each(|[a, b]| self.merger.connect(a, b));
+        apart.iter().for_each(|&pair| self.merger.keep_apart(pair));
         self.merger.merge(tolerance);
         let roots = self.merger.roots(&mut self.segments);
         let mut parts = vec![0; roots.len()];
@@ -230,29 +235,10 @@ impl RangeRefiner {
             let [x, y, z, w] = self.field.pixel(pixel).map(f64::from);
             let beyond =
                 |plane: &Vector3<f64>| (plane.dot(&Vector3::new(x, y, z)) / w - 1.0).abs() > limit * plane.norm();
-            if planes.get(*label as usize).is_some_and(beyond) {
+            if w > 0.0 && planes.get(*label as usize).is_some_and(beyond) {
                 *label = VACANT;
             }
         }
         self.pieces.encode(&self.labels, self.field.width);
-    }
-
-    fn export(&self, keep: &[bool], cols: usize, sensor: Point3<f64>) -> Vec<RangeSegment> {
-        let segment = |sums: &Sums| {
-            let (plane, centre) = (Vector3::from(sums.fit().0), Vector3::from(sums.centre()));
-            RangeSegment {
-                plane: Plane { point: sensor + centre / plane.dot(&centre), normal: -plane.normalize() },
-                pixels: Vec::new(),
-            }
-        };
-        let mut segments: Vec<_> =
-            self.segments.iter().zip(keep).map(|(sums, keep)| keep.then(|| segment(sums))).collect();
-        let (width, margin) = (self.field.width as u32, MARGIN as u32);
-        for run in &self.pieces.runs {
-            let Some(segment) = &mut segments[run.label as usize] else { continue };
-            let start = (run.start / width - margin) * cols as u32 + run.start % width - margin;
-            segment.pixels.push(start..start + (run.end - run.start));
-        }
-        segments.into_iter().flatten().filter(|segment| !segment.pixels.is_empty()).collect()
     }
 }

@@ -99,8 +99,8 @@ fn flat_squares(
     parts: &mut Vec<Square>,
 ) -> Option<Square> {
     if side == 1 {
-        let sums = unexplained_sums(field, labels, row, col)?;
-        let misfit = sums.misfit();
+        let (sums, misfit) =
+            unexplained_sums(field, labels, row, col).filter(|cell| cell.0.count >= MIN_CELL_PIXELS)?;
         let flat = misfit <= MISFIT_EACH * (sums.count - 3.0) + MISFIT_MORE;
         return flat.then_some(Square { row, col, side, sums, misfit });
     }
@@ -118,8 +118,8 @@ fn flat_squares(
     None
 }
 
-/// The sums of a cell's unexplained pixels, if there are enough.
-fn unexplained_sums(field: &Field, labels: &[u32], row: usize, col: usize) -> Option<Sums> {
+/// The sums of a cell's unexplained pixels and their misfit, if there may be enough.
+fn unexplained_sums(field: &Field, labels: &[u32], row: usize, col: usize) -> Option<(Sums, f64)> {
     let across = field.width / CELL;
     if col >= across || row * across >= field.cells.len() {
         return None;
@@ -131,13 +131,13 @@ fn unexplained_sums(field: &Field, labels: &[u32], row: usize, col: usize) -> Op
     if count < MIN_CELL_PIXELS {
         return None;
     }
-    if count == field.cells[cell].count {
-        return Some(field.cells[cell]);
+    if count == (CELL * CELL) as f64 {
+        return Some((field.cells[cell], field.misfits[cell]));
     }
     let mut sums = Sums::default();
     field
         .cell_pixels(cell)
         .filter(|&pixel| labels[pixel] == UNEXPLAINED)
         .for_each(|pixel| sums.push(field.pixel(pixel)));
-    Some(sums)
+    Some((sums, sums.misfit()))
 }

@@ -22,17 +22,17 @@ pub(crate) fn products([x, y, z, w]: [f64; 4]) -> [f64; 10] {
 impl Sums {
     #[inline(always)]
     pub fn push(&mut self, pixel: [f32; 4]) {
-        *self += Self { products: products(pixel.map(f64::from)), count: 1.0 };
+        *self += Self { products: products(pixel.map(f64::from)), count: if pixel[3] > 0.0 { 1.0 } else { 0.0 } };
     }
 
     /// The sum of squared residuals of the best plane.
-    #[inline]
+    #[inline(always)]
     pub fn misfit(&self) -> f64 {
         self.fit().1
     }
 
     /// The best plane and its sum of squared residuals.
-    #[inline]
+    #[inline(always)]
     pub fn fit(&self) -> (Coefficients, f64) {
         let [xx, xy, xz, yy, yz, zz, xw, yw, zw, ww] = self.products;
         // Pixels along one line leave a direction open. Its pivot vanishes and it is left out.

@@ -12,24 +12,43 @@
 pub struct Profile {
     /// Whether the sensor bends what is flat.
     pub warps: bool,
-    /// Segments that run into each other at less than this angle are one.
+    /// Segments that run into each other at less than this angle are one, up to this many times the tolerated misfit.
     pub bend: f64,
+    pub leeway: f64,
     /// Under this angle two neighbours are a plane that the sensor bent, not a curved surface.
     pub min_curve: f64,
     /// The least cosine between a ray and the normal of a small segment.
     pub min_facing: f64,
-    /// How far an outline may stray, in pixels.
+    /// How far an outline may stray into its surface, in pixels.
     pub stray: f64,
     /// Holes of fewer pixels are dropouts or noise.
     pub min_hole: f64,
+    /// The variance of a [rough] area, over the least that its cells show.
+    pub roughness: f32,
 }
 
 /// A sensor whose pixels err independently. By trial on scans.
-pub const LASER: Profile =
-    Profile { warps: false, bend: 0.07, min_curve: 0.12, min_facing: 0.015, stray: 1.6, min_hole: 12.0 };
+pub const LASER: Profile = Profile {
+    warps: false,
+    bend: 0.07,
+    leeway: f64::INFINITY,
+    min_curve: 0.12,
+    min_facing: 0.015,
+    stray: 1.6,
+    min_hole: 12.0,
+    roughness: 1.6,
+};
 /// A depth camera, which bends walls, frays edges and smears jumps into ramps. By trial on frames.
-pub const CAMERA: Profile =
-    Profile { warps: true, bend: 0.26, min_curve: 0.24, min_facing: 0.1, stray: 2.6, min_hole: 40.0 };
+pub const CAMERA: Profile = Profile {
+    warps: true,
+    bend: 0.26,
+    leeway: 2.0,
+    min_curve: 0.24,
+    min_facing: 0.1,
+    stray: 2.6,
+    min_hole: 20.0,
+    roughness: 6.0,
+};
 
 /// Whether the points fan out from a sensor.
 pub mod rays {
@@ -49,9 +68,9 @@ pub mod noise {
     pub const BLOCK: usize = 4;
     /// About this many squares of 2 x 2 blocks are sampled. By trial on scans.
     pub const SQUARES: usize = 120;
-    /// A cell is sampled if it has this many of its 16 pixels, and a square if it has over this share. By trial on frames.
+    /// A cell is sampled if it has this many of its 16 pixels, and a square if each block has over this share. By trial on frames.
     pub const MIN_CELL_PIXELS: f64 = 10.0;
-    pub const MIN_SQUARE_SHARE: f64 = 0.75;
+    pub const MIN_BLOCK_SHARE: f64 = 0.4;
     /// A cell with this many times its block's median variance lies across an edge. By trial on scans.
     pub const EDGE_CELL: f64 = 6.0;
     /// Samples are sorted into this many bins of range, and this quantile stands for a bin. By trial on scans.
@@ -65,6 +84,8 @@ pub mod noise {
     pub const COARSE: f64 = 0.004;
     /// The least noise, as a share of the range. Derived: about ten roundings of an `f32`.
     pub const LEAST: f64 = 1e-6;
+    /// Under noise of this share of the range nothing is flat. By trial: a laser at arm's length has 0.07, random depths 0.5.
+    pub const MOST: f64 = 0.15;
     /// How far off its nominal direction a ray may have been, in pixels. On a slope that is range noise. By trial on scans.
     pub const POINTING: f32 = 0.2;
     /// The steepest slope, as a share of the range a pixel. Beyond it lie gaps and clutter. By trial on frames.
@@ -83,12 +104,17 @@ pub mod warp {
     pub const CORRELATED_SHARE: f64 = 0.3;
     /// Up to this share the scene is cluttered, or the noise is correlated if depth comes in layers too.
     pub const UNEVEN_SHARE: f64 = 0.65;
+    /// This share of all blocks may be even by chance.
+    pub const EVEN_BY_CHANCE: f64 = 0.02;
     /// This quantile of the squares' residuals is that of a square on a plane.
     pub const QUANTILE: f64 = 0.25;
     /// A camera bends a whole wall by about this many times what it bends a square,
     pub const GAIN: f64 = 2.5;
     /// and by no more than this share of the range.
     pub const MAX: f64 = 0.014;
+    /// Blotches are this many times the residual of a square on a plane, or of a block if that gives less.
+    pub const SQUARE_BLOTCH: f64 = 1.6;
+    pub const BLOCK_BLOTCH: f64 = 3.2;
     /// A sensor is a camera if its warp is over this many times the finest detail that it resolves.
     pub const CAMERA: f64 = 1.2;
 }
@@ -111,6 +137,95 @@ pub mod layers {
     pub const BARE: f64 = 0.15;
     /// The bias to allow for bare layers, in steps. Derived: with less than half, two layers would not merge.
     pub const BIAS: f64 = 0.55;
+}
+
+/// Areas that are noisier than the rest. Values are variances, over the noise model's. All by trial on frames.
+pub mod rough {
+    /// An area is rough if all of 3 x 3 cells are over this. Where the model holds, the least of them is about 0.5.
+    pub const NOTICED: f32 = 1.3;
+    /// Of those nine cells this many must have enough pixels.
+    pub const MIN_CELLS: u8 = 6;
+    /// No cell is taken to be rougher than this many times what it shows itself.
+    pub const OWN: f32 = 2.0;
+    /// The most that the deviation is raised by. What is rougher still is foliage or clutter.
+    pub const MAX: f32 = 16.0;
+}
+
+/// Unexplained specks inside a camera's segment. Both by trial on frames of raw stereo.
+pub mod blotch {
+    /// The widest that is given back, as a share of the image's mean side.
+    pub const MAX_WIDTH: f32 = 0.06;
+    /// A pixel more deviations than this off the plane is no blotch.
+    pub const MAX_OFF: f32 = 7.0;
+}
+
+/// The level and the local noise of a camera's segment. All by trial on frames with boxes stood on their floors.
+pub mod relief {
+    /// A cell needs this many pixels of one segment.
+    pub const MIN_CELL_PIXELS: u8 = 5;
+    /// The image is about this many blocks across, and the level is an average of blocks with these weights.
+    pub const BLOCKS_ACROSS: f32 = 28.0;
+    pub const KERNEL: [f32; 5] = [0.17, 0.67, 1.0, 0.67, 0.17];
+    /// Cells this share of a block apart are taken to have unrelated noise.
+    pub const REACH: f32 = 0.45;
+    /// About this many cells give the first guess.
+    pub const SAMPLE: usize = 200;
+    /// A cell within this many deviations of the level helps to set it.
+    pub const INLIER: f32 = 2.5;
+    /// The plane counts as this many cells in the average.
+    pub const PRIOR: f32 = 1.0;
+    /// However quiet the data, a step needs this share of the range, and this share of the model's noise.
+    pub const MIN_STEP: f32 = 0.005;
+    pub const MIN_STEP_IN_NOISE: f32 = 0.35;
+}
+
+/// Obstacles on a camera's segment. All by trial on frames with boxes stood on their floors.
+pub mod obstacle {
+    /// A segment of fewer cells has no level to judge by.
+    pub const MIN_HOST_CELLS: usize = 48;
+    /// The level is fitted this many times to the cells near the last one.
+    pub const LEVELLINGS: usize = 2;
+    /// A cell is suspect at this many times the spread from the level. The spread counts up to this many times the noise.
+    pub const SUSPECT: f32 = 1.6;
+    pub const MAX_SPREAD: f32 = 1.3;
+    /// The height must change across a patch's border by this many deviations, and this many more over the root of its cells.
+    pub const CONTRAST: f32 = 1.2;
+    pub const SMALL_CONTRAST: f32 = 5.0;
+    /// It must also change by this share of the patch's own height, unless it does by this many deviations.
+    pub const EDGE_SHARE: f32 = 0.75;
+    pub const PLAIN_CONTRAST: f32 = 4.0;
+    /// A pixel is the obstacle's at this share of the suspect height: in a suspect cell, and beside one.
+    pub const INSIDE: f32 = 0.5;
+    pub const OUTSIDE: f32 = 1.5;
+    /// An obstacle has a flat top if this share of its cells lie within this many suspect heights of their median.
+    pub const TOP_SHARE: f32 = 0.6;
+    pub const TOP_SLACK: f32 = 1.2;
+    /// The lowest step is quoted for a thing of this many cells.
+    pub const QUOTED_CELLS: usize = 4;
+}
+
+/// Jumps that were smeared into ramps. All by trial on frames.
+pub mod smear {
+    /// A jump changes the inverse range by this share, within this many pixels to either side.
+    pub const MIN_JUMP: f32 = 0.08;
+    pub const REACH: usize = 10;
+    /// Over half as many pixels more it changes by less than this share of the jump.
+    pub const CALM: f32 = 0.3;
+    /// Fewer jumps than this tell nothing.
+    pub const MIN_JUMPS: usize = 6;
+    /// A segment is a ramp if the cosine between ray and normal is under this, and it is under this many jumps wide.
+    pub const RAMP_FACING: f64 = 0.5;
+    pub const RAMP_WIDTH: f64 = 3.0;
+}
+
+/// Images that were enlarged by repeating lines. All derived: far from what chance gives, and from any real enlargement.
+pub mod repeats {
+    /// At least this many groups of equal lines are of about one size, and they make this share of the image.
+    pub const MIN_LINES: usize = 24;
+    pub const REGULAR_SHARE: f64 = 0.5;
+    /// The least enlargement, and the most by which that of the rows and that of the columns differ.
+    pub const MIN_FACTOR: f64 = 1.2;
+    pub const MAX_ASPECT: f64 = 2.1;
 }
 
 /// Seeds: flat cells, merged from the bottom up.
@@ -139,6 +254,8 @@ pub mod assign {
     pub const OFF_PLANE: f32 = 20.0;
     /// Where the best planes leave a mean cost above this, none explains the window.
     pub const UNFIT: f32 = 5.0;
+    /// The step that this finds, in deviations. Derived: a little over the root of that cost.
+    pub const LOWEST_STEP: f64 = 2.5;
     /// The cost of each pixel in the window that had another label: a seed's, with its blocky borders, or a later one.
     pub const SEED_DISSENT: f32 = 0.1;
     pub const DISSENT: f32 = 0.4;
@@ -170,7 +287,7 @@ pub mod merge {
     pub const OCCLUDER_OFF: f32 = 4.0;
 }
 
-/// Borders between segments. All by trial on scans.
+/// Borders between segments. By trial on scans, unless frames are named.
 pub mod border {
     /// Two planes meet at a pixel if they are this many deviations, or pixels, from doing so.
     pub const MEETING: f32 = 2.5;
@@ -180,6 +297,9 @@ pub mod border {
     pub const MIN_ALIGNMENT: f32 = 0.2;
     /// The fewest pairs of pixels that make a crease.
     pub const MIN_LENGTH: u32 = 5;
+    /// A border of this many pairs is a step if the planes meet at under this share of them. By trial on frames.
+    pub const MIN_STEP_LENGTH: u32 = 24;
+    pub const STEP_MEETING: f32 = 0.35;
 }
 
 /// Which segments are kept.
@@ -195,6 +315,8 @@ pub mod keep {
     /// A camera's segment needs this share of the image, and a laser's this share among clutter. By trial on frames.
     pub const CAMERA_SHARE: f64 = 0.002;
     pub const CLUTTERED_SHARE: f64 = 0.0005;
+    /// A camera's segment needs a mean width of this many pixels. By trial on frames.
+    pub const CAMERA_WIDTH: f64 = 3.0;
     /// Between rounds, pieces under this many pixels are dropped, and those of which this many would not
     /// make a segment. By trial on scans and frames.
     pub const MIN_PIECE: usize = 16;
@@ -229,11 +351,14 @@ pub mod curve {
     pub const STRETCHES_A_RUN: usize = 3;
 }
 
-/// Outlines. All by trial on frames.
+/// Outlines. By trial on frames, unless derived.
 #[cfg(feature = "outlines")]
 pub mod outline {
     /// A vertex moves along its ray onto the plane if that changes its range by a factor within these.
     pub const STRETCH: std::ops::Range<f64> = 0.5..2.0;
+    /// How far an outline may stray out of its surface, in pixels.
+    /// Derived: the middle of the next pixel is at least √½ beyond a straight border.
+    pub const OUTSET: f64 = 0.7;
     /// The least cosine between a ray and the middle of its outline for which perspective is of use.
     pub const WIDEST: f64 = 0.3;
     /// The least area of a surface or a hole on the plane, in square spacings.

@@ -56,5 +56,6 @@ fn slope([a, b, middle, c, d]: [f32; 5]) -> f32 {
         max(min(steps[0], steps[1]), min(steps[2], steps[3])),
         min(max(steps[0], steps[1]), max(steps[2], steps[3])),
     );
-    min(second, MAX_SLOPE * middle)
+    // Among missing pixels the slope is unknown: a step to one of them is the whole inverse range.
+    if second < 0.5 * middle { min(second, MAX_SLOPE * middle) } else { 0.0 }
 }

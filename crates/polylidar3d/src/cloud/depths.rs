@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use opc_filters::depth::DepthImage;
 use opc_mesh::{Camera, OrganizedCloud};
 
+use super::{Cloud, Data};
 use crate::Error;
 
 /// Fractional depths reach the depth filters, which work on 16 bits, in millimetres where that will do.
@@ -16,6 +17,17 @@ const MOST_STEPS: f64 = u16::MAX as f64;
 pub(crate) enum Depths<'a> {
     Whole(Cow<'a, [u16]>),
     Float(Cow<'a, [f32]>),
+}
+
+impl Cloud<'_> {
+    /// The depth image with 0 in place of `marker`, if it holds that value.
+    pub(crate) fn without_depth(&self, marker: u16) -> Option<Self> {
+        let Data::Depth { rows, cols, depth: Depths::Whole(values), camera } = &self.data else { return None };
+        (marker != 0 && values.contains(&marker)).then(|| {
+            let depth = Depths::Whole(values.iter().map(|&value| if value == marker { 0 } else { value }).collect());
+            Self { data: Data::Depth { rows: *rows, cols: *cols, depth, camera: *camera }, ..self.clone() }
+        })
+    }
 }
 
 impl Depths<'_> {

@@ -11,6 +11,7 @@ use super::fitted::Fitting;
 use super::paper::{Paper, Patcher, criteria};
 use super::passes::laplacian_passes;
 use super::range::Range;
+use super::shrunk::Shrunk;
 use crate::cloud::Data;
 use crate::config::Method;
 use crate::coplanar::merge_coplanar;
@@ -50,7 +51,7 @@ impl ImagePipeline {
         history: &mut DepthHistory,
     ) -> Result<Vec<i32>, Error> {
         let shrunk = self.load(job, history)?;
-        let mask = job.cloud.mask().map(|mask| shrunk.sample(mask));
+        let mask = job.cloud.mask().map(|mask| shrunk.sample(|pixel| mask[pixel]));
         let (points, mask) = (self.raw.points(), mask.as_deref());
         let mut patches = match job.config.method {
             Method::Auto => match self.range.patches(job, paper, &self.raw, mask)? {
@@ -68,6 +69,14 @@ impl ImagePipeline {
     fn load(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Shrunk, Error> {
         let (cloud, stride) = (job.cloud, job.config.input.stride);
         let (rows, cols) = cloud.shape().unwrap_or_default();
+        if let Some(shrunk) = unrepeated(job) {
+            job.begin(Stage::Mesh);
+            let [down, across] = shrunk.shape();
+            job.note(format!("rows and columns repeat, so the image was read as {across} x {down}"));
+            let points = shrunk.sample(|pixel| cloud.point(pixel));
+            self.raw.load(down, across, &points, 1, cloud.sensor()).map_err(Error::input)?;
+            return Ok(shrunk);
+        }
         let mut block = 1;
         match &cloud.data {
             Data::Depth { depth, camera, .. } if depth::any_filter(&job.config.depth) => {
@@ -96,7 +105,7 @@ impl ImagePipeline {
             _ => return Err(Error::Input(format!("{} input is no image", cloud.kind()))),
         }
         .map_err(Error::input)?;
-        Ok(Shrunk { input: (rows, cols), shape: (self.raw.rows(), self.raw.cols()), block, step: block * stride })
+        Ok(Shrunk::evenly((rows, cols), (self.raw.rows(), self.raw.cols()), block, block * stride))
     }
 
     /// The paper's method.
@@ -138,6 +147,18 @@ impl ImagePipeline {
         }
         Ok(patches)
     }
+}
+
+/// The image that this one was enlarged from, for `auto` with no stride or filter to shrink or change it.
+fn unrepeated(job: &Job<'_>) -> Option<Shrunk> {
+    let (cloud, config, (rows, cols)) = (job.cloud, job.config, job.cloud.shape()?);
+    let lines = match &cloud.data {
+        _ if config.method != Method::Auto || config.input.stride > 1 || depth::any_filter(&config.depth) => None,
+        Data::Depth { depth, .. } => rangeseg::unrepeated(rows, cols, |pixel| depth.get(pixel)),
+        // In a camera's own frame z is the depth.
+        _ => rangeseg::unrepeated(rows, cols, |pixel| Some(cloud.point(pixel)[2]).filter(|z| z.is_finite())),
+    };
+    Some(Shrunk::picked((rows, cols), lines?))
 }
 
 fn filter_options(job: &mut Job<'_>, raw: &OrganizedCloud) -> (Laplacian, Bilateral) {
@@ -185,43 +206,5 @@ fn face_sensor(job: &Job<'_>, patch: &mut Patch) {
     let edge_on = facing.abs() <= 1e-6 * sight.norm();
     if (if edge_on { patch.plane.normal.dot(&job.up()) } else { facing }) < 0.0 {
         patch.flip();
-    }
-}
-
-/// How the pixels that are worked on relate to the input's, after decimation and stride.
-struct Shrunk {
-    input: (usize, usize),
-    shape: (usize, usize),
-    /// The width of the square of input pixels that one pixel stands for.
-    block: usize,
-    /// The input pixels from one pixel to the next.
-    step: usize,
-}
-
-impl Shrunk {
-    fn sample(&self, mask: &[bool]) -> Vec<bool> {
-        let place = |index: usize, len: usize| (index * self.step + self.block / 2).min(len - 1);
-        let pixels = (0..self.shape.0).flat_map(|row| (0..self.shape.1).map(move |col| (row, col)));
-        pixels.map(|(row, col)| mask[place(row, self.input.0) * self.input.1 + place(col, self.input.1)]).collect()
-    }
-
-    /// Gives each valid input pixel the label of the nearest pixel that was worked on.
-    fn enlarge(&self, job: &Job<'_>, labels: Vec<i32>) -> Vec<i32> {
-        let untouched = job.config.depth.spatial_iterations == 0 && !job.config.depth.temporal;
-        if self.step == 1 && untouched {
-            return labels;
-        }
-        if labels.is_empty() {
-            return vec![-1; job.cloud.len()];
-        }
-        let nearest = |index: usize, len: usize| ((index + (self.step - self.block) / 2) / self.step).min(len - 1);
-        let cols: Vec<_> = (0..self.input.1).map(|col| nearest(col, self.shape.1)).collect();
-        let mut enlarged = Vec::with_capacity(job.cloud.len());
-        for row in 0..self.input.0 {
-            let source = &labels[nearest(row, self.shape.0) * self.shape.1..];
-            let pixels = (row * self.input.1..).zip(&cols);
-            enlarged.extend(pixels.map(|(index, &col)| if job.cloud.is_valid(index) { source[col] } else { -1 }));
-        }
-        enlarged
     }
 }

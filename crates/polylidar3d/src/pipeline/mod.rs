@@ -11,6 +11,7 @@ mod paper;
 mod passes;
 mod range;
 mod scattered;
+mod shrunk;
 mod surface;
 mod triangulated;
 

@@ -10,7 +10,7 @@ use super::paper::Paper;
 use crate::config::Setting;
 use crate::job::Job;
 use crate::patch::{Patch, Suggested};
-use crate::scene::rounded;
+use crate::scene::{LowestStep, rounded};
 use crate::{Error, Stage};
 
 #[derive(Default)]
@@ -34,10 +34,12 @@ impl Range {
             return Ok(None);
         };
         report(job, &found);
+
         self.labels.clear();
         self.labels.resize(cloud.points().len(), u32::MAX);
         for (label, segment) in (0..).zip(&found.segments) {
             segment.pixels.iter().for_each(|span| self.labels[span.start as usize..span.end as usize].fill(label));
+            segment.bridged.iter().for_each(|&pixel| self.labels[pixel as usize] = label);
         }
 
         let view = View::new(job.cloud.sensor(), found.scale);
@@ -49,7 +51,7 @@ impl Range {
         };
         let outline = |region: Region<'_>| {
             let plane = &found.segments[region.group()].plane;
-            let position = |vertex: VertexId| view.onto(plane, cloud.points().position(vertex.index()).into());
+            let position = |vertex: VertexId| view.place(plane, cloud, vertex.index());
             let outline = outliner
                 .trace_either_way(&grid, &region, plane, config.min_hole_vertices, |vertex| position(vertex).into());
             (region.group(), outline.map_or(Vec::new(), |outline| view.tidy(plane, outline, steps)))
@@ -91,6 +93,13 @@ fn report(job: &mut Job<'_>, found: &RangeSegments) {
     if config.segment.min_triangles == Setting::Auto {
         job.report("segment.min_triangles", 2.0 * found.min_pixels as f64);
     }
+    if !found.segments.is_empty() {
+        let (unit, range) = (job.cloud.unit(), found.scale.range);
+        let [at_one_metre, at_median_range] = [job.length(1.0), range].map(|range| found.lowest_step(range) * unit);
+        let step = LowestStep { at_one_metre, at_median_range, median_range: range * unit };
+        job.note(step.to_string());
+        job.scene.lowest_step = Some(step);
+    }
 }
 
 fn explain(job: &mut Job<'_>, found: &RangeSegments) {
@@ -98,7 +107,7 @@ fn explain(job: &mut Job<'_>, found: &RangeSegments) {
     let lines = &mut job.scene.why_empty;
     if found.slight > 0 {
         lines.push(format!(
-            "{} flat pieces are edge-on or under min_triangles = {}",
+            "{} flat pieces are edge-on, thin or under min_triangles = {}",
             found.slight,
             2 * found.min_pixels
         ));

@@ -163,3 +163,21 @@ proptest! {
         prop_assert!((area(&scaled) / (scale * scale) - area(&polypost::repair(&polygon).unwrap())).abs() < 1e-2);
     }
 }
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(7), ..ProptestConfig::default() })]
+
+    #[test]
+    fn simplifying_keeps_within_the_outset(shell in vec(0.8..1.0, 20..150), hole in vec(0.6..1.0, 8..40), outset in prop_oneof![Just(0.0), 0.0..0.1]) {
+        let polygon = Polygon::new(star((3.0, 3.0), 3.0, &shell), vec![star((3.0, 3.0), 1.0, &hole)]);
+        let mut options = Options::default();
+        (options.simplify, options.max_outset) = (0.6, Some(outset));
+        let [simple] = &polypost::clean(&polygon, &options).unwrap()[..] else { panic!("not one polygon") };
+        prop_assert!(simple.exterior().0.len() < shell.len());
+        for edge in std::iter::once(simple.exterior()).chain(simple.interiors()).flat_map(LineString::lines) {
+            for point in (1..8).map(|eighth| Point(edge.start + edge.delta() * (f64::from(eighth) / 8.0))) {
+                prop_assert!(Euclidean.distance(&point, &polygon) <= outset + 1e-6);
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! How far a camera, or a filter after it, has smeared jumps in range into ramps.
+
+use planefit::median;
+
+use crate::field::Field;
+use crate::tuning::smear::{CALM, MIN_JUMP, MIN_JUMPS, REACH};
+
+/// The typical width of a jump in pixels: its height over its steepest step. 1 if jumps are sharp or few.
+pub(crate) fn smear(field: &Field) -> f64 {
+    let mut widths = Vec::new();
+    for line in field.lines() {
+        let step = |at: usize| (line[at + 1] - line[at]).abs();
+        let change = |from: usize, to: usize| (line[to] - line[from]).abs();
+        let outer = REACH + REACH / 2;
+        for at in outer..line.len().saturating_sub(outer + 1) {
+            let jump = change(at - REACH, at + REACH);
+            let high = jump > MIN_JUMP * line[at] && step(at) > step(at - 1);
+            let steepest = || (at - REACH..at + REACH).all(|other| step(other) <= step(at));
+            // A floor at a slant changes as much, but goes on doing so.
+            let levels_off = || change(at - outer, at - REACH) + change(at + REACH, at + outer) < CALM * jump;
+            let measured = || line[at - outer..=at + outer].iter().all(|&inverse| inverse > 0.0);
+            if high && levels_off() && steepest() && measured() {
+                widths.push(f64::from(jump / step(at)));
+            }
+        }
+    }
+    if widths.len() < MIN_JUMPS { 1.0 } else { median(widths).unwrap_or(1.0).max(1.0) }
+}
