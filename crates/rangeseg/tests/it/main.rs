@@ -1,5 +1,6 @@
 //! The range-image method, on scenes whose planes are known.
 
+mod cameras;
 mod invariance;
 mod planes;
 mod scenes;

@@ -36,10 +36,17 @@ impl Scene {
 
     /// How many of its lengths a ray runs, and the face that it hits: three times the box, plus the face's axis.
     fn cast(&self, ray: Vector3<f64>) -> Option<(f64, usize)> {
+        let ray: [f64; 3] = ray.into();
         let hits = self.boxes.iter().enumerate().filter_map(|(index, [low, high])| {
-            let ends = [low, high].map(|corner| Vector3::from(*corner).component_div(&ray));
-            let (axis, enter) = ends[0].inf(&ends[1]).argmax();
-            (enter > 0.0 && enter <= ends[0].sup(&ends[1]).min()).then_some((enter, 3 * index + axis))
+            let (mut enter, mut leave, mut face) = (0.0, f64::INFINITY, None);
+            for axis in 0..3 {
+                let (a, b) = (low[axis] / ray[axis], high[axis] / ray[axis]);
+                if a.min(b) > enter {
+                    (enter, face) = (a.min(b), Some(3 * index + axis));
+                }
+                leave = leave.min(a.max(b));
+            }
+            face.filter(|_| enter <= leave).map(|face| (enter, face))
         });
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
@@ -88,6 +95,31 @@ impl Frame {
             *depth += size(*depth, face) * noise / deviation;
         }
         self
+    }
+
+    /// The segments, in the scene's axes, and each pixel's.
+    pub fn segment(&self) -> (RangeSegments, Vec<Option<usize>>) {
+        let points: Vec<[f64; 3]> = self.points().into_iter().map(Into::into).collect();
+        let found = rangeseg::segment(&points, self.camera.cols).unwrap();
+        let labels = labels(&found, points.len());
+        (found, labels)
+    }
+
+    fn labels_on(&self, labels: &[Option<usize>], face: Option<usize>) -> Vec<Option<usize>> {
+        labels.iter().zip(&self.faces).filter(|pair| *pair.1 == face).map(|pair| *pair.0).collect()
+    }
+
+    /// The segment that has most of a face.
+    pub fn label_of(&self, labels: &[Option<usize>], face: Option<usize>) -> Option<usize> {
+        let mut counts = BTreeMap::new();
+        self.labels_on(labels, face).into_iter().flatten().for_each(|label| *counts.entry(label).or_insert(0) += 1);
+        counts.into_iter().max_by_key(|entry| entry.1).map(|entry| entry.0)
+    }
+
+    /// The share of a face that has a label.
+    pub fn share(&self, labels: &[Option<usize>], face: Option<usize>, label: Option<usize>) -> f64 {
+        let on_face = self.labels_on(labels, face);
+        on_face.iter().filter(|&&own| own == label).count() as f64 / on_face.len() as f64
     }
 
     pub fn points(&self) -> Vec<Vector3<f64>> {
