@@ -53,7 +53,7 @@ fn contrast(spot: &Spot, cells: usize) -> f32 {
 
 /// The distance from the level at which a cell joins a patch.
 fn suspect(spot: &Spot) -> f32 {
-    (SUSPECT * spot.spread.min(obstacle::MAX_SPREAD * spot.noise)).max(spot.min_step() / 2.0)
+    (SUSPECT * spot.spread).max(spot.min_step() / 2.0)
 }
 
 /// Connected cells on one side of the level.

@@ -137,18 +137,16 @@ impl Relief {
         (other != NO_SPOT).then_some(other)
     }
 
-    /// How far a spot is from the mean of those around it, scaled to the noise of one.
+    /// The larger of the changes in height to the right and downwards, scaled to the noise of one spot.
+    /// The larger, since a stereo camera's ripples run one way.
     fn bump(&self, spot: u32) -> Option<f32> {
         let height = |spot: u32| self.spots[spot as usize].height;
-        let pair = |[right, down]: [i32; 2]| {
-            Some(height(self.neighbour(spot, [right, down])?) + height(self.neighbour(spot, [-right, -down])?))
-        };
-        // Of independent values, one less the mean of n others has 1 + 1/n times their variance.
-        let (mean, variance) = match [pair([self.reach, 0]), pair([0, self.reach])] {
-            [Some(across), Some(down)] => ((across + down) / 4.0, 1.25_f32),
-            [across, down] => (across.or(down)? / 2.0, 1.5),
-        };
-        Some((height(spot) - mean).abs() / variance.sqrt())
+        let change = |way: [i32; 2]| self.neighbour(spot, way).map(|other| (height(other) - height(spot)).abs());
+        match [change([self.reach, 0]), change([0, self.reach])] {
+            // A difference has √2 times the noise, and the larger of two √2 times that on average.
+            [Some(across), Some(down)] => Some(across.max(down) / 2.0),
+            [across, down] => Some(across.or(down)? / std::f32::consts::SQRT_2),
+        }
     }
 }
 

@@ -185,9 +185,8 @@ pub mod obstacle {
     pub const MIN_HOST_CELLS: usize = 48;
     /// The level is fitted this many times to the cells near the last one.
     pub const LEVELLINGS: usize = 2;
-    /// A cell is suspect at this many times the spread from the level. The spread counts up to this many times the noise.
+    /// A cell is suspect at this many times the spread from the level.
     pub const SUSPECT: f32 = 1.6;
-    pub const MAX_SPREAD: f32 = 1.3;
     /// The height must change across a patch's border by this many deviations, and this many more over the root of its cells.
     pub const CONTRAST: f32 = 1.2;
     pub const SMALL_CONTRAST: f32 = 5.0;

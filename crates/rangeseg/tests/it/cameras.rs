@@ -77,7 +77,10 @@ fn a_dark_floor_is_found_and_a_box_on_the_quiet_wall_too() {
 
 #[test]
 fn smeared_jumps_are_no_surfaces() {
-    let scene = Scene::floor(1.2).wall(3.5).with([-0.7, 2.3, -1.2], [0.1, 2.32, -0.3]).with([0.5, 2.6, -1.2], [1.2, 2.62, -0.4]);
+    let scene = Scene::floor(1.2)
+        .wall(3.5)
+        .with([-0.7, 2.3, -1.2], [0.1, 2.32, -0.3])
+        .with([0.5, 2.6, -1.2], [1.2, 2.62, -0.4]);
     for blur in [2.0, 4.0] {
         let mut frame = CAMERA.shoot(&scene).noisy(3, 2.0, |depth, _| 0.001 * depth * depth);
         frame.depth = blurred(frame.depth, CAMERA.cols, blur);
@@ -86,7 +89,8 @@ fn smeared_jumps_are_no_surfaces() {
         assert_eq!([found.segments.len(), upright], [4, 3], "under a blur of {blur}");
 
         let floor = frame.label_of(&labels, FLOOR);
-        let heights = frame.points().into_iter().zip(&labels).filter(|entry| *entry.1 == floor).map(|entry| entry.0.z + 1.2);
+        let heights =
+            frame.points().into_iter().zip(&labels).filter(|entry| *entry.1 == floor).map(|entry| entry.0.z + 1.2);
         assert!(heights.fold(0.0, f64::max) < 0.05);
     }
 }
