@@ -90,7 +90,7 @@ impl RangeRefiner {
         }
 
         let (field, runs) = (&self.field, &self.pieces.runs);
-        let substantial = segments::substantial(field, runs, &self.segments, &found, usual);
+        let substantial = segments::substantial(field, &self.labels, runs, &self.segments, &found, usual);
         let curved = curved::curved(field, runs, &self.segments, &self.borders, profile);
         let kept = self.segments.iter().enumerate().map(|(n, sums)| (substantial[n] && !curved[n]).then_some(sums));
         found.segments = segments::export(field, runs, &self.gaps.pixels, kept, sensor.into());

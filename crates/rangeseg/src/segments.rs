@@ -8,7 +8,7 @@ use crate::Plane;
 use crate::field::Field;
 use crate::noise::{Noise, RangeScale};
 use crate::pieces::{Pieces, Run};
-use crate::smear::smear;
+use crate::smear::{has_sharp_edges, smear};
 use crate::sums::Sums;
 use crate::tuning::{self, LASER, keep};
 
@@ -79,6 +79,7 @@ pub(crate) fn usual_min_pixels(noise: &Noise, image_pixels: usize) -> usize {
 /// Whether each segment is large and wide enough, and faces the sensor enough, to be believed.
 pub(crate) fn substantial(
     field: &Field,
+    labels: &[u32],
     runs: &[Run],
     segments: &[Sums],
     found: &RangeSegments,
@@ -89,15 +90,17 @@ pub(crate) fn substantial(
         true => (widths(runs, field.width, segments.len()), tuning::smear::RAMP_WIDTH * smear(field)),
         false => (vec![f64::INFINITY; segments.len()], 0.0),
     };
-    let judge = |(sums, width): (&Sums, f64)| {
+    let judge = |(label, (sums, width)): (u32, (&Sums, f64))| {
         let facing = Vector3::from(sums.fit().0).normalize().dot(&Vector3::from(sums.centre()).normalize());
         // A large floor may well be seen at a grazing angle.
         let large = sums.count >= keep::GRAZING_SIZE * usual as f64;
         let edge_on = facing <= if large { LASER.min_facing } else { profile.min_facing };
-        let ramp = facing < tuning::smear::RAMP_FACING && width < ramp_width;
-        sums.count >= found.min_pixels as f64 && width >= keep::CAMERA_WIDTH && !edge_on && !ramp
+        let steep_and_narrow = facing < tuning::smear::RAMP_FACING && width < ramp_width;
+        let is_ramp =
+            || steep_and_narrow && !has_sharp_edges(field, labels, runs, label, sums.fit().0.map(|a| a as f32));
+        sums.count >= found.min_pixels as f64 && width >= keep::CAMERA_WIDTH && !edge_on && !is_ramp()
     };
-    segments.iter().zip(widths).map(judge).collect()
+    (0..).zip(segments.iter().zip(widths)).map(judge).collect()
 }
 
 /// Each segment's mean width in pixels: twice its area over the length of its border.

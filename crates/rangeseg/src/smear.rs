@@ -3,7 +3,8 @@
 use planefit::median;
 
 use crate::field::Field;
-use crate::tuning::smear::{CALM, MIN_JUMP, MIN_JUMPS, REACH};
+use crate::pieces::Run;
+use crate::tuning::smear::{CALM, MIN_JUMP, MIN_JUMPS, REACH, SHARP_OFF, SHARP_SHARE};
 
 /// The typical width of a jump in pixels: its height over its steepest step. 1 if jumps are sharp or few.
 pub(crate) fn smear(field: &Field) -> f64 {
@@ -25,4 +26,18 @@ pub(crate) fn smear(field: &Field) -> f64 {
         }
     }
     if widths.len() < MIN_JUMPS { 1.0 } else { median(widths).unwrap_or(1.0).max(1.0) }
+}
+
+/// Whether a segment ends in jumps, as a table's top does. A ramp runs on into what it joins.
+pub(crate) fn has_sharp_edges(field: &Field, labels: &[u32], runs: &[Run], label: u32, [a, b, c]: [f32; 3]) -> bool {
+    let (mut border, mut sharp, width) = (0, 0, field.width as isize);
+    for pixel in runs.iter().filter(|run| run.label == label).flat_map(Run::pixels) {
+        for step in [-1, 1, -width, width].into_iter().filter(|&step| labels[pixel.wrapping_add_signed(step)] != label)
+        {
+            let [x, y, z, w] = field.pixel(pixel.wrapping_add_signed(2 * step));
+            border += u32::from(w > 0.0);
+            sharp += u32::from((a * x + b * y + c * z - w).abs() > SHARP_OFF);
+        }
+    }
+    f64::from(sharp) > SHARP_SHARE * f64::from(border)
 }

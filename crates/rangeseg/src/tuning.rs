@@ -42,7 +42,7 @@ pub const LASER: Profile = Profile {
 pub const CAMERA: Profile = Profile {
     warps: true,
     bend: 0.26,
-    leeway: 2.0,
+    leeway: 3.5,
     min_curve: 0.24,
     min_facing: 0.1,
     stray: 2.6,
@@ -215,6 +215,9 @@ pub mod smear {
     /// A segment is a ramp if the cosine between ray and normal is under this, and it is under this many jumps wide.
     pub const RAMP_FACING: f64 = 0.5;
     pub const RAMP_WIDTH: f64 = 3.0;
+    /// It is none if, at over this share of its border, the pixel two beyond is this many deviations off its plane.
+    pub const SHARP_SHARE: f64 = 0.25;
+    pub const SHARP_OFF: f32 = 10.0;
 }
 
 /// Images that were enlarged by repeating lines. All derived: far from what chance gives, and from any real enlargement.
