@@ -104,7 +104,7 @@ impl Extractor {
     /// ```
     pub fn extract_next(&mut self, cloud: &Cloud<'_>, history: &mut DepthHistory) -> Result<Scene, Error> {
         cloud.validate()?;
-        if let Some(blanked) = cloud.without_depth(u16::MAX) {
+        if let Some(blanked) = cloud.without_depth(self.config.depth.no_reading) {
             return self.extract_next(&blanked, history);
         }
         if let Some((local, map)) = cloud.levelled() {

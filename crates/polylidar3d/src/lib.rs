@@ -25,6 +25,6 @@ pub use opc_mesh::{Camera, Intrinsics};
 pub use pipeline::DepthHistory;
 pub use planemap::Occupancy;
 pub use polyregular::{EdgeKind, Links, Neighbour};
-pub use scene::{Chosen, Scene, Stage, Timings};
+pub use scene::{Chosen, LowestStep, Scene, Stage, Timings};
 pub use surface::{Plane, Surface, connect};
 pub use {geo, nalgebra};

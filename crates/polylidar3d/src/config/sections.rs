@@ -121,6 +121,8 @@ section! {
 section! {
     /// Filters for depth images, run in this order.
     Depth {
+        /// The value of a 16-bit pixel that means no reading, as 0 does. With 0, 65535 is a depth like any other.
+        no_reading: u16 = 65535,
         /// Shrink the image by this factor; 1 is off.
         decimation: usize = 1,
         /// Drop pixels nearer than this, in metres.
