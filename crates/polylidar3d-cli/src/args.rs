@@ -71,7 +71,7 @@ pub struct ExtractArguments {
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
 
-    /// Write here, by extension: json, jsonl, geojson, fgb, ply, obj, glb, svg, png, html, mcap. Repeatable
+    /// Write here, by extension: json, jsonl, geojson, fgb, dxf, city.json, ply, obj, glb, svg, png, html, mcap. Repeatable
     ///
     /// With no -o, or with "-o -", JSON goes to standard output. A sequence goes to one .jsonl file,
     /// or to a file a frame if the name holds {name} (the input's name) or {number} (its number).

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use numpy::PyArray1;
 use polylidar3d::nalgebra::Point3;
-use polylidar3d::{DepthHistory, Device, Plane, Scene, Surface};
+use polylidar3d::{DepthHistory, Device, EdgeKind, Links, Neighbour, Plane, Scene, Surface};
 use polylidar3d_io::Crs;
 use polylidar3d_io::write::{self, Format, Warning, parse_crs};
 use pyo3::prelude::*;
@@ -44,6 +44,10 @@ struct FoundSurface<'py> {
     centroid: Vector<'py, f64>,
     area: f64,
     rmse: f64,
+    index: usize,
+    part: Option<u32>,
+    ground: bool,
+    neighbours: Vec<(usize, &'static str, f64)>,
 }
 
 #[pymethods]
@@ -83,7 +87,11 @@ impl<'py> Found<'py> {
         let [why_empty, warnings, notes] = [scene.why_empty(), scene.warnings(), scene.notes()].map(<[_]>::to_vec);
         let (surfaces, labels) = scene.into_parts();
         Ok(Self {
-            surfaces: surfaces.iter().map(|surface| found(py, surface)).collect::<PyResult<_>>()?,
+            surfaces: surfaces
+                .iter()
+                .enumerate()
+                .map(|(index, surface)| found(py, index, surface))
+                .collect::<PyResult<_>>()?,
             labels: PyArray1::from_vec(py, labels),
             timings,
             chosen,
@@ -95,7 +103,7 @@ impl<'py> Found<'py> {
     }
 }
 
-fn found<'py>(py: Python<'py>, surface: &Surface) -> PyResult<FoundSurface<'py>> {
+fn found<'py>(py: Python<'py>, index: usize, surface: &Surface) -> PyResult<FoundSurface<'py>> {
     let ring = |points: &[Point3<f64>]| matrix::<f64, 3>(py, points.iter().map(|&point| point.into()).collect());
     Ok(FoundSurface {
         shell: ring(surface.shell())?,
@@ -106,6 +114,10 @@ fn found<'py>(py: Python<'py>, surface: &Surface) -> PyResult<FoundSurface<'py>>
         centroid: PyArray1::from_slice(py, surface.centroid().coords.as_slice()),
         area: surface.area(),
         rmse: surface.rmse(),
+        index,
+        part: surface.part(),
+        ground: surface.is_ground(),
+        neighbours: surface.neighbours().iter().map(|other| (other.index, other.kind.name(), other.length)).collect(),
     })
 }
 
@@ -120,6 +132,10 @@ pub struct GivenSurface<'py> {
     centroid: [f64; 3],
     area: f64,
     rmse: f64,
+    index: usize,
+    part: Option<u32>,
+    ground: bool,
+    neighbours: Vec<(usize, String, f64)>,
 }
 
 impl GivenSurface<'_> {
@@ -127,7 +143,15 @@ impl GivenSurface<'_> {
         let ring = |ring| PyResult::Ok(rows::<f64, 3>(ring)?.iter().map(|&point| Point3::from(point)).collect());
         let plane = Plane { normal: self.normal.into(), offset: self.offset };
         let holes = self.holes.iter().map(ring).collect::<PyResult<_>>()?;
-        Ok(Surface::new(self.segment, plane, self.centroid.into(), self.area, self.rmse, ring(&self.shell)?, holes))
+        let surface =
+            Surface::new(self.segment, plane, self.centroid.into(), self.area, self.rmse, ring(&self.shell)?, holes);
+        let Some(part) = self.part else { return Ok(surface) };
+        let neighbour = |(index, kind, length): &(usize, String, f64)| match EdgeKind::named(kind) {
+            Some(kind) => Ok(Neighbour::new(*index, kind, *length)),
+            None => Err(invalid(format!("a neighbour's kind must be \"ridge\", \"valley\" or \"step\", not {kind:?}"))),
+        };
+        let neighbours = self.neighbours.iter().map(neighbour).collect::<PyResult<_>>()?;
+        Ok(surface.with_links(self.index, Links::new(neighbours, part, self.ground)))
     }
 }
 

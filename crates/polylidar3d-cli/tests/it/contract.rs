@@ -22,7 +22,7 @@ fn a_hull_goes_to_standard_output_and_its_summary_to_standard_error() {
 fn every_format_is_written_at_once_and_the_same_on_any_threads() {
     let desk = Desk::new();
     desk.wall("wall.pgm", 5000);
-    let extensions = ["json", "jsonl", "geojson", "fgb", "ply", "obj", "glb", "svg", "png", "html"];
+    let extensions = ["json", "jsonl", "geojson", "fgb", "dxf", "city.json", "ply", "obj", "glb", "svg", "png", "html"];
     for (name, options) in [("a", "--threads 1"), ("b", "--threads 3 --repeat 3")] {
         let outputs = extensions.map(|extension| format!("-o {name}.{extension}")).join(" ");
         let outcome = desk.run(

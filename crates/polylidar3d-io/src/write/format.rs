@@ -6,7 +6,7 @@ use super::WriteError;
 
 macro_rules! formats {
     ($($(#[doc = $doc:literal])+ $name:ident = $extension:literal $(if $feature:literal)?,)+) => {
-        /// An output format. Each but JSON needs its feature.
+        /// An output format. Each but JSON, DXF and CityJSON needs its feature.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Format {
@@ -48,6 +48,10 @@ formats! {
     Png = "png" if "write-png",
     /// A 3D viewer in one file.
     Html = "html" if "write-html",
+    /// A closed 3D polyline for each ring, for CAD programs.
+    Dxf = "dxf",
+    /// A city model with an object for each part. The extension `cityjson` names it too.
+    CityJson = "city.json",
     /// A ROS 2 recording of markers, for Foxglove and RViz.
     Mcap = "mcap" if "write-mcap",
 }
@@ -57,6 +61,12 @@ impl Format {
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self, WriteError> {
         let path = path.as_ref();
         let extension = path.extension().unwrap_or_default();
+        let inner = path.file_stem().and_then(|stem| Path::new(stem).extension()).unwrap_or_default();
+        if extension.eq_ignore_ascii_case("cityjson")
+            || (inner.eq_ignore_ascii_case("city") && extension.eq_ignore_ascii_case("json"))
+        {
+            return Ok(Self::CityJson);
+        }
         let named = Self::ALL.iter().find(|format| extension.eq_ignore_ascii_case(format.extension()));
         named.copied().ok_or_else(|| WriteError::UnknownFormat { path: path.to_owned() })
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use polylidar3d::{Plane, Scene, Surface};
+use polylidar3d::{EdgeKind, Links, Neighbour, Plane, Scene, Surface};
 use serde::{Deserialize, Serialize};
 
 use super::{Export, Point, WriteError};
@@ -42,8 +42,39 @@ struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     true_area: Option<f64>,
     rmse: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    part: Option<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ground: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    neighbours: Option<Vec<Border>>,
     shell: Vec<[f64; 3]>,
     holes: Vec<Vec<[f64; 3]>>,
+}
+
+/// One of a surface's neighbours.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Border {
+    surface: usize,
+    kind: String,
+    length: f64,
+}
+
+impl Border {
+    /// Those of a surface, with their lengths times `unit`.
+    pub fn all(surface: &Surface, unit: f64) -> Vec<Self> {
+        let border = |other: &Neighbour| Self {
+            surface: other.index,
+            kind: other.kind.name().into(),
+            length: other.length * unit,
+        };
+        surface.neighbours().iter().map(border).collect()
+    }
+
+    /// `None` for a kind that a later release has added.
+    fn into_neighbour(self) -> Option<Neighbour> {
+        Some(Neighbour::new(self.surface, EdgeKind::named(&self.kind)?, self.length))
+    }
 }
 
 impl Record {
@@ -57,12 +88,15 @@ impl Record {
             area: surface.area(),
             true_area: None,
             rmse: surface.rmse(),
+            part: surface.part(),
+            ground: surface.is_ground(),
+            neighbours: surface.part().map(|_| Border::all(surface, 1.0)),
             shell: ring(surface.shell()),
             holes: surface.holes().iter().map(|hole| ring(hole)).collect(),
         }
     }
 
-    fn into_surface(self) -> Result<Surface, &'static str> {
+    fn into_surface(self, index: usize) -> Result<Surface, &'static str> {
         let ring = |ring: Vec<[f64; 3]>| match ring.len() >= 4 && ring.first() == ring.last() {
             true => Ok(ring.into_iter().map(Point::from).collect()),
             false => Err("a ring is not closed, or has fewer than three corners"),
@@ -72,7 +106,11 @@ impl Record {
             return Err("its normal is not a unit vector");
         }
         let holes = self.holes.into_iter().map(ring).collect::<Result<_, _>>()?;
-        Ok(Surface::new(self.segment, plane, self.centroid.into(), self.area, self.rmse, ring(self.shell)?, holes))
+        let surface =
+            Surface::new(self.segment, plane, self.centroid.into(), self.area, self.rmse, ring(self.shell)?, holes);
+        let Some(part) = self.part else { return Ok(surface) };
+        let neighbours = self.neighbours.into_iter().flatten().filter_map(Border::into_neighbour).collect();
+        Ok(surface.with_links(index, Links::new(neighbours, part, self.ground)))
     }
 }
 
@@ -163,8 +201,9 @@ fn decode(bytes: &[u8]) -> Result<Vec<Saved>, String> {
 }
 
 fn restore(document: Document) -> Result<Saved, String> {
-    let surface =
-        |(index, record): (usize, Record)| record.into_surface().map_err(|cause| format!("surface {index}: {cause}"));
+    let surface = |(index, record): (usize, Record)| {
+        record.into_surface(index).map_err(|cause| format!("surface {index}: {cause}"))
+    };
     let surfaces = document.surfaces.into_iter().enumerate().map(surface).collect::<Result<_, _>>()?;
     Ok(Saved {
         scene: Scene::from_parts(surfaces, Vec::new()),

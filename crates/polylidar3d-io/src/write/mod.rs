@@ -1,4 +1,4 @@
-//! Writes results for other tools to open: JSON, GIS layers, meshes, pictures and a 3D viewer.
+//! Writes results for other tools to open: JSON, GIS layers, CAD and city models, meshes, pictures and a 3D viewer.
 //!
 //! ```
 //! use polylidar3d::{Cloud, Config, Extractor, Preset};
@@ -21,7 +21,9 @@
 #![cfg_attr(not(feature = "write"), allow(dead_code))]
 
 mod atomic;
+mod cityjson;
 mod crs;
+mod dxf;
 mod error;
 mod export;
 mod format;
@@ -36,6 +38,7 @@ mod mesh;
 mod occupancy;
 #[cfg(feature = "write-png")]
 mod photo;
+mod tilt;
 
 use std::path::Path;
 
@@ -79,6 +82,8 @@ pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
     Ok(match format {
         Format::Json => json::encode(export, false)?.into(),
         Format::JsonLines => json::encode(export, true)?.into(),
+        Format::Dxf => dxf::encode(export).into(),
+        Format::CityJson => cityjson::encode(export).into(),
         #[cfg(feature = "write-geojson")]
         Format::GeoJson => gis::geojson::encode(export)?,
         #[cfg(feature = "write-fgb")]

@@ -3,6 +3,7 @@
 mod files;
 mod gis;
 mod json;
+mod links;
 mod meshes;
 mod pictures;
 mod places;

@@ -14,7 +14,7 @@ fn number<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     bytes[at..at + N].try_into().unwrap()
 }
 
-fn obj(file: &[u8]) -> Vec<Triangle> {
+pub fn obj(file: &[u8]) -> Vec<Triangle> {
     let text = str::from_utf8(file).unwrap();
     let rows = |tag| text.lines().filter_map(move |line| line.strip_prefix(tag));
     let vector = |row: &str| Vector3::from_iterator(row.split(' ').map(|word| word.parse::<f64>().unwrap()));
@@ -22,7 +22,7 @@ fn obj(file: &[u8]) -> Vec<Triangle> {
     rows("f ").map(|row| [0, 1, 2].map(|corner| vertices[vector(row)[corner] as usize - 1])).collect()
 }
 
-fn ply(file: &[u8]) -> Vec<Triangle> {
+pub fn ply(file: &[u8]) -> Vec<Triangle> {
     let end = file.windows(11).position(|window| window == b"end_header\n").unwrap() + 11;
     let header = str::from_utf8(&file[..end]).unwrap();
     let count = |tag| header.lines().find_map(|line| line.strip_prefix(tag)?.parse::<usize>().ok()).unwrap();
@@ -32,7 +32,7 @@ fn ply(file: &[u8]) -> Vec<Triangle> {
     faces.chunks(21).map(|face| [1, 5, 9].map(|at| vertex(u32::from_le_bytes(number(face, at)) as usize))).collect()
 }
 
-fn glb(file: &[u8]) -> Vec<Triangle> {
+pub fn glb(file: &[u8]) -> Vec<Triangle> {
     let word = |bytes: &[u8], at| u32::from_le_bytes(number(bytes, at)) as usize;
     assert_eq!((&file[..4], word(file, 8), word(file, 12) % 4), (&b"glTF"[..], file.len(), 0));
     let (text, rest) = file[20..].split_at(word(file, 12));

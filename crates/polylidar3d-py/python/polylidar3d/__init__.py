@@ -9,7 +9,7 @@ from ._config import Config
 from ._extract import Extractor, extract, set_threads
 from ._map import Map, Occupancy
 from ._recording import Frame, Recording, Topic, read_poses
-from ._scene import Hull, Polygon, Scene, Surface, merge
+from ._scene import Hull, Neighbour, Polygon, Scene, Surface, merge
 from ._stages import bilateral, clean_polygon, concave_hull, dominant_normals, laplacian
 
 __version__ = _native.VERSION
@@ -23,6 +23,7 @@ __all__ = [
     "Frame",
     "Hull",
     "Map",
+    "Neighbour",
     "Occupancy",
     "Polygon",
     "Recording",

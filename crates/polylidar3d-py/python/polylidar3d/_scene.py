@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,20 @@ class Hull(Polygon):
     hole_indices: list[NDArray[np.int64]]
 
 
+class Neighbour(NamedTuple):
+    """A surface that borders another.
+
+    Attributes:
+        surface: Its `Surface.index`.
+        kind: "ridge" or "valley" where the two meet, "step" where one only ends as the other begins.
+        length: The length of their border.
+    """
+
+    surface: int
+    kind: str
+    length: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface(Polygon):
     """A polygon on the plane `normal @ point + offset == 0`, in the input's own coordinates and units.
@@ -71,6 +85,10 @@ class Surface(Polygon):
         centroid: The centre of its area.
         area: Its area within the plane, without the holes.
         rmse: The root mean square distance of the segment's points from the plane.
+        index: Its place in `Scene.surfaces` as they came, by which neighbours name it.
+        part: The same for all faces of one building or object. None for depth images and the other methods.
+        ground: Whether that part is the ground or floor that others stand on.
+        neighbours: The surfaces that border it.
     """
 
     segment: int
@@ -79,6 +97,13 @@ class Surface(Polygon):
     centroid: NDArray[np.float64]
     area: float
     rmse: float
+    index: int = 0
+    part: int | None = None
+    ground: bool = False
+    neighbours: tuple[Neighbour, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "neighbours", tuple(map(Neighbour._make, self.neighbours)))
 
     def to_shapely(self, in_plane: bool = False) -> shapely.geometry.Polygon:
         """The polygon for Shapely, with x, y and z as in the input.
@@ -130,7 +155,8 @@ class Scene:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the surfaces, whole or not at all, in the format that the extension names.
 
-        The formats are the command's: .json, .geojson, .fgb, .ply, .obj, .glb, .svg, .png, .html and .mcap.
+        The formats are the command's: .json, .geojson, .fgb, .dxf, .city.json, .ply, .obj, .glb, .svg, .png, .html
+        and .mcap.
 
         Raises:
             ValueError: If no format has that extension, or the file is the one that was read.
@@ -173,6 +199,7 @@ class Scene:
                     "offset": surface.offset,
                     "area": surface.area,
                     "rmse": surface.rmse,
+                    **_links(surface),
                 },
             }
             for surface in self.surfaces
@@ -188,22 +215,38 @@ class Scene:
         return f"<Scene: {len(self.surfaces)} surfaces, total area {sum(s.area for s in self.surfaces):.4g}>"
 
 
+def _links(surface: Surface) -> dict[str, Any]:
+    if surface.part is None:
+        return {}
+    neighbours = [neighbour._asdict() for neighbour in surface.neighbours]
+    return {"surface": surface.index, "part": surface.part, "ground": surface.ground, "neighbours": neighbours}
+
+
 def merge(scenes: Iterable[Scene]) -> Scene:
     """One scene with the surfaces of several, such as a survey's tiles, to save as one file.
 
-    Segments are renumbered to stay distinct. Surfaces are not joined, and labels are left out.
+    Segments and parts are renumbered to stay distinct. Surfaces are not joined, and labels are left out.
 
     Raises:
         ValueError: If the scenes differ in coordinate reference system or unit.
     """
-    merged, first_segment = Scene([]), 0
+    merged, first_segment, first_part = Scene([]), 0, 0
+    found: list[tuple[int, Surface]] = []
     for index, scene in enumerate(scenes):
         if index == 0:
             merged.crs, merged.unit, merged._up = scene.crs, scene.unit, scene._up
         if (scene.crs, scene.unit) != (merged.crs, merged.unit):
             name = scene.path or f"scene {index}"
             raise ValueError(f"{name} has another coordinate reference system or unit than the first scene")
-        merged.surfaces += [replace(surface, segment=first_segment + surface.segment) for surface in scene.surfaces]
+        for surface in scene.surfaces:
+            part = None if surface.part is None else first_part + surface.part
+            found.append((index, replace(surface, segment=first_segment + surface.segment, part=part)))
         first_segment += max((surface.segment + 1 for surface in scene.surfaces), default=0)
-    merged.surfaces.sort(key=lambda surface: -surface.area)
+        first_part += max((surface.part + 1 for surface in scene.surfaces if surface.part is not None), default=0)
+    found.sort(key=lambda entry: -entry[1].area)
+    places = {(source, surface.index): place for place, (source, surface) in enumerate(found)}
+    for place, (source, surface) in enumerate(found):
+        kept = (other for other in surface.neighbours if (source, other.surface) in places)
+        neighbours = tuple(other._replace(surface=places[source, other.surface]) for other in kept)
+        merged.surfaces.append(replace(surface, index=place, neighbours=neighbours))
     return merged

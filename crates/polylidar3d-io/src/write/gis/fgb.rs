@@ -2,8 +2,9 @@
 
 use flatgeobuf::geozero::{ColumnValue, FeatureProcessor, GeomProcessor, PropertyProcessor};
 use flatgeobuf::{ColumnType, FgbCrs, FgbWriter, FgbWriterOptions, GeometryType};
+use polylidar3d::{Plane, Surface};
 
-use super::{COUNTS, MEASURES, map_rings, measures};
+use super::{Attribute, attributes, map_rings, of_surface};
 use crate::write::{Encoded, Export, Warning, WriteError};
 
 pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
@@ -28,10 +29,21 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     };
     // The layer's name ends up in people's SQL, so it is never the input's.
     let mut layer = FgbWriter::create_with_options("surfaces", GeometryType::Polygon, options)?;
-    COUNTS.iter().for_each(|name| layer.add_column(name, ColumnType::Int, |_, _| {}));
-    MEASURES.iter().for_each(|name| layer.add_column(name, ColumnType::Double, |_, _| {}));
+    // A layer with no feature still has its columns.
+    let nothing = Plane { normal: Default::default(), offset: 0.0 };
+    let nothing = Surface::new(0, nothing, Default::default(), 0.0, 0.0, Vec::new(), Vec::new());
+    let mut features = attributes(export).peekable();
+    for (name, attribute) in features.peek().unwrap_or(&of_surface(0, &nothing, 1.0, false)) {
+        let kind = match attribute {
+            Attribute::Count(_) => ColumnType::Int,
+            Attribute::Measure(_) => ColumnType::Double,
+            Attribute::Flag(_) => ColumnType::Bool,
+            Attribute::Borders(_) => ColumnType::String,
+        };
+        layer.add_column(name, kind, |_, _| {});
+    }
 
-    for (index, (surface, measured)) in (0..).zip(export.scene.surfaces().iter().zip(&*export.true_surfaces())) {
+    for (index, (surface, attributes)) in (0_u32..).zip(export.scene.surfaces().iter().zip(features)) {
         let rings = map_rings(surface);
         layer.polygon_begin(true, rings.len(), 0)?;
         for (place, ring) in rings.iter().enumerate() {
@@ -43,13 +55,15 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         }
         layer.polygon_end(true, 0)?;
 
-        let counts = [index, surface.segment()].map(|count| Some(ColumnValue::Int(count.cast_signed())));
-        let values =
-            counts.into_iter().chain(measures(measured, export.unit).map(|value| value.map(ColumnValue::Double)));
-        for (column, (name, value)) in COUNTS.iter().chain(&MEASURES).zip(values).enumerate() {
-            if let Some(value) = value {
-                layer.property(column, name, &value)?;
-            }
+        for (column, (name, attribute)) in attributes.into_iter().enumerate() {
+            let mut put = |value: ColumnValue<'_>| layer.property(column, name, &value);
+            match attribute {
+                Attribute::Count(Some(count)) => put(ColumnValue::Int(count.cast_signed()))?,
+                Attribute::Measure(Some(measure)) => put(ColumnValue::Double(measure))?,
+                Attribute::Flag(flag) => put(ColumnValue::Bool(flag))?,
+                Attribute::Borders(borders) => put(ColumnValue::String(&serde_json::to_string(&borders)?))?,
+                Attribute::Count(None) | Attribute::Measure(None) => continue,
+            };
         }
         layer.feature_end(index.into())?;
     }

@@ -4,7 +4,7 @@ use polylidar3d::Surface;
 use serde_json::{Map, Value, json};
 
 use super::wgs84::ToWgs84;
-use super::{COUNTS, MEASURES, map_rings, measures};
+use super::{Attribute, attributes, map_rings};
 use crate::write::{Encoded, Export, Point, Warning, WriteError};
 
 pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
@@ -20,7 +20,7 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
         );
     }
     text += "\"features\":[";
-    for (index, (surface, measured)) in (0..).zip(export.scene.surfaces().iter().zip(&*export.true_surfaces())) {
+    for (index, (surface, attributes)) in export.scene.surfaces().iter().zip(attributes(export)).enumerate() {
         let own = |ring: Vec<Point>| ring.into_iter().map(Into::into).collect();
         let polygons = match &converter {
             Ok(converter) => converter.polygons(surface)?,
@@ -33,7 +33,7 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
         text += &format!(
             "{}\n{{\"type\":\"Feature\",\"properties\":{},\"geometry\":{{\"type\":\"{kind}\",\"coordinates\":{coordinates}}}}}",
             if index == 0 { "" } else { "," },
-            properties(index, measured, export.unit),
+            properties(attributes),
         );
     }
     text += "\n]}\n";
@@ -41,8 +41,12 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
     Ok(Encoded { bytes: text.into_bytes(), warnings: warning.into_iter().collect() })
 }
 
-fn properties(index: u32, surface: &Surface, unit: f64) -> Value {
-    let values =
-        [index, surface.segment()].map(Value::from).into_iter().chain(measures(surface, unit).map(Value::from));
-    COUNTS.iter().chain(&MEASURES).map(|name| name.to_string()).zip(values).collect::<Map<_, _>>().into()
+fn properties(attributes: Vec<(&str, Attribute)>) -> Value {
+    let value = |attribute| match attribute {
+        Attribute::Count(count) => json!(count),
+        Attribute::Measure(measure) => json!(measure),
+        Attribute::Flag(flag) => json!(flag),
+        Attribute::Borders(borders) => json!(borders),
+    };
+    attributes.into_iter().map(|(name, attribute)| (name.to_owned(), value(attribute))).collect::<Map<_, _>>().into()
 }

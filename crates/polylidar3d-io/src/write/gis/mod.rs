@@ -7,32 +7,48 @@ pub(super) mod geojson;
 #[cfg(feature = "write-geojson")]
 mod wgs84;
 
-use polylidar3d::Surface;
+use polylidar3d::{EdgeKind, Surface};
 
-use super::Point;
+use super::json::Border;
+use super::tilt::slope_and_aspect;
+use super::{Export, Point};
 
-/// A surface that slopes less than this, in degrees, faces no way.
-const LEVEL: f64 = 0.01;
+/// An attribute's value. `None` is null.
+enum Attribute {
+    Count(Option<u32>),
+    Measure(Option<f64>),
+    Flag(bool),
+    Borders(Vec<Border>),
+}
 
-/// The whole-number attributes: the surface's place in the result, and its segment.
-const COUNTS: [&str; 2] = ["surface", "segment"];
-/// The attributes that [`measures`] gives.
-const MEASURES: [&str; 5] = ["slope", "aspect", "area", "rmse", "height"];
+/// A feature's attributes by name, for each surface. Angles are in degrees and the rest in metres, whatever the
+/// input's unit. Those of neighbours are there if any surface has a part.
+fn attributes(export: &Export) -> impl Iterator<Item = Vec<(&'static str, Attribute)>> {
+    let (surfaces, unit) = (export.true_surfaces(), export.unit);
+    let is_linked = surfaces.iter().any(|surface| surface.part().is_some());
+    (0..surfaces.len()).map(move |index| of_surface(index, &surfaces[index], unit, is_linked))
+}
 
-/// Angles in degrees and the rest in metres, whatever the input's `unit`.
-fn measures(surface: &Surface, unit: f64) -> [Option<f64>; 5] {
-    // A ceiling slopes as its upper side does.
-    let upper = surface.plane().normal * surface.plane().normal.z.signum();
-    let slope = upper.x.hypot(upper.y).atan2(upper.z).to_degrees();
-    // Adding 360 first keeps a tiny negative angle from becoming 360 itself.
-    let aspect = (slope >= LEVEL).then(|| (upper.x.atan2(upper.y).to_degrees() + 360.0) % 360.0);
-    [
-        Some(slope),
-        aspect,
-        Some(surface.area() * unit * unit),
-        Some(surface.rmse() * unit),
-        Some(surface.centroid().z * unit),
-    ]
+fn of_surface(index: usize, surface: &Surface, unit: f64, is_linked: bool) -> Vec<(&'static str, Attribute)> {
+    let (slope, aspect) = slope_and_aspect(surface);
+    let mut all = vec![
+        ("surface", Attribute::Count(Some(index as u32))),
+        ("segment", Attribute::Count(Some(surface.segment()))),
+        ("slope", Attribute::Measure(Some(slope))),
+        ("aspect", Attribute::Measure(aspect)),
+        ("area", Attribute::Measure(Some(surface.area() * unit * unit))),
+        ("rmse", Attribute::Measure(Some(surface.rmse() * unit))),
+        ("height", Attribute::Measure(Some(surface.centroid().z * unit))),
+    ];
+    if is_linked {
+        all.extend([("part", Attribute::Count(surface.part())), ("ground", Attribute::Flag(surface.is_ground()))]);
+        all.extend([EdgeKind::Ridge, EdgeKind::Valley, EdgeKind::Step].map(|kind| {
+            let borders = surface.neighbours().iter().filter(|other| other.kind == kind);
+            (kind.name(), Attribute::Measure(Some(borders.fold(0.0, |sum, other| sum + other.length * unit))))
+        }));
+        all.push(("neighbours", Attribute::Borders(Border::all(surface, unit))));
+    }
+    all
 }
 
 /// The rings as a map wants them: seen from above, the shell runs counter-clockwise.

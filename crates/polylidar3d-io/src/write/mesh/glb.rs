@@ -1,11 +1,13 @@
 //! Binary glTF 2.0.
 
+use std::collections::HashMap;
+
 use polylidar3d::nalgebra::{Affine3, Scale3, UnitQuaternion, Vector3, convert};
 use polylidar3d::{Scene, Surface};
 use polylidar3d_view::{Mesh, meshes, palette};
 use serde_json::{Value, json};
 
-use crate::write::{Export, WriteError};
+use crate::write::{Export, Point, WriteError};
 
 // OpenGL's numbers, which glTF uses.
 const FLOAT: u32 = 5126;
@@ -21,6 +23,8 @@ struct Tables {
     accessors: Vec<Value>,
     meshes: Vec<Value>,
     nodes: Vec<Value>,
+    /// Of each part.
+    origins: HashMap<u32, Point>,
 }
 
 impl Tables {
@@ -35,10 +39,11 @@ impl Tables {
         self.accessors.len() - 1
     }
 
-    /// glTF's vertices are single precision, so they are stored around the centroid, and the node
-    /// carries the centroid in full.
+    /// glTF's vertices are single precision, so they are stored around a centroid, which the node carries in full.
+    /// The faces of a part all take its first's, so that the vertices they share round alike.
     fn add(&mut self, index: usize, Mesh { surface, vertices, triangles, .. }: &Mesh) {
-        let centroid = surface.centroid();
+        let own = surface.centroid();
+        let centroid = surface.part().map_or(own, |part| *self.origins.entry(part).or_insert(own));
         let offsets: Vec<_> = vertices.iter().map(|vertex| (vertex - centroid).cast::<f32>()).collect();
         let (low, high) = offsets.iter().fold((offsets[0], offsets[0]), |(low, high), at| (low.inf(at), high.sup(at)));
         let positions = self.store(
@@ -72,7 +77,7 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Vec<u8>, WriteError> {
     for (index, mesh) in meshes(&scene).iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
         tables.add(index, mesh);
     }
-    let Tables { buffer, views, accessors, meshes, mut nodes } = tables;
+    let Tables { buffer, views, accessors, meshes, mut nodes, .. } = tables;
     // glTF has y up. Blender undoes the turn from z, and so shows the input's own coordinates.
     let half_turn = UnitQuaternion::from_axis_angle(&Vector3::x_axis(), std::f64::consts::PI);
     let turn = UnitQuaternion::rotation_between(&export.up(), &Vector3::y()).unwrap_or(half_turn);
