@@ -1,4 +1,4 @@
-//! CityJSON 2.0: a city object for each part, with one MultiSurface.
+//! CityJSON: a city object for each part, with one MultiSurface. Version 1.1, which old and new tools read alike.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -72,7 +72,7 @@ pub(super) fn encode(export: &Export) -> Vec<u8> {
     let object = |(key, [boundaries, meanings]): ((&str, u32), [Vec<Value>; 2])| {
         let semantics = json!({"values": Vec::from_iter(0..meanings.len()), "surfaces": meanings});
         let geometry = json!({"type": "MultiSurface", "lod": "2", "boundaries": boundaries, "semantics": semantics});
-        let kind = if grounds.binary_search(&key).is_ok() { "GenericCityObject" } else { "Building" };
+        let kind = if grounds.binary_search(&key).is_ok() { "LandUse" } else { "Building" };
         (format!("{}-{}", key.0, key.1), json!({"type": kind, "geometry": [geometry]}))
     };
     let mut metadata = json!({"title": export.title()});
@@ -81,7 +81,7 @@ pub(super) fn encode(export: &Export) -> Vec<u8> {
     }
     let document = json!({
         "type": "CityJSON",
-        "version": "2.0",
+        "version": "1.1",
         "metadata": metadata,
         "transform": {"scale": vertices.scale, "translate": vertices.origin.coords.as_slice()},
         "CityObjects": objects.into_iter().map(object).collect::<Map<_, _>>(),

@@ -115,7 +115,7 @@ fn cityjson_has_an_object_for_each_part_with_its_faces_turned_outwards() {
     let city = parsed(Format::CityJson, &Export::new(&scene(surfaces)).with_crs(&crs));
     assert_eq!(city["metadata"]["referenceSystem"], "https://www.opengis.net/def/crs/EPSG/0/28992");
     assert_eq!(city["vertices"].as_array().unwrap().len(), 16);
-    assert_eq!(city["CityObjects"]["part-1"]["type"], "GenericCityObject");
+    assert_eq!(city["CityObjects"]["part-1"]["type"], "LandUse");
 
     let house = &city["CityObjects"]["part-0"]["geometry"][0];
     let types = house["semantics"]["surfaces"].as_array().unwrap().iter().map(|face| face["type"].as_str().unwrap());
