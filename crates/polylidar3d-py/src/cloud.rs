@@ -4,19 +4,23 @@ use std::path::PathBuf;
 
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use polylidar3d::{Camera, Coordinates, Intrinsics};
-use polylidar3d_io::write::{parse_crs, unit_of_crs};
-use polylidar3d_io::{Crs, ReadOptions};
+use polylidar3d_io::write::parse_crs;
+use polylidar3d_io::{CameraInfo, Crs, ReadOptions};
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, Matrix, matrix, rows, values};
 use crate::error::{invalid, unreadable, with_keywords};
 use crate::threads::run;
 
+/// The image size and depth scale that a file of intrinsics states.
+type Calibration = (Option<[usize; 2]>, Option<f64>);
+
 /// The keyword arguments that describe an input, as attributes of one Python object.
 #[derive(FromPyObject)]
 pub struct Options {
     triangles: Option<Py<PyArrayDyn<u32>>>,
     intrinsics: Option<[f64; 4]>,
+    calibration: Calibration,
     depth_scale: Option<f64>,
     pose: Option<[[f64; 4]; 4]>,
     sensor: Option<[f64; 3]>,
@@ -26,6 +30,7 @@ pub struct Options {
     classes: Vec<u8>,
     calib: Option<PathBuf>,
     scan: Option<usize>,
+    columns: Option<usize>,
     max_points: Option<u64>,
     max_triangles: Option<u64>,
 }
@@ -33,6 +38,16 @@ pub struct Options {
 impl Options {
     fn intrinsics(&self) -> PyResult<Option<Intrinsics>> {
         self.intrinsics.map(|[fx, fy, cx, cy]| Intrinsics::new(fx, fy, cx, cy).map_err(invalid)).transpose()
+    }
+
+    fn camera_info(&self) -> CameraInfo {
+        let mut info = CameraInfo::default();
+        (info.size, info.depth_scale) = self.calibration;
+        info
+    }
+
+    fn crs(&self) -> PyResult<Option<Crs>> {
+        self.crs.as_deref().map(parse_crs).transpose().map_err(invalid)
     }
 
     fn camera(&self, usual_scale: f64) -> PyResult<Camera> {
@@ -46,11 +61,15 @@ impl Options {
     pub fn for_reading(&self) -> PyResult<ReadOptions> {
         let mut options = ReadOptions::default();
         options.intrinsics = self.intrinsics()?;
+        options.camera_info = self.camera_info();
         options.depth_scale = self.depth_scale;
         options.pose = self.pose;
         options.classes.clone_from(&self.classes);
         options.calib.clone_from(&self.calib);
         options.scan = self.scan;
+        options.columns = self.columns;
+        options.crs = self.crs()?;
+        options.unit = self.unit;
         options.limits.max_points = self.max_points.unwrap_or(options.limits.max_points);
         options.limits.max_triangles = self.max_triangles.unwrap_or(options.limits.max_triangles);
         Ok(options)
@@ -82,6 +101,7 @@ pub struct Cloud {
 impl Cloud {
     #[staticmethod]
     fn of_array(py: Python<'_>, array: Values, options: Options) -> PyResult<Self> {
+        let crs = options.crs()?;
         let data = match (array, options.intrinsics) {
             (Values::Single(depth), Some(_)) => {
                 let (depth, camera) = (depth.bind(py).try_readonly()?, options.camera(1.0)?);
@@ -89,11 +109,18 @@ impl Cloud {
                 let cloud = run(py, || {
                     polylidar3d_io::back_project(rows, cols, |index| depth[index].into(), &camera).map_err(unreadable)
                 })?;
-                Data::Owned(Box::new(cloud))
+                Data::Owned(Box::new(located(cloud, &options, crs.as_ref()).0))
             }
             (array, _) => Data::Borrowed(array),
         };
-        Self::new(py, data, options, None, Vec::new())
+        let mut cloud = Self::new(py, data, options, crs, Vec::new())?;
+        let (info, intrinsics) = (cloud.options.camera_info(), cloud.options.intrinsics()?);
+        cloud.warnings = cloud.lend(py, |lent, warnings| {
+            let image = lent.shape().zip(intrinsics).filter(|_| info.size.is_some());
+            let mismatch = image.and_then(|((rows, cols), intrinsics)| info.mismatch(rows, cols, &intrinsics));
+            Ok(warnings.into_iter().chain(mismatch).map(with_keywords).collect())
+        })?;
+        Ok(cloud)
     }
 
     #[staticmethod]
@@ -133,18 +160,11 @@ impl Cloud {
     ) -> PyResult<Self> {
         let explain = |warning| format!("{source}: {}", with_keywords(warning));
         let warnings = loaded.warnings.into_iter().map(explain).collect();
-        Self::new(py, Data::Owned(Box::new(loaded.cloud)), options, loaded.crs, warnings)
+        let crs = loaded.crs.or(options.crs()?);
+        Self::new(py, Data::Owned(Box::new(loaded.cloud)), options, crs, warnings)
     }
 
-    fn new(
-        py: Python<'_>,
-        data: Data,
-        mut options: Options,
-        crs: Option<Crs>,
-        warnings: Vec<String>,
-    ) -> PyResult<Self> {
-        let given = options.crs.as_deref().map(parse_crs).transpose().map_err(invalid)?;
-        options.unit = options.unit.or_else(|| unit_of_crs(given.as_ref()?));
+    fn new(py: Python<'_>, data: Data, options: Options, crs: Option<Crs>, warnings: Vec<String>) -> PyResult<Self> {
         let data = match data {
             Data::Owned(cloud) => {
                 let mask = options.mask.as_ref().map(|mask| mask.bind(py).to_vec()).transpose()?;
@@ -152,7 +172,7 @@ impl Cloud {
             }
             borrowed => borrowed,
         };
-        let cloud = Self { data, options, crs: given.or(crs), warnings };
+        let cloud = Self { data, options, crs, warnings };
         cloud.borrow(py, |cloud| match cloud.camera() {
             Some(_) if cloud.unit() != 1.0 => Err(invalid("a depth image is in metres; depth_scale gives its units")),
             _ => Ok(()),
@@ -162,8 +182,17 @@ impl Cloud {
 
     /// Lends the cloud to `task`.
     pub fn borrow<T>(&self, py: Python<'_>, task: impl FnOnce(&polylidar3d::Cloud<'_>) -> PyResult<T>) -> PyResult<T> {
+        self.lend(py, |cloud, _| task(cloud))
+    }
+
+    /// As [`Self::borrow`], with the warnings of placing an array in its reference system.
+    fn lend<T>(
+        &self,
+        py: Python<'_>,
+        task: impl FnOnce(&polylidar3d::Cloud<'_>, Vec<String>) -> PyResult<T>,
+    ) -> PyResult<T> {
         let array = match &self.data {
-            Data::Owned(cloud) => return task(cloud),
+            Data::Owned(cloud) => return task(cloud, Vec::new()),
             Data::Borrowed(array) => array,
         };
         let triangles = self.options.triangles.as_ref().map(|array| array.bind(py).try_readonly()).transpose()?;
@@ -189,7 +218,8 @@ impl Cloud {
                 polylidar3d::Cloud::depth(rows, cols, values(&depth)?, camera).map_err(invalid)?
             }
         };
-        task(&described(cloud, &self.options, mask))
+        let (cloud, warnings) = located(described(cloud, &self.options, mask), &self.options, self.crs.as_ref());
+        task(&cloud, warnings)
     }
 }
 
@@ -226,8 +256,20 @@ fn described<'a>(
     }
 }
 
+/// An array's cloud in the reference system that was given for it, and the warnings.
+fn located<'a>(
+    cloud: polylidar3d::Cloud<'a>,
+    options: &Options,
+    crs: Option<&Crs>,
+) -> (polylidar3d::Cloud<'a>, Vec<String>) {
+    match crs {
+        Some(crs) => crs.apply(cloud, options.unit),
+        None => (cloud, Vec::new()),
+    }
+}
+
 #[pyfunction]
-pub fn parse_intrinsics(text: &str) -> PyResult<[f64; 4]> {
-    let Intrinsics { fx, fy, cx, cy, .. } = polylidar3d_io::parse_intrinsics(text).map_err(unreadable)?;
-    Ok([fx, fy, cx, cy])
+pub fn parse_camera(text: &str) -> PyResult<([f64; 4], Calibration)> {
+    let (Intrinsics { fx, fy, cx, cy, .. }, info) = polylidar3d_io::parse_camera(text).map_err(unreadable)?;
+    Ok(([fx, fy, cx, cy], (info.size, info.depth_scale)))
 }

@@ -29,7 +29,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<recording::TransformTree>()?;
     module.add_class::<scene::Export>()?;
     module.add_class::<scene::Extractor>()?;
-    module.add_function(wrap_pyfunction!(cloud::parse_intrinsics, module)?)?;
+    module.add_function(wrap_pyfunction!(cloud::parse_camera, module)?)?;
     module.add_function(wrap_pyfunction!(recording::decode, module)?)?;
     module.add_function(wrap_pyfunction!(recording::read_poses, module)?)?;
     module.add_function(wrap_pyfunction!(scene::flatten, module)?)?;

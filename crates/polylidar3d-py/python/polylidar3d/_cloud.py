@@ -28,18 +28,20 @@ class Cloud:
 
     Args:
         source: A file's path, or an array: n x 2 or n x 3 points (further columns are ignored),
-            rows x cols x 3 organized points, or, with `intrinsics`, a rows x cols depth image.
+            rows x cols x 3 organized points, or, with `intrinsics`, a rows x cols depth image. Channels may
+            come first, and points may be records with fields x, y and z.
         triangles: m x 3 indices into the points, which make them a mesh.
         intrinsics: A depth camera's (fx, fy, cx, cy), its 3 x 3 matrix, or a calibration file.
-        depth_scale: Depth units a metre: by default 1000 for integers and 1 for floats.
+        depth_scale: Depth units a metre: by default the calibration file's or 1000 for integers, and 1 for floats.
         pose: A depth camera's 4 x 4 camera-to-world matrix.
         sensor: Where the sensor of an organized cloud stood, if not at the origin.
         unit: Metres in one unit of the coordinates, such as 0.3048 for feet.
         mask: A flag for each point. Surfaces are limited to triangles with two or three flagged corners.
-        crs: The coordinate reference system: an EPSG code, "EPSG:28992" or well-known text.
+        crs: The coordinate reference system: an EPSG code, "EPSG:28992", "EPSG:2263+5703" or well-known text.
         classes: The classes to keep from a LAS or LAZ file.
         calib: A KITTI calibration; keeps the points of a scan file that camera 2 sees.
         scan: The one scan to read from an E57 or PTX file, counted from 1.
+        columns: The floats of each point in a .bin file, if its values do not show that.
         max_points: The most points that a file may have.
         max_triangles: The most triangles that a file may have.
 
@@ -70,6 +72,7 @@ class Cloud:
         classes: int | Iterable[int] | None = None,
         calib: str | os.PathLike[str] | None = None,
         scan: int | None = None,
+        columns: int | None = None,
         max_points: int | None = None,
         max_triangles: int | None = None,
     ) -> None:
@@ -85,6 +88,7 @@ class Cloud:
             classes=classes,
             calib=calib,
             scan=scan,
+            columns=columns,
             max_points=max_points,
             max_triangles=max_triangles,
         )
@@ -94,13 +98,16 @@ class Cloud:
             self.path = Path(source).absolute()
             self._adopt(_native.Cloud.of_file(source, options))
         else:
-            _refuse("an array", classes=classes, calib=calib, scan=scan)
+            _refuse("an array", classes=classes, calib=calib, scan=scan, columns=columns)
             if intrinsics is None:
                 _refuse("points; a depth image needs intrinsics too", depth_scale=depth_scale, pose=pose)
-                array = _points(numbers(source, "points"))
+                array = _points(numbers(_unstructured(source), "points"))
             else:
                 _refuse("a depth image", triangles=triangles, sensor=sensor)
-                array = _depth(numbers(source, "a depth image"), depth_scale)
+                image = numbers(source, "a depth image")
+                if depth_scale is None and np.asarray(source).dtype.kind != "f":
+                    options.depth_scale = options.calibration[1]
+                array = _depth(image, options.depth_scale)
             self._adopt(_native.Cloud.of_array(array, options))
 
     def _adopt(self, native: _native.Cloud) -> None:
@@ -138,14 +145,17 @@ def describe(
     classes: int | Iterable[int] | None = None,
     calib: str | os.PathLike[str] | None = None,
     scan: int | None = None,
+    columns: int | None = None,
     max_points: int | None = None,
     max_triangles: int | None = None,
 ) -> SimpleNamespace:
     """The keywords of `Cloud` in the types that the compiled half takes."""
     kept = [] if classes is None else classes if isinstance(classes, Iterable) else [classes]
+    camera, calibration = (None, (None, None)) if intrinsics is None else _camera(intrinsics)
     return SimpleNamespace(
         triangles=None if triangles is None else corner_indices(triangles),
-        intrinsics=None if intrinsics is None else _intrinsics(intrinsics),
+        intrinsics=camera,
+        calibration=calibration,
         depth_scale=depth_scale,
         pose=None if pose is None else shaped(pose, "pose", float, 4, 4).tolist(),
         sensor=None if sensor is None else shaped(sensor, "sensor", float, 3).tolist(),
@@ -155,6 +165,7 @@ def describe(
         classes=[count(value, "a class", 255) for value in kept],
         calib=calib,
         scan=None if scan is None else count(scan, "scan"),
+        columns=None if columns is None else count(columns, "columns"),
         max_points=None if max_points is None else count(max_points, "max_points", 2**63),
         max_triangles=None if max_triangles is None else count(max_triangles, "max_triangles", 2**63),
     )
@@ -166,14 +177,35 @@ def _refuse(source: str, **given: object) -> None:
             raise ValueError(f"`{name}` does not apply to {source}")
 
 
-def _intrinsics(given: ArrayLike | str | os.PathLike[str]) -> list[float]:
+def _camera(given: ArrayLike | str | os.PathLike[str]) -> tuple[list[float], tuple[list[int] | None, float | None]]:
+    """The intrinsics, and the image size and depth scale that a file states."""
     if isinstance(given, (str, os.PathLike)):
-        return _native.parse_intrinsics(str(os.fspath(given)))
+        return _native.parse_camera(str(os.fspath(given)))
     values: list[float] = numbers(given, "intrinsics").astype(float).ravel().tolist()
-    return values if len(values) == 4 else _native.parse_intrinsics(" ".join(map(repr, values)) + " ")
+    return (values, (None, None)) if len(values) == 4 else _native.parse_camera(" ".join(map(repr, values)) + " ")
+
+
+def _unstructured(source: ArrayLike) -> ArrayLike:
+    """Records with fields x, y and perhaps z as plain numbers, and anything else as it is."""
+    if not isinstance(source, np.ndarray) or source.dtype.names is None:
+        return source
+    names = {name.lower(): name for name in source.dtype.names}
+    if not {"x", "y"} <= names.keys():
+        raise ValueError(f"the points have no fields x and y, only {source.dtype.names}")
+    return np.stack([source[names[axis]] for axis in "xyz" if axis in names], axis=-1)
+
+
+def _unbatched(array: NDArray[Any]) -> NDArray[Any]:
+    """Without the axes for the batch and for a single channel that neural networks put in front."""
+    while array.ndim > 2 and len(array) == 1 and (array.ndim > 3 or array.shape[-1] > _WIDEST_POINT):
+        array = array[0]
+    return array
 
 
 def _points(array: NDArray[Any]) -> NDArray[Any]:
+    array = _unbatched(array)
+    if array.ndim == 3 and 3 <= len(array) <= _WIDEST_POINT < array.shape[-1]:
+        array = np.moveaxis(array, 0, -1)
     if array.ndim == 2 and array.shape[1] == 2:
         return packed(array, np.float64)
     if array.ndim in (2, 3) and 3 <= array.shape[-1] <= _WIDEST_POINT:
@@ -186,6 +218,7 @@ def _points(array: NDArray[Any]) -> NDArray[Any]:
 
 def _depth(array: NDArray[Any], scale: float | None) -> NDArray[Any]:
     """uint16 for whole depth units, whatever type holds them, and otherwise float32."""
+    array = _unbatched(array)
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
     if array.ndim != 2:
