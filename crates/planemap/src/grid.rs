@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::raster::Span;
-use crate::tuning::CERTAIN;
+use crate::tuning::{CERTAIN, CLEARED};
 
 /// A tile's side in cells.
 pub const SIDE: i32 = 16;
@@ -69,7 +69,7 @@ impl Cell {
     #[inline]
     pub fn confirm(&mut self, frame: u16, weight: i8) {
         if self.vote(frame, weight) {
-            self.cover = self.cover.saturating_sub(1);
+            self.cover = self.cover.saturating_sub(weight as u8);
             self.is_open = self.cover > 0;
             self.obstacle *= u8::from(self.score < CERTAIN);
         }
@@ -85,11 +85,16 @@ pub struct Tile {
     pub looks: u16,
     /// The least obstacle that they would have shown, in centimetres.
     pub least: u8,
-    /// Whether it showed a low obstacle here.
-    pub is_disturbed: bool,
+    /// The lowest obstacle that it showed here.
+    pub lowest: Option<u8>,
 }
 
 impl Tile {
+    /// The weight of a vote that clears an obstacle.
+    pub fn clearing(&self) -> i8 {
+        CLEARED[usize::from(self.lowest.is_none())]
+    }
+
     /// Notes a point on the surface.
     #[inline]
     pub fn look(&mut self, least: u8) {
@@ -117,7 +122,7 @@ impl Grid {
         };
         let tile = &mut self.tiles[found?];
         if tile.frame != frame {
-            (tile.frame, tile.looks, tile.least, tile.is_disturbed) = (frame, 0, 0, false);
+            (tile.frame, tile.looks, tile.least, tile.lowest) = (frame, 0, 0, None);
         }
         Some(tile)
     }
@@ -137,13 +142,7 @@ impl Grid {
         let ((low, _), (high, _)) = (split(low), split(high));
         for place in (low[1]..=high[1]).flat_map(|row| (low[0]..=high[0]).map(move |col| [col, row])) {
             self.places.entry(place).or_insert_with(|| {
-                self.tiles.push(Tile {
-                    cells: [Cell::default(); _],
-                    frame: 0,
-                    looks: 0,
-                    least: 0,
-                    is_disturbed: false,
-                });
+                self.tiles.push(Tile { cells: [Cell::default(); _], frame: 0, looks: 0, least: 0, lowest: None });
                 self.tiles.len() - 1
             });
         }
@@ -165,6 +164,10 @@ impl Grid {
     pub fn cells(&self) -> impl Iterator<Item = (Place, &Cell)> {
         self.tiles()
             .flat_map(|(place, tile)| tile.cells.iter().enumerate().map(move |(at, cell)| (join(place, at), cell)))
+    }
+
+    pub fn is_blank(&self) -> bool {
+        !self.tiles.iter().flat_map(|tile| &tile.cells).any(Cell::is_solid)
     }
 
     pub fn solid_count(&self) -> usize {

@@ -131,7 +131,7 @@ impl Map {
             let misfit = own().max_by_key(|sighting| sighting.samples).map(|most| matching::misfit(most, layer, &pose));
             let (middle, radius) = layer.ball();
             let is_near = misfit.is_some() || (middle.coords - pose.translation.vector).norm() < farthest + radius;
-            let is_there = !is_near || self.ballot.hold(&scene, layer, misfit);
+            let is_there = !is_near || self.ballot.hold(&scene, layer, misfit) && !layer.grid.is_blank();
             // The given poses err to all sides, so their mean is right. The aligned ones repeat the first one's error.
             own().for_each(|sighting| layer.fit(sighting, if sighting.area > ANCHOR_AREA { given } else { &pose }));
             is_there && !layer.is_spurious(10)

@@ -62,6 +62,19 @@ impl Mask {
         self.map(|rows| rows.iter().fold(0, |all, row| all | row | row << 1 | row >> 1))
     }
 
+    /// With those cells of `others` whose eight neighbours are all in the set. Both must be of the same grid.
+    pub fn with_lone(mut self, others: &Self) -> Self {
+        let wide = |row: u32| row & row << 1 & row >> 1;
+        let ringed = self.map(|[before, row, after]| wide(before) & wide(after) & row << 1 & row >> 1);
+        let [ringed, others] = [&ringed, others].map(|mask| mask.0.values().flatten());
+        self.0
+            .values_mut()
+            .flatten()
+            .zip(ringed.zip(others))
+            .for_each(|(word, (ringed, other))| *word |= ringed & other);
+        self
+    }
+
     /// Without the parts that are under three cells wide.
     pub fn opened(&self) -> Self {
         self.map(|rows| rows.iter().fold(u32::MAX, |all, row| all & row & row << 1 & row >> 1)).grown()

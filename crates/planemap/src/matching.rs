@@ -39,13 +39,15 @@ pub fn candidates(view: &View, layers: &[Layer], pose: &Pose, options: &Options)
         let radius = sighting.rings.iter().flatten().map(|point| (point - sighting.centre).norm()).fold(0.0, f64::max);
         let limit = tolerance(sighting, options) + options.pose_error(sighting.range());
         let mut near = Vec::new();
-        for (index, layer) in layers.iter().enumerate().filter(|(_, layer)| layer.normal.dot(&normal) > SAME_DIRECTION)
+        for (index, layer) in
+            layers.iter().enumerate().filter(|(_, layer)| layer.normal.dot(&normal) > SAME_DIRECTION[1])
         {
             let ((middle, reach), misfit) = (layer.ball(), misfit(sighting, layer, pose));
             if misfit < limit && (middle - centre).norm() < radius + reach {
-                near.extend(
-                    contact(sighting, layer, pose).map(|overlaps| (misfit, Pair { patch, layer: index, overlaps })),
-                );
+                let is_askew = layer.normal.dot(&normal) < SAME_DIRECTION[0];
+                let may_be = |overlaps: &bool| !is_askew || *overlaps && misfit < tolerance(sighting, options);
+                let overlaps = contact(sighting, layer, pose).filter(may_be);
+                near.extend(overlaps.map(|overlaps| (misfit, Pair { patch, layer: index, overlaps })));
             }
         }
         near.sort_by(|a, b| a.0.total_cmp(&b.0));

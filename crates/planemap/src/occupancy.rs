@@ -69,9 +69,10 @@ pub fn draw(
     // Each cell of a floor with a state, and the occupied cells of everything else.
     let mut marks = Vec::new();
     for (layer, mask) in &floors {
-        let known = layer.grid.cells().filter(|(_, cell)| cell.score != 0 || cell.is_covered());
+        let known = layer.grid.cells().filter(|(_, cell)| cell.voted != 0 || cell.is_covered());
         for (place, cell) in known {
-            let is_occupied = cell.is_covered() || cell.score < 0 && cell.obstacle > 0;
+            let is_occupied =
+                cell.is_covered() || (cell.cover > 0 || cell.obstacle > 0 && !cell.is_solid()) && !mask.contains(place);
             if is_occupied || mask.contains(place) {
                 marks.push((layer.middle(place), is_occupied));
             }

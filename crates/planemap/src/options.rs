@@ -27,7 +27,7 @@ pub struct Options {
     pub shrink: f64,
     /// Smaller surfaces are left out. By default 25 cells, and for a piece of a larger surface 1 % of that.
     pub min_area: Option<f64>,
-    /// Smaller holes are filled. By default only those under 50 cells in which nothing was ever seen.
+    /// Smaller holes are filled. By default those under 50 cells in which nothing was ever seen, and specks in walls.
     pub min_hole_area: Option<f64>,
 }
 

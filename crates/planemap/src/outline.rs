@@ -6,7 +6,8 @@ use crate::grid::{Place, SIDE};
 use crate::layer::Layer;
 use crate::mask::Mask;
 use crate::raster::edges;
-use crate::tuning::{ENCLOSED_AREA, LEAST_CELLS, LEAST_SHARE, PINHOLE_CELLS};
+use crate::tuning::{ENCLOSED_AREA, LEAST_CELLS, LEAST_SHARE, LEVEL, PINHOLE_CELLS, TALL, VETO};
+use crate::votes::centimetres;
 use crate::{Options, Point, Vector};
 
 /// One polygon of the map, in the world's coordinates.
@@ -36,13 +37,21 @@ pub struct Surface {
 /// The cells that the surface is believed to cover.
 pub fn believed(layer: &Layer) -> Mask {
     let mut solid = Mask::of(&layer.grid, |cell| cell.is_solid());
+    // One point in some thousands strays by a step. An obstacle has a second cell, or is tall, or is seen again.
+    let doubted =
+        Mask::of(&layer.grid, |cell| (VETO..=0).contains(&cell.score) && cell.obstacle < centimetres(TALL[0]));
+    solid = solid.with_lone(&doubted);
     // The floor under a box that was put down is never seen again. It is what has something above it, has
     // not been seen since, and adjoins the box's sides. Covered cells are sparse, so the search jumps a cell.
-    let mut hidden = Mask::of(&layer.grid, |cell| cell.is_covered() && !cell.is_open);
-    let beside_obstacle = Mask::of(&layer.grid, |cell| cell.obstacle > 0 && !cell.is_solid()).grown();
+    let mut hidden = Mask::of(&layer.grid, |cell| cell.cover > 0 && !cell.is_open);
+    let beside_obstacle = Mask::of(&layer.grid, |cell| cell.obstacle > 0 && !cell.is_solid()).grown().grown().grown();
     let mut open: Vec<_> = hidden.cells().filter(|&place| beside_obstacle.contains(place)).collect();
     while let Some([col, row]) = open.pop() {
-        solid.remove([col, row]);
+        // A top's outline lies up to a pixel inside its true edge, so a cell's margin goes with it.
+        let margin = i32::from(layer.grid.cell([col, row]).is_covered());
+        for down in -margin..=margin {
+            (-margin..=margin).for_each(|along| _ = solid.remove([col + along, row + down]));
+        }
         open.extend((0..25).map(|k| [col + k % 5 - 2, row + k / 5 - 2]).filter(|&place| hidden.remove(place)));
     }
     solid.opened()
@@ -99,8 +108,12 @@ fn pieces(layer: &Layer, up: &Vector, options: &Options) -> Vec<Vec<Ring>> {
     shells.retain(|shell| shell.area >= least);
     let kept: Vec<_> = shells.iter().map(|shell| !is_enclosed(shell)).collect();
     let mut pieces: Vec<_> = shells.into_iter().map(|shell| vec![shell]).collect();
+    // Nothing stands on a wall, so there a speck is noise.
+    let is_steep = layer.relief.is_none() && layer.normal.dot(up).abs() < LEVEL;
     for hole in holes {
-        let is_pinhole = options.min_hole_area.is_none() && -hole.area < PINHOLE_CELLS && hole.refuted == 0.0;
+        let is_pinhole = options.min_hole_area.is_none()
+            && -hole.area < PINHOLE_CELLS
+            && (hole.refuted == 0.0 || -hole.area < LEAST_CELLS && is_steep);
         if let Some(piece) = pieces.iter_mut().find(|piece| !is_pinhole && piece[0].surrounds(&hole)) {
             piece.push(hole);
         }
@@ -111,6 +124,8 @@ fn pieces(layer: &Layer, up: &Vector, options: &Options) -> Vec<Vec<Ring>> {
 pub fn surfaces(layer: &Layer, up: &Vector, origin: Vector, options: &Options) -> Vec<Surface> {
     let mut clean_up = polypost::Options::default();
     clean_up.simplify = options.simplify.unwrap_or(layer.cell);
+    // Outside the outline is an obstacle, or the unknown.
+    clean_up.max_outset = Some(layer.cell / 2.0);
     (clean_up.grow, clean_up.shrink) = (options.grow, options.shrink);
     clean_up.min_area = options.min_area.unwrap_or(LEAST_CELLS * layer.cell * layer.cell);
     clean_up.min_hole_area = options.min_hole_area.unwrap_or(0.0);

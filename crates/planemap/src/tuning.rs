@@ -15,8 +15,8 @@ pub const DEVIATIONS: f64 = 3.5;
 /// No sensor's plane is better than this, which keeps exact data from having infinite weight.
 pub const LEAST_ERROR: f64 = 0.004;
 
-/// The least cosine between a patch and its surface: 20°.
-pub const SAME_DIRECTION: f64 = 0.94;
+/// The least cosine between a patch and its surface: 20°, or 37° if they overlap and are one within the noise.
+pub const SAME_DIRECTION: [f64; 2] = [0.94, 0.8];
 /// The least cosine between a floor, or anything else that things stand on, and up: 40°.
 pub const LEVEL: f64 = 0.766;
 /// What is left of a pose's error and a sensor's bending after alignment, as a share of the range.
@@ -35,8 +35,9 @@ pub const BETWEEN_PATCHES: f64 = 0.1;
 pub const CERTAIN: i8 = 6;
 /// Against one for a frame that sees the surface, so that an obstacle wins if every fifth frame shows it.
 pub const VETO: i8 = -4;
-/// For seeing the surface where an obstacle could not have been missed, and for another surface in its place.
-pub const CLEARED: i8 = 2;
+/// For seeing the surface where an obstacle could not have been missed: beside other obstacles, and with none near.
+pub const CLEARED: [i8; 2] = [2, 4];
+/// For another surface in its place.
 pub const RIVAL: i8 = -2;
 /// What comes this near a plane stands on it.
 pub const STANDING: f64 = 0.15;
@@ -48,6 +49,8 @@ pub const LOOKED_AT: u16 = 8;
 pub const GRAZING: [f64; 2] = [0.12, 0.02];
 /// A surface that a frame does not show is contradicted by this many rays through it for each that ends on it.
 pub const CONTRADICTION: u32 = 3;
+/// Each such ray then speaks for up to this many cells around it.
+pub const WIDEST_RAY: f64 = 5.0;
 /// It is gone, skirting and all, when this share of it is left.
 pub const REMNANT: f64 = 0.35;
 /// A surface that fewer frames showed is on trial: hidden once twice as many missed it, dropped at ten times.

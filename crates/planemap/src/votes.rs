@@ -7,7 +7,7 @@ use crate::grid::{Cell, Grid, Place, SIDE, index, join, runs, split};
 use crate::layer::{Chart, Layer};
 use crate::raster::Span;
 use crate::tuning::{
-    CERTAIN, CLEARED, CONFIRMED, CONTRADICTION, GRAZING, LOOKED_AT, REMNANT, RIVAL, STANDING, TALL, VETO,
+    CERTAIN, CONFIRMED, CONTRADICTION, GRAZING, LEVEL, LOOKED_AT, REMNANT, RIVAL, STANDING, TALL, VETO, WIDEST_RAY,
 };
 use crate::view::{Block, NO_PATCH, Sample, View};
 use crate::{Options, Pose, Vector};
@@ -78,10 +78,14 @@ impl Ballot {
         let is_contradicted = against > CONTRADICTION as usize * on;
         if is_contradicted {
             layer.before_doubt.get_or_insert_with(|| layer.grid.solid_count());
-            // Rays are sparser than cells.
-            let around =
-                |&([col, row], depth): &(Place, u8)| (0..9).map(move |k| ([col + k % 3 - 1, row + k / 3 - 1], depth));
-            self.standing.extend(self.through.iter().flat_map(around));
+            // Rays are sparser than cells, and the more so the flatter they meet the plane.
+            let slant = (layer.centre.coords - scene.pose.translation.vector).norm() / chart.sensor_height.abs();
+            let reach = (slant / 2.0).clamp(1.0, WIDEST_RAY) as i32;
+            for &([col, row], depth) in &self.through {
+                let square =
+                    (-reach..=reach).flat_map(|down| (-reach..=reach).map(move |along| [col + along, row + down]));
+                self.standing.extend(square.map(|place| (place, depth)));
+            }
         } else {
             self.rivals.clear();
         }
@@ -110,9 +114,20 @@ impl Ballot {
             let is_in_sight = (block.centre * along - middle).norm_squared() < (radius + block.radius + reach).powi(2);
             is_in_sight && if distance > 0.0 { height - block.radius < reach } else { height + block.radius > 0.0 }
         };
-        let is_level = |patch: u32| {
-            scene.view.sightings[patch as usize].as_ref().is_some_and(|other| other.normal.dot(&chart.normal) > 0.5)
-        };
+        // The outline of a box's top marks the floor without the gaps that its points leave.
+        for (patch, other) in scene.view.sightings().filter(|(_, other)| other.normal.dot(&chart.normal) > LEVEL) {
+            let lowest = other.corners.iter().map(|corner| chart.height(&corner.coords)).fold(f64::INFINITY, f64::min);
+            if scene.owners[patch] != Some(layer.id) && (doubt + options.max_step..reach).contains(&lowest) {
+                let cells = chart
+                    .spans(other)
+                    .into_iter()
+                    .flat_map(|span| (span.start..span.end).map(move |col| [col, span.row]));
+                match lowest < standing {
+                    true => self.standing.extend(cells.map(|place| (place, centimetres(lowest)))),
+                    false => self.above.extend(cells.map(|place| (place, 2))),
+                }
+            }
+        }
         for block in scene.view.blocks.iter().filter(matters) {
             for &Sample { point, patch, noise } in &scene.view.samples[block.samples.clone()] {
                 let height = chart.height(&point);
@@ -132,7 +147,7 @@ impl Ballot {
                 } else if let Some(place) = (height < reach && height > -limit).then(|| place(&point)).flatten() {
                     match patch {
                         NO_PATCH if height > standing.max(limit) => self.above.push((place, 1)),
-                        _ if height > standing.max(limit) => self.above.extend(is_level(patch).then_some((place, 2))),
+                        _ if height > standing.max(limit) => {}
                         _ if height > limit => self.standing.push((place, centimetres(height))),
                         _ if patch == NO_PATCH || distance <= 0.0 => self.neutral.push(place),
                         _ => self.rivals.push(place),
@@ -152,7 +167,11 @@ impl Ballot {
             let cell = &mut tile.cells[cell];
             cell.vote(frame, VETO);
             cell.obstacle = cell.obstacle.max(height);
-            tile.is_disturbed |= cell.obstacle < tall;
+            // No noise is that tall, and a planner should not have to wait for a second frame.
+            if height >= tall && !spans.is_empty() {
+                cell.score = cell.score.min(0);
+            }
+            tile.lowest = Some(cell.obstacle.min(tile.lowest.unwrap_or(u8::MAX)));
         }
         for &(place, weight) in &self.above {
             let Some(cell) = grid.cell_mut(place, frame) else { continue };
@@ -163,7 +182,8 @@ impl Ballot {
             let Some(tile) = grid.tile(tile, frame) else { continue };
             tile.look(least);
             if tile.cells[cell].obstacle >= least {
-                tile.cells[cell].confirm(frame, CLEARED);
+                let weight = tile.clearing();
+                tile.cells[cell].confirm(frame, weight);
             }
         }
         for (place, cells) in spans.iter().flat_map(|&span| runs(span)) {
@@ -173,13 +193,14 @@ impl Ballot {
             let Some(tile) = grid.tile(place, frame) else { continue };
             let least = match tile.looks {
                 0 => u8::MAX,
-                LOOKED_AT.. if is_dense && !tile.is_disturbed => tile.least,
+                LOOKED_AT.. if is_dense && tile.lowest.is_none_or(|lowest| lowest >= tall) => tile.least,
                 _ => tall,
             };
+            let weight = tile.clearing();
             for cell in &mut tile.cells[cells] {
                 match *cell {
                     Cell { obstacle: 0, .. } => cell.confirm(frame, 1),
-                    Cell { obstacle, .. } if obstacle >= least => cell.confirm(frame, CLEARED),
+                    Cell { obstacle, .. } if obstacle >= least => cell.confirm(frame, weight),
                     Cell { score: 1.., .. } => cell.confirm(frame, 1),
                     _ => {}
                 }

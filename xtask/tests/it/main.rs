@@ -2,6 +2,7 @@
 
 mod fetch;
 mod kitti;
+mod map;
 mod others;
 mod samples;
 mod server;
