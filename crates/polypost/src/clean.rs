@@ -3,12 +3,12 @@
 use geo_types::Polygon;
 
 use crate::contacts::clearance;
-use crate::error::{Error, LARGEST};
+use crate::error::Error;
 use crate::offset::{offset, vanishes};
 use crate::options::{Join, Options};
 use crate::overlay::{Fill, Region};
 use crate::plane::{Bounds, Point, fan, perimeter, signed_area};
-use crate::rings::{Rings, outlines};
+use crate::rings::{Rings, check_coordinates, outlines};
 use crate::simplify::Selection;
 use crate::trace::Border;
 use crate::untangle::untangle;
@@ -95,17 +95,6 @@ pub fn is_valid(polygon: &Polygon) -> bool {
     region.is_unchanged
         && region.border.rings.len() == 1 + polygon.interiors().len()
         && region.border.polygons().len() == 1
-}
-
-pub(crate) fn check_coordinates(polygon: &Polygon) -> Result<(), Error> {
-    let is_usable = |point: &Point| (point.x.abs() <= LARGEST) & (point.y.abs() <= LARGEST);
-    for (ring, points) in outlines(polygon).enumerate() {
-        if let Some(vertex) = points.iter().position(|point| !is_usable(point)) {
-            let Point { x, y } = points[vertex];
-            return Err(Error::Coordinate { ring, vertex, x, y });
-        }
-    }
-    Ok(())
 }
 
 /// The first area test, which spares most small polygons all further work.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use geo_types::{LineString, Polygon};
 
+use crate::error::{Error, LARGEST};
 use crate::plane::{Bounds, Point, signed_area};
 
 /// Closed rings of three or more edges, none of zero length. Edge `i` runs from point `i` to
@@ -135,4 +136,15 @@ impl Rings {
 /// The closed rings of a polygon, the shell first.
 pub(crate) fn outlines(polygon: &Polygon) -> impl Iterator<Item = &[Point]> {
     std::iter::once(polygon.exterior()).chain(polygon.interiors()).map(|ring| ring.0.as_slice())
+}
+
+pub(crate) fn check_coordinates(polygon: &Polygon) -> Result<(), Error> {
+    let is_usable = |point: &Point| (point.x.abs() <= LARGEST) & (point.y.abs() <= LARGEST);
+    for (ring, points) in outlines(polygon).enumerate() {
+        if let Some(vertex) = points.iter().position(|point| !is_usable(point)) {
+            let Point { x, y } = points[vertex];
+            return Err(Error::Coordinate { ring, vertex, x, y });
+        }
+    }
+    Ok(())
 }

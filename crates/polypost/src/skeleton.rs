@@ -2,12 +2,11 @@
 
 use geo_types::MultiPolygon;
 
-use crate::clean::check_coordinates;
 use crate::offset::offset;
 use crate::options::Join;
 use crate::overlay::{Fill, Region};
 use crate::plane::{perimeter, signed_area};
-use crate::rings::Rings;
+use crate::rings::{Rings, check_coordinates};
 
 /// The share of the area swept by the edges in which a skeleton offset may differ from a mitred one.
 const DISAGREEMENT: f64 = 0.25;
