@@ -4,9 +4,8 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pytest
-
 import polylidar3d
+import pytest
 
 
 def gable(length: float) -> polylidar3d.Scene:

@@ -23,6 +23,16 @@ fn disc(radius: f64) -> Ring {
     (0..200).map(|step| (f64::from(step) * TAU / 200.0).sin_cos()).map(|(y, x)| [radius * x, radius * y, 0.0]).collect()
 }
 
+/// The ring with the chosen sides cut into edges of about one unit.
+fn subdivided(ring: &[[f64; 3]], is_chosen: impl Fn(usize) -> bool) -> Ring {
+    let side = |index: usize| {
+        let (from, to) = (Point3::from(ring[index]), Point3::from(ring[(index + 1) % ring.len()]));
+        let count = if is_chosen(index) { (to - from).norm() as u32 } else { 1 };
+        (0..count).map(move |step| from.lerp(&to, f64::from(step) / f64::from(count)).into())
+    };
+    (0..ring.len()).flat_map(side).collect()
+}
+
 /// A star-shaped polygon whose sides are long, and whose corners are neither needles nor nearly straight.
 fn star() -> impl Strategy<Value = Ring> {
     let corners = prop::collection::vec((0.0..0.5_f64, 16.0..40.0_f64), 3..8).prop_map(|corners| {
@@ -109,6 +119,23 @@ fn a_window_has_four_corners_and_a_pond_stays_round() {
         assert!(holes[0].len() == 4 && is_square(&holes[0]) && corner_error(&truth[2], &holes[0]) < 1.0);
         assert!(holes[1].len() >= 16 && holes[1].iter().all(|&[x, y, _]| (x.hypot(y) - 12.0).abs() < 0.7));
     }
+}
+
+#[test]
+fn a_chord_across_an_inner_corner_is_no_side() {
+    let chamfered = level(&[[14.5, 10.0], [30.0, 10.0], [30.0, 38.0], [10.0, 38.0], [10.0, 14.5]], 0.0);
+    let mut face = Face::new([0.0; 3], [0.0, 0.0, 1.0], vec![vec![rectangle([0.0; 2], [50.0; 2], 0.0)]], 1.0);
+    face.polygons[0].push(subdivided(&chamfered, |side| side < 4));
+    face.points = vec![[0.0; 3]; 2000];
+    assert_eq!(checked(&[face])[0].polygons[0][1].len(), 4);
+}
+
+#[test]
+fn vertices_a_rounding_error_apart_change_nothing() {
+    let face = scan(&[rectangle([0.0; 2], [80.0, 50.0], 0.0)], &mut rng(6));
+    let mut doubled = face.clone();
+    doubled.polygons[0][0] = face.polygons[0][0].iter().flat_map(|&[x, y, z]| [[x, y, z], [x + 1e-14, y, z]]).collect();
+    assert_eq!(checked(&[doubled]), checked(&[face]));
 }
 
 #[test]
