@@ -1,9 +1,11 @@
 //! Removes the sides that sampling alone explains: cut corners, notches and kinks.
 
+use crate::boxes::Point;
 use crate::corners::meeting;
+use crate::creases::Line;
 use crate::flat::signed_area;
 use crate::side::{Kind, Side, Trace};
-use crate::tuning::{CUT, FILL, FILL_SHARE, IN_LINE, INSET, REGULAR_FILL, TIP_AREA, TIP_LENGTH, WELD};
+use crate::tuning::{CUT, FILL, FILL_SHARE, IN_LINE, INSET, PARALLEL, REGULAR_FILL, TIP_AREA, TIP_LENGTH, WELD};
 
 /// The most sides that go in one step. A rectangular notch has three.
 const NOTCH: usize = 3;
@@ -19,6 +21,40 @@ pub(crate) fn prune(trace: &Trace<'_>, sides: &mut Vec<Side>) {
             }
         }
     }
+    flatten_ends(trace, sides);
+}
+
+/// Replaces two free sides between parallel ones by one square side, if only the chords across its corners and a
+/// shallow notch made it look bent.
+fn flatten_ends(trace: &Trace<'_>, sides: &mut Vec<Side>) {
+    let mut index = 0;
+    while index < sides.len() && sides.len() > 4 {
+        let count = sides.len();
+        if let Some(end) = flat_end(trace, [0, 1, 2, 3].map(|step| &sides[(index + step) % count])) {
+            sides[(index + 1) % count] = end;
+            sides.remove((index + 2) % count);
+        }
+        index += 1;
+    }
+}
+
+fn flat_end(trace: &Trace<'_>, [a, first, second, b]: [&Side; 4]) -> Option<Side> {
+    let is_free = [a, first, second, b].map(|side| side.kind == Kind::Free);
+    if is_free != [false, true, true, false] || a.line.normal.dot(&b.line.normal) > -PARALLEL {
+        return None;
+    }
+    // Vertices on the two parallel sides say nothing of where the end lies.
+    let edges = trace.forwards(first.edges.start, second.edges.end);
+    let is_between = |vertex: &Point| [a, b].iter().all(|side| side.line.depth(*vertex).abs() > IN_LINE);
+    let start = edges.start + trace.along(&edges).position(|vertex| is_between(&vertex))?;
+    let inner = trace.along(&(start..edges.end)).take_while(is_between).count();
+    let mut end = trace.fit(start..start + Some(inner - 1).filter(|&edges| edges >= 2)?);
+    let across = Line { normal: a.line.direction(), offset: 0.0 }.facing(end.line.normal).normal;
+    trace.place(&mut end, across);
+    end.kind = Kind::Square;
+    let depths = trace.along(&end.edges).map(|vertex| end.line.depth(vertex).abs());
+    let (deepest, mean) = (depths.clone().fold(0.0, f64::max), depths.sum::<f64>() / inner as f64);
+    (deepest <= 2.0 * IN_LINE && (mean - INSET) * end.length() <= FILL).then_some(end)
 }
 
 /// Leads the side at `index` straight to a later one, past `skipped` others, if that changes little: by an area

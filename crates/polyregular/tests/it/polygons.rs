@@ -131,6 +131,23 @@ fn a_chord_across_an_inner_corner_is_no_side() {
 }
 
 #[test]
+fn dozens_of_windows_are_all_rectangles_and_a_gable_keeps_its_point() {
+    let windows = (0..24).map(|index| {
+        rectangle([12.0 + 32.0 * f64::from(index % 6), 12.0 + 40.0 * f64::from(index / 6)], [20.0, 28.0], 0.0)
+    });
+    let wall: Polygon = [rectangle([0.0; 2], [204.0, 172.0], 0.0)]
+        .into_iter()
+        .chain(windows)
+        .map(|ring| turned(&ring, 0.2, 1.5))
+        .collect();
+    let holes = redrawn(&[wall], 1).remove(0).split_off(1);
+    assert_eq!(holes.iter().filter(|hole| hole.len() == 4 && is_square(hole)).count(), 24);
+
+    let gable = turned(&level(&[[0.0, 0.0], [24.0, 0.0], [24.0, 15.0], [12.0, 21.0], [0.0, 15.0]], 0.0), 0.2, 1.5);
+    assert!((0..5).all(|seed| redrawn(&[vec![gable.clone()]], seed)[0][0].len() == 5));
+}
+
+#[test]
 fn vertices_a_rounding_error_apart_change_nothing() {
     let face = scan(&[rectangle([0.0; 2], [80.0, 50.0], 0.0)], &mut rng(6));
     let mut doubled = face.clone();
