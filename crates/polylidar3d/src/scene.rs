@@ -46,6 +46,17 @@ impl std::fmt::Display for Stage {
 }
 
 /// The time that each stage took, in the order they ran.
+///
+/// ```
+/// # use polylidar3d::{Cloud, Config, Extractor};
+/// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+/// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+/// for (stage, time) in scene.timings().iter() {
+///     println!("{stage}: {} µs", time.as_micros());
+/// }
+/// assert_eq!(scene.timings().total(), scene.timings().iter().map(|(_, time)| time).sum());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Timings(Vec<(Stage, Duration)>);
 
@@ -125,6 +136,15 @@ pub(crate) fn rounded(value: f64) -> f64 {
 }
 
 /// The surfaces of one cloud, and a label for each of its points.
+///
+/// ```
+/// # use polylidar3d::{Cloud, Config, Extractor};
+/// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+/// let scene = Extractor::new(Config::default())?.extract(&Cloud::points(&floor))?;
+/// assert_eq!(scene.labels().len(), floor.len());
+/// assert_eq!(scene.labels()[465], scene.surfaces()[0].segment() as i32);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Scene {
     pub(crate) surfaces: Vec<Surface>,
@@ -168,11 +188,32 @@ impl Scene {
     }
 
     /// The values that were chosen from the data.
+    ///
+    /// ```
+    /// # use polylidar3d::{Cloud, Config, Extractor};
+    /// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+    /// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+    /// // Keep for later frames what was chosen for this one.
+    /// let mut config = Config::default();
+    /// for chosen in scene.chosen() {
+    ///     config.set(chosen.key, &chosen.value.to_string())?;
+    /// }
+    /// assert!(config.polygon.simplify.fixed().is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn chosen(&self) -> &[Chosen] {
         &self.chosen
     }
 
     /// If there is no surface, what each stage lost and which key governs it.
+    ///
+    /// ```
+    /// # use polylidar3d::{Cloud, Config, Extractor};
+    /// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+    /// let scene = Extractor::new(Config::from_toml("polygon.min_area = 100")?)?.extract(&Cloud::points(floor))?;
+    /// assert!(scene.why_empty().iter().any(|reason| reason.contains("polygon.min_area")));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn why_empty(&self) -> &[String] {
         &self.why_empty
     }

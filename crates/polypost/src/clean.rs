@@ -24,6 +24,16 @@ const THINNEST_HOLE: f64 = 16.0;
 /// The input may cross itself and wind either way. Every result passes [`is_valid`], with its
 /// shell counter-clockwise and its holes clockwise. The largest comes first.
 ///
+/// ```
+/// use geo::{Area, polygon};
+///
+/// let floor = polygon![(x: 0., y: 0.), (x: 2., y: 0.01), (x: 4., y: 0.), (x: 4., y: 3.), (x: 0., y: 3.)];
+/// let mut options = polypost::Options::default();
+/// (options.simplify, options.shrink) = (0.05, 0.5);
+/// assert_eq!(polypost::clean(&floor, &options)?[0].unsigned_area(), 6.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// A coordinate that is not finite, or an option that is negative or not finite.
 pub fn clean(polygon: &Polygon, options: &Options) -> Result<Vec<Polygon>, Error> {
@@ -55,6 +65,14 @@ pub fn clean(polygon: &Polygon, options: &Options) -> Result<Vec<Polygon>, Error
 /// A bow-tie gives both its lobes, overlapping holes merge, and a hole across the shell becomes a
 /// notch. A valid polygon keeps exactly its vertices, hair-thin rings aside.
 ///
+/// ```
+/// use geo::polygon;
+///
+/// let bow_tie = polygon![(x: 0., y: 0.), (x: 2., y: 2.), (x: 2., y: 0.), (x: 0., y: 2.)];
+/// assert_eq!(polypost::repair(&bow_tie)?.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// A coordinate that is not finite.
 pub fn repair(polygon: &Polygon) -> Result<Vec<Polygon>, Error> {
@@ -66,6 +84,14 @@ pub fn repair(polygon: &Polygon) -> Result<Vec<Polygon>, Error> {
 /// Vertices stay where rings would otherwise cross or a hole would end up outside, and no ring
 /// falls below three. Where a ring starts makes no difference, ties aside.
 ///
+/// ```
+/// use geo::polygon;
+///
+/// let dented = polygon![(x: 0., y: 0.), (x: 2., y: 0.01), (x: 4., y: 0.), (x: 4., y: 3.), (x: 0., y: 3.)];
+/// assert_eq!(polypost::simplify(&dented, 0.05)?[0].exterior().lines().count(), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// A coordinate that is not finite, or a tolerance that is negative or not finite.
 pub fn simplify(polygon: &Polygon, tolerance: f64) -> Result<Vec<Polygon>, Error> {
@@ -73,6 +99,16 @@ pub fn simplify(polygon: &Polygon, tolerance: f64) -> Result<Vec<Polygon>, Error
 }
 
 /// Moves the outline outwards by `distance`, or inwards if that is negative.
+///
+/// ```
+/// use geo::{Area, polygon};
+/// use polypost::{Join, buffer};
+///
+/// let square = polygon![(x: 0., y: 0.), (x: 2., y: 0.), (x: 2., y: 2.), (x: 0., y: 2.)];
+/// assert_eq!(buffer(&square, 1.0, Join::Mitre)?[0].unsigned_area(), 16.0);
+/// assert!(buffer(&square, -1.5, Join::Round)?.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// A coordinate or a distance that is not finite.
@@ -86,6 +122,13 @@ pub fn buffer(polygon: &Polygon, distance: f64, join: Join) -> Result<Vec<Polygo
 /// That is stricter than the OGC in two ways: an empty polygon fails, and so does one with a
 /// vertex on, or within the [clearance](crate#validity) of, an edge that does not end in it. Rings
 /// may touch in identical vertices, and may wind either way.
+///
+/// ```
+/// use geo::polygon;
+///
+/// assert!(polypost::is_valid(&polygon![(x: 0., y: 0.), (x: 2., y: 0.), (x: 2., y: 2.), (x: 0., y: 2.)]));
+/// assert!(!polypost::is_valid(&polygon![(x: 0., y: 0.), (x: 2., y: 2.), (x: 2., y: 0.), (x: 0., y: 2.)]));
+/// ```
 pub fn is_valid(polygon: &Polygon) -> bool {
     if check_coordinates(polygon).is_err() {
         return false;

@@ -171,6 +171,20 @@ impl Saved {
 }
 
 /// Reads a `.json` file's one result, or each result of a `.jsonl` file. Numbers come back exactly.
+///
+/// ```
+/// # use polylidar3d::{Cloud, Config, Extractor};
+/// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+/// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+/// use polylidar3d_io::write::{Export, read_results, write};
+///
+/// let folder = tempfile::tempdir()?;
+/// write(folder.path().join("floor.json"), &Export::new(&scene))?;
+/// let saved = &read_results(folder.path().join("floor.json"))?[0];
+/// assert_eq!(saved.scene.surfaces(), scene.surfaces());
+/// write(folder.path().join("floor.svg"), &saved.export())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read_results(path: impl AsRef<Path>) -> Result<Vec<Saved>, WriteError> {
     let path = path.as_ref();
     let results = std::fs::read(path).map_err(|error| error.to_string()).and_then(|bytes| decode(&bytes));

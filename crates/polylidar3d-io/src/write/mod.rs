@@ -78,6 +78,17 @@ impl From<Vec<u8>> for Encoded {
 }
 
 /// Encodes a result in memory. The same result always gives the same bytes.
+///
+/// ```
+/// # use polylidar3d::{Cloud, Config, Extractor};
+/// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+/// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+/// use polylidar3d_io::write::{Export, Format, encode};
+///
+/// let line = encode(Format::JsonLines, &Export::new(&scene).with_frame(7))?.bytes;
+/// assert_eq!(serde_json::from_slice::<serde_json::Value>(&line)?["frame"], 7);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
     Ok(match format {
         Format::Json => json::encode(export, false)?.into(),
@@ -106,6 +117,18 @@ pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
 }
 
 /// Writes a result in the format that the extension names. The file appears whole or not at all.
+///
+/// ```
+/// # use polylidar3d::{Cloud, Config, Extractor};
+/// # let floor: Vec<[f64; 3]> = (0..900).map(|i| [f64::from(i % 30) / 10.0, f64::from(i / 30) / 10.0, 0.0]).collect();
+/// # let scene = Extractor::new(Config::default())?.extract(&Cloud::points(floor))?;
+/// use polylidar3d_io::write::{Export, Warning, write};
+///
+/// let folder = tempfile::tempdir()?;
+/// let warnings = write(folder.path().join("floor.geojson"), &Export::new(&scene))?;
+/// assert_eq!(warnings, [Warning::NoCrs]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write(path: impl AsRef<Path>, export: &Export) -> Result<Vec<Warning>, WriteError> {
     let encoded = encode(Format::of_path(&path)?, export)?;
     atomic::write_whole(path.as_ref(), &encoded.bytes)?;
