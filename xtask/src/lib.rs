@@ -1,6 +1,7 @@
 //! The project's chores, run as `cargo xtask COMMAND`: data sets, simulation and benchmarks.
 
 mod agreement;
+mod arm;
 mod bench;
 mod crs_sweep;
 mod cuda;
@@ -32,6 +33,8 @@ enum Command {
     CudaCheck(cuda::Args),
     /// Compile the GPU kernels to the PTX that is committed.
     CudaPtx,
+    /// Run the vector kernels' tests and whole extractions on ARM, under qemu.
+    ArmCheck,
     /// Check that the last release's command and benches compile against today's libraries.
     ReleaseCheck,
     /// Check GeoJSON's positions against PROJ's, in every EPSG system.
@@ -59,6 +62,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::Samples(args) => samples::run(&args),
         Command::CudaCheck(args) => cuda::check(&args),
         Command::CudaPtx => cuda::write_ptx(),
+        Command::ArmCheck => arm::check(),
         Command::ReleaseCheck => release::check(),
         Command::CrsSweep(args) => crs_sweep::run(&args),
         Command::Simulate(args) => simulate::run(&args),
