@@ -33,7 +33,7 @@ pub struct Frame<'a> {
     pub patches: &'a [Patch],
     /// For each point, the index of its patch. Any other value is none.
     pub labels: &'a [i32],
-    /// A point by its index, not finite where the sensor saw nothing. About 20,000 are asked for.
+    /// A point by its index, not finite where the sensor saw nothing. Up to about 20,000 are asked for.
     pub point: &'a dyn Fn(usize) -> [f64; 3],
     /// The width of the image, if the points are one, so that they are sampled evenly.
     pub cols: Option<usize>,

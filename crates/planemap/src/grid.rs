@@ -151,6 +151,16 @@ impl Grid {
         self.recent = None;
     }
 
+    /// Drops the tiles in which no cell is worth keeping.
+    pub fn sweep(&mut self, is_kept: impl Fn(&Cell) -> bool) {
+        self.places.retain(|_, found| self.tiles[*found].cells.iter().any(&is_kept));
+        if self.places.len() < self.tiles.len() {
+            self.tiles = self.places.values().map(|&found| self.tiles[found].clone()).collect();
+            self.places.values_mut().enumerate().for_each(|(index, found)| *found = index);
+            self.recent = None;
+        }
+    }
+
     /// The least and the greatest coordinates of the tiles, in cells.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
         let [least, most] = self.bounds.unwrap_or_default();

@@ -1,7 +1,9 @@
 //! The map, and the steps of one update.
 
+use crate::grid::Cell;
 use crate::layer::Layer;
-use crate::tuning::{ANCHOR_AREA, CELLS_IN_RANGE, RESOLUTIONS};
+use crate::mask::Mask;
+use crate::tuning::{ANCHOR_AREA, CELLS_IN_RANGE, RESOLUTIONS, SWEEP};
 use crate::view::View;
 use crate::votes::{Ballot, Scene};
 use crate::{Error, Frame, Occupancy, Options, Pose, Surface, Vector, align, matching, occupancy, outline, terrain};
@@ -52,6 +54,9 @@ impl Map {
         } else {
             self.update_planes(&given, cell)
         }
+        if self.frames.is_multiple_of(SWEEP) && !self.options.terrain {
+            self.sweep();
+        }
         Ok(())
     }
 
@@ -82,6 +87,16 @@ impl Map {
     pub fn memory(&self) -> usize {
         let of_layer = |layer: &Layer| layer.grid.bytes() + layer.relief.as_ref().map_or(0, |relief| relief.bytes());
         size_of_val(&self.layers[..]) + self.layers.iter().map(of_layer).sum::<usize>()
+    }
+
+    /// Without this, each outline that ever overshot would leave its tiles behind.
+    fn sweep(&mut self) {
+        self.layers.retain_mut(|layer| {
+            let is_level = layer.is_level(&self.up);
+            layer.grid.sweep(|cell| cell.is_solid() || is_level && (cell.obstacle > 0 || cell.is_covered()));
+            // Only a small one can be all crumbs, and the test is not free.
+            layer.grid.tiles().nth(64).is_some() || Mask::of(&layer.grid, Cell::is_solid).opened().count() > 0
+        });
     }
 
     fn shown(&self) -> impl Iterator<Item = &Layer> {

@@ -5,6 +5,10 @@
 
 /// The points of a frame that vote: every fourth row and column of a VGA image.
 pub const SAMPLES: usize = 20_000;
+/// A smaller image keeps that stride, so that an update stays cheaper than its extraction, down to this many.
+pub const FEWEST_SAMPLES: usize = 5_000;
+/// The frames between two sweeps for tiles and surfaces that hold nothing any more.
+pub const SWEEP: u32 = 50;
 /// The cell sizes to choose from, and how many cells the first frame's median range may span on planes and on terrain.
 pub const RESOLUTIONS: [f64; 4] = [0.02, 0.05, 0.1, 0.2];
 pub const CELLS_IN_RANGE: [f64; 2] = [200.0, 70.0];

@@ -2,7 +2,7 @@
 
 use planefit::Moments;
 
-use crate::tuning::{DEVIATIONS, SAMPLES};
+use crate::tuning::{DEVIATIONS, FEWEST_SAMPLES, SAMPLES};
 use crate::{Frame, Options, Patch, Point, Pose, Vector};
 
 pub const NO_PATCH: u32 = u32::MAX;
@@ -102,7 +102,8 @@ impl View {
         let phase = |steps: usize| ((f64::from(number) * 0.618_033_988_749_895).fract() * steps as f64) as usize;
         match frame.cols.filter(|&cols| cols >= BLOCK[1] && count / cols >= BLOCK[0]) {
             Some(cols) => {
-                let (rows, stride) = (count / cols, (count as f64 / SAMPLES as f64).sqrt().round().max(1.0) as usize);
+                let wanted = (count / 16).clamp(FEWEST_SAMPLES, SAMPLES);
+                let (rows, stride) = (count / cols, (count as f64 / wanted as f64).sqrt().round().max(1.0) as usize);
                 let shift = phase(stride * stride);
                 let span = |start: usize, samples: usize, end: usize| (start..end).step_by(stride).take(samples);
                 for top in (shift % stride..rows).step_by(stride * BLOCK[0]) {
