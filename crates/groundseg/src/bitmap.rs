@@ -1,5 +1,7 @@
 //! A square set of cells that grows and shrinks 64 cells at a time.
 
+use planefit::simd::vectorised;
+
 /// One bit a cell, row after row. The side is a multiple of 64.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Bitmap {
@@ -16,13 +18,13 @@ impl Bitmap {
     }
 
     #[inline]
-    pub fn insert(&mut self, [row, col]: [usize; 2]) {
-        self.insert_index(row * self.side + col);
+    pub fn insert(&mut self, cell: usize) {
+        self.insert_if(true, cell);
     }
 
     #[inline]
-    pub fn insert_index(&mut self, cell: usize) {
-        self.words[cell / 64] |= 1 << (cell % 64);
+    pub fn insert_if(&mut self, condition: bool, cell: usize) {
+        self.words[cell / 64] |= u64::from(condition) << (cell % 64);
     }
 
     #[inline]
@@ -40,12 +42,22 @@ impl Bitmap {
 
     /// Adds the cells within about `radius`. The first step takes all eight neighbours.
     pub fn grow(&mut self, radius: usize) {
-        (0..radius).for_each(|step| self.step(step % 2 == 0, |a, b| a | b));
+        (0..radius).for_each(|step| {
+            vectorised(
+                #[inline(always)]
+                || self.step(step % 2 == 0, |a, b| a | b),
+            )
+        });
     }
 
     /// Removes the cells within about `radius` of the outside. The grid's rim is then empty.
     pub fn shrink(&mut self, radius: usize) {
-        (0..radius).for_each(|step| self.step(step % 2 == 0, |a, b| a & b));
+        (0..radius).for_each(|step| {
+            vectorised(
+                #[inline(always)]
+                || self.step(step % 2 == 0, |a, b| a & b),
+            )
+        });
     }
 
     /// The cells that begin a run along a row.
@@ -60,27 +72,70 @@ impl Bitmap {
     }
 
     /// Joins each cell with its four or eight neighbours. Taking turns gives an octagon, nearly a disc.
+    #[inline(always)]
     fn step(&mut self, diagonals: bool, join: impl Fn(u64, u64) -> u64) {
-        let (width, len) = (self.side / 64, self.words.len());
-        // The old rows, with an empty one before and after.
-        self.spare.clear();
-        self.spare.resize(len + 2 * width, 0);
-        self.spare[width..][..len].copy_from_slice(&self.words);
-        // A row's end runs on into the next row, so the cells there are cleared and stay apart.
-        for row in self.spare.chunks_exact_mut(width) {
-            row[0] &= !1;
-            row[width - 1] &= u64::MAX >> 1;
-        }
-        let beside = self.spare[width - 1..].iter().zip(&self.spare[width..]).zip(&self.spare[width + 1..]);
-        for (new, ((&before, &word), &after)) in self.words.iter_mut().zip(beside) {
+        let Self { words, spare, side } = self;
+        let (width, len) = (*side / 64, words.len());
+        // The rim is kept empty, since a row's end runs on into the next row.
+        clear_rim(words, width);
+        spare.resize(len, 0);
+        let inner = width..len - width;
+        let beside = words[width - 1..].iter().zip(&words[width..]).zip(&words[width + 1..]);
+        for (new, ((&before, &word), &after)) in spare[inner.clone()].iter_mut().zip(beside) {
             *new = join(word, join(word << 1 | before >> 63, word >> 1 | after << 63));
         }
+        clear_rim(spare, width);
         if diagonals {
-            self.spare[width..][..len].copy_from_slice(&self.words);
+            let rows = spare.iter().zip(&spare[width..]).zip(&spare[2 * width..]);
+            for (new, ((&above, &word), &below)) in words[inner].iter_mut().zip(rows) {
+                *new = join(word, join(above, below));
+            }
+        } else {
+            for (new, (&above, &below)) in spare[inner].iter_mut().zip(words.iter().zip(&words[2 * width..])) {
+                *new = join(*new, join(above, below));
+            }
+            std::mem::swap(words, spare);
         }
-        for (new, (&above, &below)) in self.words.iter_mut().zip(self.spare.iter().zip(&self.spare[2 * width..])) {
-            *new = join(*new, join(above, below));
+    }
+}
+
+#[inline(always)]
+fn clear_rim(words: &mut [u64], width: usize) {
+    let last_row = words.len() - width;
+    words[..width].fill(0);
+    words[last_row..].fill(0);
+    for row in words.chunks_exact_mut(width) {
+        row[0] &= !1;
+        row[width - 1] &= u64::MAX >> 1;
+    }
+}
+
+/// Which squares of [`Tiles::SIDE`] cells hold any of a bitmap's.
+#[derive(Debug, Default)]
+pub(crate) struct Tiles {
+    /// For each row of tiles, the union of its rows of cells. Each byte of that is a tile.
+    words: Vec<u64>,
+    width: usize,
+}
+
+impl Tiles {
+    pub const SIDE: usize = 8;
+
+    pub fn cover(&mut self, cells: &Bitmap) {
+        self.width = cells.side / 64;
+        self.words.clear();
+        self.words.resize(cells.words.len() / Self::SIDE, 0);
+        for (tiles, rows) in self.words.chunks_mut(self.width).zip(cells.words.chunks(self.width * Self::SIDE)) {
+            for row in rows.chunks(self.width) {
+                tiles.iter_mut().zip(row).for_each(|(tiles, row)| *tiles |= row);
+            }
         }
+    }
+
+    /// Whether the tile around a cell is not empty.
+    #[inline]
+    pub fn holds_any(&self, row: usize, col: usize) -> bool {
+        self.words[row / Self::SIDE * self.width + col / 64].to_le_bytes()[col / Self::SIDE % 8] != 0
     }
 }
 
@@ -99,7 +154,7 @@ mod tests {
             let old: Vec<_> = (0..SIDE * SIDE).map(|_| rng.random_bool(density)).collect();
             let mut bitmap = Bitmap::default();
             bitmap.reset(SIDE);
-            (0..SIDE * SIDE).filter(|&cell| old[cell]).for_each(|cell| bitmap.insert_index(cell));
+            (0..SIDE * SIDE).filter(|&cell| old[cell]).for_each(|cell| bitmap.insert(cell));
             if grows {
                 bitmap.grow(2)
             } else {

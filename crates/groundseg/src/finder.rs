@@ -1,19 +1,20 @@
 //! The drivable surface in a scan of a spinning LiDAR.
 //!
-//! The steps: `level` finds the plane around the sensor; `columns` takes the lowest points as
-//! samples; `spread` keeps those that can be reached; `terrain` fits a height field to them;
-//! `columns` sorts all points by their height above it; and `free` makes an area of the cells.
+//! The steps: `level` finds the plane around the sensor; `scan` turns the points so that it is level; `columns`
+//! takes the lowest points as samples; `spread` keeps those that can be reached; `terrain` fits a height field
+//! to them; `columns` sorts all points by their height above it; and `free` makes an area of the cells.
 
 use std::borrow::Cow;
 
 use nalgebra::Vector3;
-use planefit::{Error, Plane, Points};
+use planefit::{Error, Plane};
 
+use crate::doubt::Doubt;
 use crate::ground::Ground;
 use crate::level::Level;
 use crate::limits::Limits;
 use crate::options::GroundOptions;
-use crate::{bitmap, columns, free, spread, terrain, tuning};
+use crate::{columns, free, scan, spread, terrain, tuning};
 
 /// The ground among `points`, or `None` if nothing around the sensor is level and low enough.
 ///
@@ -54,18 +55,19 @@ pub fn find<T: Copy + Into<f64> + Sync>(
 /// ```
 #[derive(Debug, Default)]
 pub struct GroundFinder {
-    levelled: Points,
+    scan: scan::Scan,
     columns: columns::Columns,
     samples: Vec<[f32; 3]>,
     spread: spread::Spread,
     reached: Vec<spread::Reached>,
     terrain: terrain::Terrain,
-    evidence: free::Evidence,
-    free: bitmap::Bitmap,
+    free: free::FreeSpace,
+    doubts: Vec<Doubt>,
 }
 
 impl GroundFinder {
-    /// How far the ground around the sensor may tilt against the up direction, in degrees.
+    /// How far the ground around the sensor may tilt against the up direction, in degrees. Ground that tilts
+    /// somewhat more may still be found, with a [`Doubt::Tilted`].
     pub const MAX_TILT: f64 = tuning::level::MAX_TILT;
 
     /// The ground among `count` points, or `None` if nothing around the sensor is level and low enough.
@@ -77,38 +79,52 @@ impl GroundFinder {
         point: impl Fn(usize) -> [f64; 3] + Sync,
         options: &GroundOptions<'_>,
     ) -> Result<Option<Ground<'_>>, Error> {
+        self.doubts.clear();
         options.check(count)?;
-        let point = |index: usize| options.in_range(point(index));
         let candidate = |index: usize| if options.allows(index) { point(index) } else { [f64::NAN; 3] };
-        let Some(level) = Level::find(count, candidate, options) else {
+        let Some(level) = Level::find(count, candidate, options, &mut self.doubts) else {
             return Ok(None);
         };
-        let Level { frame, sensor_height, range } = level;
-        let resolution = options.resolution.unwrap_or_else(|| Limits::cell_for(range));
+        let resolution = options.resolution.unwrap_or_else(|| Limits::cell_for(level.range));
         let limits = Limits::new(options, &level, resolution);
-        frame.load(count, point, &mut self.levelled.offsets);
+        let Self { scan, columns, samples, spread, reached, terrain, free, doubts } = self;
+        scan.load(count, point, &level, &limits, options);
 
-        self.columns.fill(&self.levelled.offsets, &limits, options);
-        self.columns.samples(&self.levelled.offsets, &limits, &mut self.samples);
-        self.spread.run(&self.samples, &limits, &mut self.reached);
-        if self.reached.is_empty() {
+        columns.fill(scan, &limits, options, samples);
+        spread.run(samples, &limits, reached);
+        if level.is_glimpsed {
+            // Between glimpses the ground would climb the furniture.
+            reached.retain(|sample| sample.point[2] <= limits.step);
+        }
+        if reached.is_empty() {
             return Ok(None);
         }
-        self.terrain.fit(&self.reached, &limits);
-        let points = self.columns.classify(&self.levelled.offsets, &self.terrain, &limits, options);
-        self.columns.mark(&limits, &mut self.evidence);
-        self.evidence.free_space(&limits, options.fill_blind_zone, &mut self.free);
+        terrain.fit(reached, &limits);
+        columns.classify(terrain, &limits, options);
+        let fit_points = || {
+            let points = columns.ground_points(scan, &limits, options);
+            let plane = Plane::fit(&scan.points, &points, Vector3::z())?;
+            Some((plane, plane.rmse(&scan.points, &points), points))
+        };
+        let fill_blind_zone = options.fill_blind_zone && level.is_underfoot;
+        let ((), fit) = rayon::join(|| free.find(columns, &limits, fill_blind_zone), fit_points);
 
-        Ok(Plane::fit(&self.levelled, &points, Vector3::z()).map(|plane| Ground {
-            plane: frame.global_plane(&plane),
-            rmse: plane.rmse(&self.levelled, &points) / options.unit,
+        Ok(fit.map(|(plane, rmse, points)| Ground {
+            plane: level.frame.global_plane(&plane),
+            rmse: rmse / options.unit,
             points,
-            sensor_height,
+            sensor_height: level.sensor_height,
             resolution,
-            free: Cow::Borrowed(&self.free),
-            terrain: Cow::Borrowed(&self.terrain),
-            frame,
+            doubts: doubts.clone(),
+            free: Cow::Borrowed(&free.cells),
+            terrain: Cow::Borrowed(terrain),
+            frame: level.frame,
             limits,
         }))
+    }
+
+    /// The doubts about the last scan. Where it had no ground, they may say why.
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
     }
 }

@@ -1,165 +1,112 @@
 //! From the cells in which something was seen to the area that can be driven on.
 
-use std::f32::consts::TAU;
-use std::ops::Range;
+use rayon::prelude::*;
 
-use planefit::median;
-
-use crate::bitmap::Bitmap;
+use crate::bitmap::{Bitmap, Tiles};
+use crate::columns::Columns;
 use crate::limits::Limits;
+use crate::ray::{Ray, Stretches};
 use crate::tuning::area::*;
-use crate::tuning::{blind, gaps};
+use crate::tuning::gaps::RING_WIDTH;
+use crate::{blind, gaps};
 
-/// The cells that hold each kind of point.
+/// The drivable cells, and the scratch memory for finding them.
 #[derive(Debug, Default)]
-pub(crate) struct Evidence {
-    pub ground: Bitmap,
-    pub obstacles: Bitmap,
-    /// Points below the ground, at any depth.
-    pub drops: Bitmap,
-    /// The obstacles that hide their own back.
-    pub tall: Bitmap,
-    anything: Bitmap,
+pub(crate) struct FreeSpace {
+    /// They keep one cell away from every obstacle.
+    pub cells: Bitmap,
+    near_points: Bitmap,
+    tiles: Tiles,
+    blocked: Bitmap,
     shadows: Bitmap,
+    rays: Vec<Ray>,
+    stretches: Vec<Stretches>,
 }
 
-/// What a ray meets.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Seen {
-    Ground,
-    Obstacle,
-    Drop,
-}
+impl FreeSpace {
+    pub fn find(&mut self, columns: &Columns, limits: &Limits, fill_blind_zone: bool) {
+        self.mark(columns, limits);
+        let first_ring = self.judge_rays(columns, limits, fill_blind_zone);
 
-/// How many cells along a ray each kind of thing is first met.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-struct First {
-    ground: Option<usize>,
-    obstacle: Option<usize>,
-    drop: Option<usize>,
-}
-
-impl Evidence {
-    pub fn reset(&mut self, side: usize) {
-        let Self { ground, obstacles, drops, tall, anything, shadows } = self;
-        for cells in [ground, obstacles, drops, tall, anything, shadows] {
-            cells.reset(side);
-        }
-    }
-
-    /// Fills `free` with the drivable cells. They keep one cell away from every obstacle.
-    pub fn free_space(&mut self, limits: &Limits, fill_blind_zone: bool, free: &mut Bitmap) {
-        // A cell's margin joins the points of a far ring, so that no ray slips between them.
-        for cells in [&mut self.ground, &mut self.obstacles, &mut self.drops] {
+        let Self { cells, blocked, shadows, rays, stretches, .. } = self;
+        let judged = || rays.iter().zip(&*stretches);
+        let open = || {
             cells.grow(1);
-            self.anything.combine(cells, |all, these| all | these);
-        }
-        free.reset(limits.side);
-        free.combine(&self.ground, |_, ground| ground);
-        let rays = || (0..limits.side / 2).map(|index| Ray::new(index, limits.side));
-        self.tall.grow(1);
-        let firsts: Vec<_> = rays().map(|ray| self.follow(ray, limits, free)).collect();
-        let first_ring = median(firsts.iter().filter_map(|first| Some(first.ground? as f64))).unwrap_or(0.0) as usize;
-        let meeting = firsts.iter().filter(|&&first| first != First::default()).count();
-        let surrounds = meeting as f32 >= blind::SURROUNDED * firsts.len() as f32;
-        if fill_blind_zone && surrounds {
-            let radius = blind::ELLIPSE * first_ring;
-            for (ray, first) in rays().zip(firsts) {
-                // Up to the first ring, past the vehicle's own mirrors; failing that, up to a wall.
-                let before_drop = |&distance: &usize| distance <= radius && first.drop.is_none_or(|at| distance < at);
-                if let Some(distance) = [first.ground, first.obstacle].into_iter().flatten().find(before_drop) {
-                    ray.paint(0..distance + 1, free);
-                }
+            judged().for_each(|(ray, stretches)| ray.paint(&stretches.free, cells));
+            // Closing fills narrow shadows and the room between rays. One more step takes the margin back.
+            let radius = (limits.gap / limits.cell / 2.0 - 1.0).round() as usize;
+            let radius = radius.clamp(*CLOSING.start(), *CLOSING.end());
+            cells.grow(radius);
+            cells.shrink(radius);
+            cells.shrink(1);
+        };
+        let closed = || {
+            judged().for_each(|(ray, stretches)| ray.paint(&stretches.brinks, blocked));
+            blocked.grow(1);
+            // A scan with no blind zone was taken from above, and sees under nothing.
+            if first_ring >= RING_WIDTH {
+                shadows.reset(limits.side);
+                judged().for_each(|(ray, stretches)| ray.paint(&stretches.shadows, shadows));
+                keep_wide(shadows, limits);
+                blocked.combine(shadows, |blocked, shadows| blocked | shadows);
             }
-        }
-        // Closing fills narrow shadows and the room between rays. One more step takes the margin back.
-        let radius = ((limits.gap / limits.cell / 2.0 - 1.0).round() as usize).clamp(*CLOSING.start(), *CLOSING.end());
-        free.grow(radius);
-        free.shrink(radius);
-        free.shrink(1);
-        free.combine(&self.obstacles, |free, obstacles| free & !obstacles);
-        // A scan with no blind zone was taken from above, and sees under nothing.
-        if first_ring > 1 {
-            free.combine(self.wide_shadows(limits), |free, shadows| free & !shadows);
-        }
-        free.shrink(SLIVER);
-        free.grow(SLIVER);
+        };
+        rayon::join(open, closed);
+        cells.combine(blocked, |free, blocked| free & !blocked);
+        cells.shrink(SLIVER);
+        cells.grow(SLIVER);
     }
 
-    /// The shadows that may hold a car. The beams that pass under one see ground there.
-    fn wide_shadows(&mut self, limits: &Limits) -> &Bitmap {
-        let radius = (HALF_CAR / limits.cell).ceil() as usize;
-        self.shadows.grow(1);
-        self.shadows.shrink(radius + 2);
-        self.shadows.grow(radius + 1);
-        &self.shadows
+    /// Marks what was seen in each cell.
+    fn mark(&mut self, columns: &Columns, limits: &Limits) {
+        let Self { cells, near_points, tiles, blocked, .. } = self;
+        let points = || {
+            near_points.reset(limits.side);
+            columns.iter().for_each(|column| near_points.insert(column.cell as usize));
+            near_points.grow(1);
+            tiles.cover(near_points);
+        };
+        let kinds = || {
+            cells.reset(limits.side);
+            blocked.reset(limits.side);
+            columns.iter().for_each(|column| {
+                cells.insert_if(column.has_ground, column.cell as usize);
+                blocked.insert_if(column.is_blocked, column.cell as usize);
+            });
+        };
+        rayon::join(points, kinds);
     }
 
-    /// Paints the gaps that the beams flew over: from ground to the next ground or obstacle. What
-    /// lies behind an obstacle or before a drop stays unknown. Also paints the shadows of tall obstacles.
-    fn follow(&mut self, ray: Ray, limits: &Limits, free: &mut Bitmap) -> First {
-        let (mut first, mut last_ground, mut last_gap) = (First::default(), None, 0.0);
-        let mut shadow_end = 0;
-        for distance in 0..limits.side / 2 {
-            let cell = ray.cell(distance);
-            let Some(seen) = self.at(cell) else { continue };
-            if seen != Seen::Ground && self.tall.contains(cell) {
-                let length = (SHADOW_SHARE * distance as f32).min(LONGEST_SHADOW / limits.cell);
-                let end = (distance + length as usize).min(limits.side / 2);
-                ray.paint(distance.max(shadow_end)..end, &mut self.shadows);
-                shadow_end = end;
-            }
-            match seen {
-                Seen::Ground => first.ground.get_or_insert(distance),
-                Seen::Obstacle => first.obstacle.get_or_insert(distance),
-                Seen::Drop => first.drop.get_or_insert(distance),
-            };
-            if let Some(start) = last_ground.filter(|&start| distance > start + 1 && seen != Seen::Drop) {
-                // The margins of the two rings hide two cells of the gap between them.
-                let (gap, range) = ((distance - start + 2) as f32, start as f32);
-                let expected = (gaps::USUAL * range).max(gaps::GROWTH * last_gap);
-                let thinned_out = (gaps::THIN * range).min(gaps::WIDEST / limits.cell);
-                if gap <= expected.min(thinned_out) {
-                    ray.paint(start..distance + 1, free);
-                }
-                last_gap = gap;
-            }
-            last_ground = (seen == Seen::Ground).then_some(distance);
+    /// Casts the rays and judges their unseen stretches. Returns the first ring's distance in cells.
+    fn judge_rays(&mut self, columns: &Columns, limits: &Limits, fill_blind_zone: bool) -> usize {
+        let Self { rays, stretches, near_points, tiles, .. } = self;
+        rays.resize_with(limits.side / 2, Ray::default);
+        rays.par_iter_mut()
+            .enumerate()
+            .for_each(|(index, ray)| ray.cast(index, limits.side, near_points, tiles, columns));
+        let (first_ring, is_surrounded) = (blind::first_ring(rays), blind::is_surrounded(rays));
+        // A gap that goes round the sensor lies between rings. One in a narrow view may be a canal.
+        let first_gap = if is_surrounded { gaps::first_gap(rays) } else { 0.0 };
+        stretches.resize_with(rays.len(), Stretches::default);
+        stretches.par_iter_mut().enumerate().for_each(|(index, stretches)| {
+            let hits = &rays[index].hits;
+            stretches.clear();
+            gaps::judge(hits, first_gap, limits, stretches);
+            gaps::judge_beside(rays, index, limits, &mut stretches.brinks);
+            gaps::cast_shadows(hits, limits, &mut stretches.shadows);
+        });
+        if first_ring >= RING_WIDTH {
+            blind::judge(rays, first_ring, fill_blind_zone && is_surrounded, limits, stretches);
         }
-        first
-    }
-
-    #[inline]
-    fn at(&self, cell: usize) -> Option<Seen> {
-        self.anything.contains(cell).then(|| match (self.drops.contains(cell), self.obstacles.contains(cell)) {
-            (true, _) => Seen::Drop,
-            (_, true) => Seen::Obstacle,
-            _ => Seen::Ground,
-        })
+        first_ring
     }
 }
 
-/// A line from the grid's middle, in fixed point with 16 bits after the point.
-#[derive(Debug, Clone, Copy)]
-struct Ray {
-    direction: [i32; 2],
-    side: usize,
-}
-
-impl Ray {
-    /// One of `side / 2` rays. At the grid's rim they are six cells apart, which closing makes up for.
-    fn new(index: usize, side: usize) -> Self {
-        let (sine, cosine) = (TAU * index as f32 / (side / 2) as f32).sin_cos();
-        Self { direction: [cosine, sine].map(|part| (part * 65536.0) as i32), side }
-    }
-
-    #[inline]
-    fn cell(self, distance: usize) -> usize {
-        let along = |step: i32| ((self.side / 2) as i32 + ((step * distance as i32) >> 16)) as usize;
-        along(self.direction[0]) * self.side + along(self.direction[1])
-    }
-
-    fn paint(self, distances: Range<usize>, cells: &mut Bitmap) {
-        distances.for_each(|distance| cells.insert_index(self.cell(distance)));
-    }
+/// Keeps the shadows that may hold a car. The beams that pass under one see ground there.
+fn keep_wide(shadows: &mut Bitmap, limits: &Limits) {
+    // Besides half a car, the shrinking takes back the rays' width and the step that joins them.
+    let radius = (HALF_CAR / limits.cell).ceil() as usize;
+    shadows.grow(1);
+    shadows.shrink(radius + 2);
+    shadows.grow(radius + 1);
 }

@@ -9,6 +9,7 @@ use opc_mesh::Grid;
 use planefit::Plane;
 
 use crate::bitmap::Bitmap;
+use crate::doubt::Doubt;
 use crate::frame::Frame;
 use crate::limits::Limits;
 use crate::terrain::Terrain;
@@ -36,6 +37,8 @@ pub struct Ground<'a> {
     pub sensor_height: f64,
     /// The side of the grid's cells, in metres.
     pub resolution: f64,
+    /// Reasons to distrust this result. Most scans give none.
+    pub doubts: Vec<Doubt>,
     pub(crate) free: Cow<'a, Bitmap>,
     pub(crate) terrain: Cow<'a, Terrain>,
     pub(crate) frame: Frame,
@@ -45,9 +48,9 @@ pub struct Ground<'a> {
 impl Ground<'_> {
     /// Whether the place under or over a point is drivable.
     pub fn is_drivable(&self, point: [f64; 3]) -> bool {
-        let [x, y, _] = self.frame.local(point);
+        let local = self.frame.local(point);
         let side = self.limits.side;
-        let [row, col] = [x, y].map(|metres| self.limits.in_cells(metres as f32));
+        let [row, col] = [local.x, local.y].map(|metres| self.limits.in_cells(metres as f32));
         let is_on_grid = [row, col].iter().all(|at| (0.0..side as f32).contains(at));
         is_on_grid && self.free.contains(row as usize * side + col as usize)
     }

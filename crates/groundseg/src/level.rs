@@ -1,10 +1,15 @@
-//! The plane of the ground around the sensor.
+//! The plane of the ground around the sensor, and how the sensor is mounted above it.
 
-use nalgebra::{Point3, Vector3};
-use planefit::{Plane, Points, median};
+use nalgebra::Vector3;
+use planefit::{median, quantile};
 
+use crate::body::Body;
+use crate::doubt::{Doubt, sideways_axis};
+use crate::floor::{self, Floor, Spot};
 use crate::frame::Frame;
 use crate::options::GroundOptions;
+use crate::storeys::{self, Own};
+use crate::tuning::doubts::{GLIMPSED_TILT, LOW_SENSOR};
 use crate::tuning::level::*;
 
 /// The ground around the sensor.
@@ -12,108 +17,178 @@ use crate::tuning::level::*;
 pub(crate) struct Level {
     /// Its origin lies under the sensor, and the ground has z = 0.
     pub frame: Frame,
+    /// The height of the given sensor position.
     pub sensor_height: f64,
+    /// The height that the beams come from. It is a guess where that position is no sensor's.
+    pub eye: f64,
     /// The median distance of the ground's points from the origin.
     pub range: f64,
+    /// Whether the sensor surely stands on this ground, and not on a desk or a second level.
+    pub is_underfoot: bool,
+    /// Whether little of the ground is seen, among much that stands on it.
+    pub is_glimpsed: bool,
+    pub body: Option<Body>,
 }
 
 impl Level {
     /// `point` gives NaN for a point that cannot be ground.
-    pub fn find(count: usize, point: impl Fn(usize) -> [f64; 3], options: &GroundOptions<'_>) -> Option<Self> {
-        let mut frame = Frame::new(options.sensor.into(), Vector3::from(options.up).normalize(), options.unit);
-        let all = scattered(count).map(|index| Vector3::from(frame.local(point(index))));
-        let mut samples: Vec<_> = all.filter(|sample| sample.norm_squared().is_finite()).take(SAMPLES).collect();
-        let [x, y, z] = [0, 1, 2].map(|axis| median(samples.iter().map(|p| p[axis])));
-        let middle = Vector3::new(x?, y?, z?);
+    pub fn find(
+        count: usize,
+        point: impl Fn(usize) -> [f64; 3],
+        options: &GroundOptions<'_>,
+        doubts: &mut Vec<Doubt>,
+    ) -> Option<Self> {
+        let mut samples = Samples::draw(count, &point, SAMPLES, options)?;
+        let mut largest = samples.largest_floor(options);
+        // In a corridor or an office the floor has few of the points, and sparse samples of walls look as open.
+        if largest.is_none_or(|floor| floor.spots(&samples.spots).count() < AMPLE_SPOTS) && count > SAMPLES {
+            samples = Samples::draw(count, &point, MOST_SAMPLES, options)?;
+            largest = samples.largest_floor(options);
+        }
+        let choice = largest.and_then(|largest| samples.choose_floor(largest, options, doubts));
+        let normal = choice.map_or(Vector3::z(), |(floor, _)| floor.normal);
+        if let Some(axis) = sideways_axis(&samples.points, normal).filter(|_| samples.is_from_sensor) {
+            doubts.push(Doubt::Sideways { up: samples.frame.global_direction(axis).into() });
+        }
+        let (floor, is_underfoot) = choice?;
 
-        // A scan in a map's frame lies far from the origin, which is then no sensor.
-        let spread = median(samples.iter().map(|p| (p - middle).xy().norm()))?;
-        let is_amid = middle.xy().norm() <= FARTHEST_SENSOR * spread;
-        let low_samples = samples.iter().filter(|p| p.z < CEILING.into()).count();
-        let is_sensor = is_amid && LOW_ONE_IN * low_samples > samples.len();
-        let centre = if is_sensor { Vector3::zeros() } else { middle };
-        frame.origin = frame.global(centre.into());
-        samples.iter_mut().for_each(|sample| *sample -= centre);
+        let up = samples.frame.global_direction(floor.normal);
+        let frame = Frame::new(samples.frame.global((-floor.height * floor.normal).into()), up, options.unit);
+        let turn = frame.rotation * samples.frame.rotation.transpose();
+        let levelled: Vec<_> = samples.points.iter().map(|p| turn * p + floor.height * Vector3::z()).collect();
+        let on_ground = levelled.iter().filter(|p| p.z.abs() <= f64::from(WIDE_BAND));
+        let mut distances: Vec<_> = on_ground.map(|p| p.xy().norm()).collect();
+        let first_ring = quantile(&mut distances, FIRST_RING)?;
+        // No scanner's lowest beam is nearly level, so such an origin is that of a vehicle's frame.
+        let is_vehicle_frame = first_ring > LEAST_BLIND_ZONE.max(FLATTEST_BEAM * floor.height);
 
-        let prior = |height: f32| match options.sensor_height {
-            Some(given) => f32::from((height - (given + centre.z) as f32).abs() <= HEIGHT_SLACK),
-            None if !is_sensor || height > -WIDE_BAND => 1.0,
-            None if height > -CEILING => OVERHEAD_WEIGHT,
-            None => 0.0,
-        };
-        let plane = Floor::new(&samples)?.best_plane(prior)?;
-        let height = -plane.normal.dot(&plane.point.coords);
-        samples.retain(|sample| (plane.normal.dot(sample) + height).abs() <= f64::from(WIDE_BAND));
-        let foot = frame.global_plane(&Plane { point: (-height * plane.normal).into(), ..plane });
+        let is_glimpsed = samples.is_glimpsed(&floor);
+        if floor.tilt() > if is_glimpsed { GLIMPSED_TILT } else { MAX_TILT } {
+            doubts.push(Doubt::Tilted { up: up.into() });
+        }
+        let is_low = floor.height < if is_vehicle_frame { -f64::from(WIDE_BAND) } else { LOW_SENSOR };
+        if is_low && samples.is_from_sensor && options.sensor_height.is_none() {
+            doubts.push(Doubt::LowSensor { height: floor.height });
+        }
+        // The samples tell whether there is a roof, but a bonnet has too few of them.
+        let may_see_body = samples.is_from_sensor && is_underfoot && options.min_range == 0.0;
+        let body = |points: &mut dyn Iterator<Item = Vector3<f64>>| Body::find(points, floor.height, options.max_step);
+        let has_roof = may_see_body && body(&mut levelled.iter().copied()).is_some();
         Some(Self {
-            frame: Frame::new(foot.point, foot.normal, options.unit),
-            sensor_height: height - centre.z,
-            range: median(samples.iter().map(|sample| (sample + height * plane.normal).norm()))?,
+            frame,
+            sensor_height: floor.height - samples.lift,
+            eye: if is_vehicle_frame { first_ring / USUAL_BEAM } else { floor.height.max(0.0) },
+            range: quantile(&mut distances, 0.5)?,
+            is_underfoot,
+            is_glimpsed,
+            body: has_roof.then(|| body(&mut (0..count).map(|index| frame.local(point(index))))).flatten(),
         })
     }
 }
 
-/// The lowest sample of each square, so that a wall counts for no more than its foot.
-struct Floor {
-    points: Points,
-    /// Near samples weigh more: the ground is what the sensor stands on, not a large field beside it.
-    /// They are whole numbers, whose sum the compiler may vectorise.
-    weights: Vec<u32>,
+/// A few thousand of the points, with z along the given up direction.
+struct Samples {
+    points: Vec<Vector3<f64>>,
+    spots: Vec<Spot>,
+    frame: Frame,
+    /// Whether the frame's origin is the sensor. If not, it is the middle of the points.
+    is_from_sensor: bool,
+    /// The origin's height above the given sensor position.
+    lift: f64,
 }
 
-impl Floor {
-    fn new(samples: &[Vector3<f64>]) -> Option<Self> {
-        let spread = median(samples.iter().map(|sample| sample.xy().norm()))?;
-        let square = |value: f64| (SQUARES * value / spread).floor() as i16;
-        let mut sorted: Vec<_> = samples.iter().map(|p| ((square(p.x), square(p.y)), p)).collect();
-        sorted.sort_unstable_by_key(|entry| entry.0);
-        let squares = sorted.chunk_by(|a, b| a.0 == b.0);
-        let lowest: Vec<_> = squares
-            .filter_map(|square| square.iter().map(|entry| entry.1).min_by(|a, b| a.z.total_cmp(&b.z)))
-            .collect();
-        let offsets = lowest.iter().map(|point| point.cast::<f32>().into()).collect();
-        let weight = |p: &Vector3<f64>| FULL_WEIGHT / (1.0 + p.xy().norm_squared() / spread.powi(2));
-        let weights = lowest.iter().map(|point| weight(point) as u32).collect();
-        (lowest.len() >= MIN_SAMPLES).then_some(Self { points: Points { origin: [0.0; 3], offsets }, weights })
+impl Samples {
+    fn draw(count: usize, point: impl Fn(usize) -> [f64; 3], most: usize, options: &GroundOptions<'_>) -> Option<Self> {
+        let mut frame = Frame::new(options.sensor.into(), Vector3::from(options.up).normalize(), options.unit);
+        let all = scattered(count).map(|index| frame.local(point(index)));
+        let in_range = options.min_range.powi(2).next_up()..f64::from(f32::MAX);
+        let mut points: Vec<_> = all.filter(|p| in_range.contains(&p.norm_squared())).take(most).collect();
+        let [x, y, z] = [0, 1, 2].map(|axis| median(points.iter().map(|p| p[axis])));
+        let middle = Vector3::new(x?, y?, z?);
+
+        // A scan in a map's frame lies far from the origin, which is then no sensor.
+        let spread = median(points.iter().map(|p| (p - middle).xy().norm_squared()))?.sqrt();
+        let is_amid = middle.xy().norm() <= FARTHEST_SENSOR * spread;
+        let low_samples = points.iter().filter(|p| p.z < CEILING).count();
+        let is_from_sensor = is_amid && LOW_ONE_IN * low_samples > points.len();
+        let centre = if is_from_sensor { Vector3::zeros() } else { middle };
+        frame.origin = frame.global(centre.into());
+        points.iter_mut().for_each(|point| *point -= centre);
+        Some(Self { spots: floor::spots(&points)?, points, frame, is_from_sensor, lift: centre.z })
     }
 
-    /// The best of the planes through three samples, fitted again to the samples near it.
-    /// `prior` weighs a plane by the origin's height above it.
-    fn best_plane(&self, prior: impl Fn(f32) -> f32) -> Option<Plane> {
-        let least_cosine = MAX_TILT.to_radians().cos();
-        let pick = |draw: u64| Point3::from(self.points.position(hash(draw) as usize % self.weights.len()));
-        let trials = (0..TRIALS).filter_map(|trial| {
-            let [a, b, c] = [0, 1, 2].map(|corner| pick(3 * trial + corner));
-            let normal = (b - a).cross(&(c - a)).try_normalize(0.0)?;
-            let plane = Plane { point: a, normal: normal * normal.z.signum() };
-            let prior = prior(-plane.normal.dot(&a.coords) as f32);
-            (plane.normal.z >= least_cosine && prior > 0.0).then(|| (plane, prior * self.support(&plane)))
-        });
-        let (mut plane, _) = trials.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        for _ in 0..REFITS {
-            let near: Vec<_> = (0..).zip(self.near(&plane)).filter(|entry| entry.1).map(|(at, _)| at..at + 1).collect();
-            plane = Plane::fit(&self.points, &near, Vector3::z()).filter(|_| near.len() >= MIN_SAMPLES)?;
+    fn largest_floor(&self, options: &GroundOptions<'_>) -> Option<Floor> {
+        let band = if self.is_second_look() { FINE_BAND } else { BAND };
+        let best = Floor::best(&self.spots, band, |floor| self.prior(floor, options))?;
+        // A ceiling is open too, but no rival.
+        let rivals =
+            self.spots.iter().filter(|spot| spot.is_open && best.above(&spot.point) < best.height.max(CEILING));
+        (floor::weight(best.spots(&self.spots)) >= MIN_SHARE * floor::weight(rivals)).then_some(best)
+    }
+
+    /// The ground's plane, and whether the sensor surely stands on it.
+    fn choose_floor(
+        &self,
+        largest: Floor,
+        options: &GroundOptions<'_>,
+        doubts: &mut Vec<Doubt>,
+    ) -> Option<(Floor, bool)> {
+        let (spots, step) = (&self.spots[..], options.max_step);
+        if options.sensor_height.is_some() || !self.is_from_sensor {
+            return Some((largest, true));
         }
-        // A level slice through one wall fits that wall.
-        let is_level = plane.normal.z >= least_cosine;
-        let is_large = self.support(&plane) >= MIN_SHARE * self.weights.iter().sum::<u32>() as f32;
-        (is_level && is_large).then_some(plane)
+        if storeys::is_furniture(&largest, spots, step) {
+            doubts.push(Doubt::Furniture { height: largest.height });
+            return Some((storeys::floor_under(&largest, spots, step)?, false));
+        }
+        Some(match storeys::own_level(&largest, spots, step) {
+            Own::Largest => (largest, true),
+            Own::Other(other) => (other, true),
+            Own::Either(other) => {
+                doubts.push(Doubt::TwoLevels { heights: [largest.height, other.height] });
+                (largest, false)
+            }
+        })
     }
 
-    fn near(&self, plane: &Plane) -> impl Iterator<Item = bool> {
-        let [a, b, c]: [f32; 3] = plane.normal.cast().into();
-        let (offset, points) = (plane.normal.dot(&plane.point.coords) as f32, &self.points.offsets);
-        let points = points.x.iter().zip(&points.y).zip(&points.z);
-        points.map(move |((x, y), z)| (a * x + b * y + c * z - offset).abs() <= BAND)
+    /// Whether these are the many samples that are drawn where little floor is seen.
+    fn is_second_look(&self) -> bool {
+        self.points.len() > SAMPLES
     }
 
-    fn support(&self, plane: &Plane) -> f32 {
-        self.near(plane).zip(&self.weights).map(|(near, weight)| u32::from(near) * weight).sum::<u32>() as f32
+    fn is_glimpsed(&self, floor: &Floor) -> bool {
+        floor::weight(floor.spots(&self.spots)) < GLIMPSED * floor::weight(&self.spots)
+    }
+
+    /// What the spots on a plane count for.
+    fn prior(&self, floor: &Floor, options: &GroundOptions<'_>) -> f32 {
+        let tilt = floor.tilt();
+        // A slanted plane through the sensor holds much of a ring, wherever that ring falls.
+        let grazes_a_ring = self.is_from_sensor && floor.height.abs() < LOW_SENSOR && tilt > UPRIGHT;
+        // Where little floor is seen, some slanted plane through the furniture is likely to hold as much.
+        let usual_tilt = if self.is_second_look() { UPRIGHT } else { MAX_TILT };
+        let tilt_prior = match tilt {
+            _ if tilt > STEEPEST_TILT => 0.0,
+            _ if grazes_a_ring => UNLIKELY,
+            _ if tilt > usual_tilt => STEEP_WEIGHT,
+            _ => 1.0,
+        };
+        tilt_prior * self.height_prior(floor.height, options)
+    }
+
+    fn height_prior(&self, height: f64, options: &GroundOptions<'_>) -> f32 {
+        match options.sensor_height {
+            Some(given) => f32::from((height - given - self.lift).abs() <= HEIGHT_SLACK),
+            None if !self.is_from_sensor || height > -f64::from(WIDE_BAND) => 1.0,
+            None if height > -CEILING => UNLIKELY,
+            None => 0.0,
+        }
     }
 }
 
 /// Every index once, in steps of the golden ratio, which fall in with no scan's period.
 fn scattered(count: usize) -> impl Iterator<Item = usize> {
+    const GOLDEN_RATIO: f64 = 0.618_034;
     let is_coprime = |&step: &usize| {
         let (mut a, mut b) = (step, count);
         while b > 0 {
@@ -121,16 +196,9 @@ fn scattered(count: usize) -> impl Iterator<Item = usize> {
         }
         a == 1
     };
-    let step = ((count as f64 * 0.618_034) as usize..count).find(is_coprime).unwrap_or(1);
+    let step = ((count as f64 * GOLDEN_RATIO) as usize..count).find(is_coprime).unwrap_or(1);
     (0..count).scan(0, move |index, _| {
-        *index = (*index + step) % count;
+        *index = if *index + step < count { *index + step } else { *index + step - count };
         Some(*index)
     })
-}
-
-/// A fixed scramble: the same scan draws the same triples.
-fn hash(value: u64) -> u32 {
-    const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
-    let mixed = (value + 1).wrapping_mul(ODD);
-    ((mixed ^ (mixed >> 32)).wrapping_mul(ODD) >> 32) as u32
 }

@@ -1,18 +1,29 @@
 #![doc = include_str!("../README.md")]
 
+mod band;
 mod bitmap;
+mod blind;
+mod body;
 mod columns;
+mod doubt;
 mod finder;
+mod floor;
 mod frame;
 mod free;
+mod gaps;
 mod ground;
 mod level;
 mod limits;
 mod options;
+mod ray;
+mod scan;
+mod sight;
 mod spread;
+mod storeys;
 mod terrain;
 mod tuning;
 
+pub use doubt::Doubt;
 pub use finder::{GroundFinder, find};
 pub use ground::Ground;
 pub use options::GroundOptions;

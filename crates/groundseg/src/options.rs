@@ -37,9 +37,11 @@ pub struct GroundOptions<'a> {
     pub clearance: f64,
     /// Unseen strips up to this wide, such as a pole's shadow, count as ground. At most 50.
     pub max_gap: f64,
-    /// Points no farther than this from the sensor are ignored, as parts of the vehicle.
+    /// Points no farther than this from the sensor are ignored, as parts of the vehicle. At 0, the
+    /// vehicle is looked for: it is found if its roof is seen on every side of the sensor.
     pub min_range: f64,
-    /// Whether the disc under the sensor, which no ring reaches, counts as ground.
+    /// Whether the disc under the sensor, which no ring reaches, counts as ground where it leads to ground
+    /// at the sensor's level.
     pub fill_blind_zone: bool,
     /// A flag for each point: whether it may be ground. Other points near the ground are obstacles.
     pub mask: Option<&'a [bool]>,
@@ -86,20 +88,6 @@ impl GroundOptions<'_> {
             return Err(Error::Direction(self.up));
         }
         Error::check_mask(self.mask, count)
-    }
-
-    /// The point, or NaN if it is too near the sensor.
-    #[inline]
-    pub(crate) fn in_range(&self, point: [f64; 3]) -> [f64; 3] {
-        // Out of line, so that the test is a branch and the caller's arithmetic need not wait for it.
-        #[cold]
-        #[inline(never)]
-        fn ignored() -> [f64; 3] {
-            [f64::NAN; 3]
-        }
-        let offset = |axis: usize| (point[axis] - self.sensor[axis]) * self.unit;
-        let (x, y, z) = (offset(0), offset(1), offset(2));
-        if x * x + y * y + z * z > self.min_range * self.min_range { point } else { ignored() }
     }
 
     #[inline]

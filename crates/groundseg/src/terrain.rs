@@ -20,6 +20,8 @@ pub(crate) struct Terrain {
     coarser: Vec<f32>,
     /// Each node's weighted sum of residuals, and its sum of weights.
     sums: Vec<[f32; 2]>,
+    /// What `around` gives for each sample.
+    places: Vec<[(u32, f32); 4]>,
 }
 
 impl Terrain {
@@ -30,14 +32,14 @@ impl Terrain {
         self.reach = (limits.side / 2) as f32 * limits.cell;
         self.heights.clear();
         self.heights.resize(self.nodes * self.nodes, 0.0);
-        (0..PASSES).for_each(|_| self.relax(samples, |_| f32::INFINITY));
+        self.relax(samples, |_| f32::INFINITY);
         for halvings in 1..=HALVINGS {
             self.halve();
             // What stands higher than a bend of the ground explains is a bush or a bumper.
             let highest = BUMP * limits.step + BEND * limits.slope * self.spacing;
             // A narrow ramp stands as high over a coarse lattice, but the finest has caught up with it.
             let highest = |is_sure: bool| if is_sure && halvings < HALVINGS { f32::INFINITY } else { highest };
-            (0..PASSES).for_each(|_| self.relax(samples, highest));
+            self.relax(samples, highest);
         }
     }
 
@@ -48,19 +50,27 @@ impl Terrain {
 
     /// Moves each node by the mean residual of the samples around it, leaving out those over `highest(is_sure)`.
     fn relax(&mut self, samples: &[Reached], highest: impl Fn(bool) -> f32) {
-        self.sums.clear();
-        self.sums.resize(self.heights.len(), [0.0, INERTIA]);
-        for &Reached { point: [x, y, z], is_sure } in samples {
-            let around = self.around(x, y);
-            let residual = z - self.blend(&around);
-            if residual <= highest(is_sure) {
-                for (node, weight) in around {
-                    self.sums[node][0] += weight * residual;
-                    self.sums[node][1] += weight;
+        let mut places = std::mem::take(&mut self.places);
+        places.clear();
+        places.extend(samples.iter().map(|sample| self.around(sample.point[0], sample.point[1])));
+        // The sums are left as they were found, so only new ones are set.
+        self.sums.resize(self.sums.len().max(self.heights.len()), [0.0, INERTIA]);
+        for _ in 0..PASSES {
+            for (sample, around) in samples.iter().zip(&places) {
+                let residual = sample.point[2] - self.blend(around);
+                if residual <= highest(sample.is_sure) {
+                    for &(node, weight) in around {
+                        let sums = &mut self.sums[node as usize];
+                        *sums = [sums[0] + weight * residual, sums[1] + weight];
+                    }
                 }
             }
+            for (height, sums) in self.heights.iter_mut().zip(&mut self.sums) {
+                let [sum, weight] = std::mem::replace(sums, [0.0, INERTIA]);
+                *height += sum / weight;
+            }
         }
-        self.heights.iter_mut().zip(&self.sums).for_each(|(height, [sum, weight])| *height += sum / weight);
+        self.places = places;
     }
 
     /// The same surface on a lattice of half the spacing.
@@ -68,29 +78,34 @@ impl Terrain {
         std::mem::swap(&mut self.heights, &mut self.coarser);
         let old = self.nodes;
         (self.nodes, self.spacing) = (2 * old - 1, self.spacing / 2.0);
-        self.heights.clear();
+        self.heights.resize(self.nodes * self.nodes, 0.0);
         for row in 0..self.nodes {
             let [above, below] = [row / 2, row.div_ceil(2)].map(|row| &self.coarser[row * old..][..old]);
-            let between = |col: usize| above[col] + below[col];
-            self.heights.extend((0..self.nodes).map(|col| (between(col / 2) + between(col.div_ceil(2))) / 4.0));
+            let new = &mut self.heights[row * self.nodes..][..self.nodes];
+            let pairs = above.iter().zip(below).zip(above[1..].iter().zip(&below[1..]));
+            for (new, ((a, b), (c, d))) in new.as_chunks_mut().0.iter_mut().zip(pairs) {
+                *new = [(a + b) / 2.0, (a + b + c + d) / 4.0];
+            }
+            new[self.nodes - 1] = (above[old - 1] + below[old - 1]) / 2.0;
         }
     }
 
     /// The four nodes around a place, and their weights.
     #[inline]
-    fn around(&self, x: f32, y: f32) -> [(usize, f32); 4] {
+    fn around(&self, x: f32, y: f32) -> [(u32, f32); 4] {
         let split = |metres: f32| {
-            let at = (metres + self.reach) / self.spacing;
+            let at = (metres + self.reach) * self.spacing.recip();
             let node = (at as u32).min(self.nodes as u32 - 2);
-            (node as usize, at - node as f32)
+            (node, at - node as f32)
         };
         let ((row, u), (col, v)) = (split(x), split(y));
-        let (near, far) = (row * self.nodes + col, (row + 1) * self.nodes + col);
+        let near = row * self.nodes as u32 + col;
+        let far = near + self.nodes as u32;
         [(near, (1.0 - u) * (1.0 - v)), (near + 1, (1.0 - u) * v), (far, u * (1.0 - v)), (far + 1, u * v)]
     }
 
     #[inline]
-    fn blend(&self, around: &[(usize, f32); 4]) -> f32 {
-        around.iter().map(|&(node, weight)| self.heights[node] * weight).sum()
+    fn blend(&self, around: &[(u32, f32); 4]) -> f32 {
+        around.iter().map(|&(node, weight)| self.heights[node as usize] * weight).sum()
     }
 }

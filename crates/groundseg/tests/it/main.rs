@@ -2,6 +2,7 @@
 
 mod invariance;
 mod rings;
+mod safety;
 mod scan;
 
 use proptest::test_runner::{Config, RngSeed};

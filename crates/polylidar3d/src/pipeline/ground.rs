@@ -1,17 +1,18 @@
 //! The drivable surface around a spinning LiDAR.
 
 use geo::{Area, Contains, LineString, Polygon};
-use groundseg::{Ground, GroundFinder, GroundOptions};
+use groundseg::{Doubt, Ground, GroundFinder, GroundOptions};
 use halfedge::VertexId;
 use nalgebra::Point3;
 use polyextract::Tracer;
 
+use crate::cloud::Data;
 use crate::config::Setting;
 use crate::finish::finish;
 use crate::job::Job;
 use crate::patch::{Outline, Patch, Suggested};
 use crate::scene::rounded;
-use crate::{Error, Kind, Stage};
+use crate::{Coordinates, Error, Kind, Stage};
 
 /// Islands under this share of the drivable area are glimpses between obstacles.
 const LEAST_SHARE: f64 = 0.01;
@@ -31,10 +32,22 @@ impl GroundPipeline {
         let is_used =
             |index: usize| stride == 1 || [index / cols, index % cols].iter().all(|at| at.is_multiple_of(stride));
         let point = |index: usize| if is_used(index) { cloud.point(index) } else { [f64::NAN; 3] };
-        let Some(ground) = self.finder.find(cloud.len(), point, &options(job)).map_err(Error::input)? else {
+        let found = match &cloud.data {
+            // The usual scan is read with no choice to make for each point.
+            Data::Points(Coordinates::F32(points)) | Data::Organized { points: Coordinates::F32(points), .. }
+                if stride == 1 =>
+            {
+                let points = &points[..];
+                self.finder.find(points.len(), |index| [0, 1, 2].map(|axis| points[index][axis].into()), &options(job))
+            }
+            _ => self.finder.find(cloud.len(), point, &options(job)),
+        };
+        let Some(ground) = found.map_err(Error::input)? else {
+            warn(job, self.finder.doubts());
             explain_no_ground(job);
             return Ok(vec![-1; cloud.len()]);
         };
+        warn(job, &ground.doubts);
         let config = &job.config.ground;
         job.report_length("ground.sensor_height", config.sensor_height, job.length(ground.sensor_height));
         job.report_length("ground.resolution", config.resolution, job.length(ground.resolution));
@@ -114,6 +127,21 @@ fn outlines(ground: &Ground<'_>, rings: &[Vec<VertexId>], min_hole_vertices: usi
 fn midpoints(ground: &Ground<'_>, ring: &[VertexId]) -> Vec<Point3<f64>> {
     let corners: Vec<_> = ring.iter().chain(ring.first()).map(|&vertex| ground.position(vertex)).collect();
     corners.windows(2).map(|side| nalgebra::center(&side[0], &side[1])).collect()
+}
+
+/// Gives each doubt with the key that settles it.
+fn warn(job: &mut Job<'_>, doubts: &[Doubt]) {
+    for doubt in doubts {
+        let remedy = match *doubt {
+            Doubt::Tilted { up } | Doubt::Sideways { up } => {
+                // In tenths, so that the frames of a sequence give the same warning. Adding zero turns -0 into 0.
+                let up = up.map(|part| (10.0 * part).round() / 10.0 + 0.0);
+                format!("input.up is {:?}, and the scan suggests {up:?}", job.config.input.up)
+            }
+            _ => "set ground.sensor_height to choose the level".to_owned(),
+        };
+        job.warn(format!("{doubt}; {remedy}"));
+    }
 }
 
 fn explain_no_ground(job: &mut Job<'_>) {

@@ -179,10 +179,24 @@ fn threads_and_earlier_frames_make_no_difference() {
 }
 
 #[test]
-fn parts_of_the_vehicle_are_holes_unless_within_min_range() {
+fn a_lone_mirror_is_a_hole_unless_within_min_range() {
     let cloud = Cloud::points(scan(32, 1.8, |_, _| 0.0, &[[[1.0, 0.9, 1.0], [1.2, 1.1, 1.4]]]).points);
     assert!(!covers(&plan(&extract(&cloud, &[])), 1.0, 1.0));
     assert!(extract(&cloud, &[("ground.min_range", "2")]).surfaces()[0].holes().is_empty());
+}
+
+#[test]
+fn a_doubtful_result_names_the_key_that_settles_it() {
+    let points = street(32, 1.8).points;
+    assert!(extract(&Cloud::points(&points), &[]).warnings().is_empty());
+    let y_up = Cloud::points(points.iter().map(|&[x, y, z]| [x, z, -y]).collect::<Vec<_>>());
+    let warnings = extract(&y_up, &[]).warnings().join("\n");
+    assert!(warnings.contains("input.up") && warnings.contains("[0.0, 1.0, 0.0]"), "{warnings}");
+    assert!(extract(&y_up, &[("input.up", "[0, 1, 0]")]).warnings().is_empty());
+
+    let low = Cloud::points(scan(32, 0.05, |_, _| 0.0, &[]).points);
+    assert!(extract(&low, &[]).warnings()[0].contains("ground.sensor_height"));
+    assert!(extract(&low, &[("ground.sensor_height", "0.05")]).warnings().is_empty());
 }
 
 #[test]
