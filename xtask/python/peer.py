@@ -1,4 +1,4 @@
-"""Drives the authors' Polylidar3D wheels for the benchmarks of `cargo xtask`.
+"""Drives the authors' Polylidar3D wheels, and Patchwork++'s, for the benchmarks of `cargo xtask`.
 
 Usage: peer.py FOLDER THREADS. Each line of input is a JSON request and gets one line of JSON back;
 arrays are exchanged as NPY files in FOLDER. Only calls into the wheels and into GEOS are timed.
@@ -7,6 +7,7 @@ arrays are exchanged as NPY files in FOLDER. Only calls into the wheels and into
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections.abc import Callable
 from importlib import import_module, metadata
@@ -18,6 +19,7 @@ from typing import Any, TypeVar
 fastgac: Any = import_module("fastgac")
 np: Any = import_module("numpy")
 filters: Any = import_module("organizedpointfilters")
+patchwork: Any = import_module("pypatchworkpp")
 polylidar: Any = import_module("polylidar")
 shapely: Any = import_module("shapely")
 
@@ -183,15 +185,33 @@ def integrate(normals: Array, level: int, runs: int) -> list[dict[str, float]]:
     return [watch.times for watch in watches]
 
 
+def find_ground(points: Array, runs: int) -> tuple[Array, list[dict[str, float]]]:
+    """Patchwork++'s labels and times. Its filter of reflections is off, since it needs intensities."""
+    parameters = patchwork.Parameters()
+    parameters.enable_RNR = False
+    finder = patchwork.patchworkpp(parameters)
+    cloud = np.asfortranarray(points, np.float32)
+    watches = [Stopwatch() for _ in range(runs)]
+    for timed in watches:
+        timed("extract", finder.estimateGround, cloud)
+    labels = np.full(len(points), -1, np.int32)
+    labels[finder.getGroundIndices()] = 0
+    return labels, [watch.times for watch in watches]
+
+
 def answer(request: dict[str, Any], folder: Path, threads: int) -> object:
     if request["task"] == "versions":
-        wheels = ("polylidar", "fastgac", "organizedpointfilters", "shapely")
+        wheels = ("polylidar", "fastgac", "organizedpointfilters", "pypatchworkpp", "shapely")
         return ", ".join(
             [*(f"{name} {metadata.version(name)}" for name in wheels), f"GEOS {shapely.geos_version_string}"]
         )
     points = np.load(folder / "points.npy")
     if request["task"] == "integrate":
         return integrate(points, request["level"], request["runs"])
+    if request["task"] == "ground":
+        labels, times = find_ground(points, request["runs"])
+        np.save(folder / "labels.npy", labels)
+        return {"runs": times, "surfaces": 0}
     triangles = np.load(folder / "triangles.npy") if request["task"] == "mesh" else None
     pipeline = Pipeline(request["config"], threads)
     runs = []
@@ -203,5 +223,8 @@ def answer(request: dict[str, Any], folder: Path, threads: int) -> object:
 
 
 if __name__ == "__main__":
+    # Patchwork++ prints to standard output, so the answers keep that stream to themselves.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     for line in sys.stdin:
-        print(json.dumps(answer(json.loads(line), Path(sys.argv[1]), int(sys.argv[2]))), flush=True)
+        print(json.dumps(answer(json.loads(line), Path(sys.argv[1]), int(sys.argv[2]))), file=answers, flush=True)

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use polylidar3d::config::Method;
 use polylidar3d::{Cloud, Config, Kind};
 use serde::Deserialize;
 use serde_json::json;
@@ -102,6 +103,7 @@ impl Reference {
     }
 
     /// Runs the paper's pipeline with the values in `config`, none of which may be `auto`.
+    /// For the method `ground` it runs Patchwork++ (Lee, Lim and Myung), which gives labels and no surfaces.
     pub fn extract(&mut self, cloud: &Cloud<'_>, config: &Config, runs: usize) -> Result<Outcome> {
         #[derive(Deserialize)]
         struct Answer {
@@ -115,7 +117,11 @@ impl Reference {
             let corners = triangles.as_flattened().iter().flat_map(|corner| corner.to_le_bytes());
             files::write(&self.folder.path().join("triangles.npy"), files::npy("<i4", &[triangles.len(), 3], corners))?;
         }
-        let task = if cloud.triangles().is_some() { "mesh" } else { "points" };
+        let task = match config.method {
+            Method::Ground => "ground",
+            _ if cloud.triangles().is_some() => "mesh",
+            _ => "points",
+        };
         let answer: Answer = self.ask(&json!({"task": task, "config": config, "runs": runs}))?;
         let labels = files::read_npy(&self.folder.path().join("labels.npy"), "<i4", i32::from_le_bytes)?;
         Ok(Outcome { times: Times::combine(&answer.runs, median), surfaces: answer.surfaces, labels })

@@ -12,7 +12,7 @@ use polylidar3d::{Cloud, Extractor, Preset};
 use super::{Threads, Times};
 use crate::report::{self, Table, mean};
 use crate::{fetch, files};
-use frame::Frame;
+pub(super) use frame::Frame;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -90,6 +90,13 @@ impl Confusion {
         let ratio = |part: usize, whole: usize| part as f64 / whole.max(1) as f64;
         [ratio(self.both, self.found), ratio(self.both, self.ground), ratio(2 * self.both, self.found + self.ground)]
     }
+}
+
+/// The F1 score of the points that have a label, as ground.
+pub(super) fn f1(ground: &[bool], labels: &[i32]) -> f64 {
+    let mut confusion = Confusion::default();
+    confusion.add(ground.iter().zip(labels).map(|(&ground, &label)| (ground, label >= 0)));
+    confusion.scores()[2]
 }
 
 /// A preset on a view, and its results so far.

@@ -5,8 +5,11 @@ use std::path::Path;
 use anyhow::Result;
 use polylidar3d::{Cloud, Config, Preset};
 
+use crate::bench::kitti::Frame;
 use crate::bench::{self, Lens};
 use crate::sim::{self, Kind};
+
+const KITTI_SCAN: &str = "kitti/odometry_00/velodyne/000000.bin";
 
 /// A row of the table.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -21,6 +24,8 @@ pub enum Race {
     Rooftop,
     Mesh,
     Kitti,
+    /// The preset `ground` against Patchwork++.
+    Ground,
     Hull,
     /// The accumulator alone, on one thread.
     Fastga,
@@ -33,6 +38,8 @@ pub struct Course {
     pub cloud: Cloud<'static>,
     pub ours: Config,
     pub theirs: Config,
+    /// Whether each point is ground, where that is the task and the input is labelled.
+    pub ground: Option<Vec<bool>>,
 }
 
 impl Race {
@@ -49,6 +56,7 @@ impl Race {
                 bench::organized(&sim::example(Kind::Room))
             })
         };
+        let street = || either(KITTI_SCAN, bench::read, || Ok(Cloud::points(sim::street(0, 2000).0)));
         let frame: Simulate = || bench::depth_image(&sim::example(Kind::Depth));
         let (preset, (input, cloud)) = match self {
             Self::Synpeb => (Preset::Synpeb, scan()?),
@@ -65,19 +73,21 @@ impl Race {
                 Preset::Mesh,
                 either("meshes/open3d_fragment_mesh.ply", bench::read, || bench::simulated_mesh(138_000))?,
             ),
-            Self::Kitti => (
-                Preset::Kitti,
-                either("kitti/odometry_00/velodyne/000000.bin", bench::read, || {
-                    Ok(Cloud::points(sim::street(0, 2000).0))
-                })?,
-            ),
+            Self::Kitti => (Preset::Kitti, street()?),
+            Self::Ground => (Preset::Ground, street()?),
             Self::Hull => {
                 (Preset::Hull, ("simulated, uniform".to_owned(), Cloud::points_2d(sim::uniform_square(1_000_000))))
             }
             Self::Fastga => return Ok(None),
         };
         let theirs = config(if preset == Preset::Auto { Preset::Synpeb } else { preset });
-        Ok(Some(Course { name: preset.to_string(), input, cloud, ours: config(preset), theirs }))
+        let (name, ground) = if self == Self::Ground {
+            let scan = data.filter(|_| input == KITTI_SCAN).map(|folder| Frame::read(&folder.join(KITTI_SCAN), None));
+            ("ground, against Patchwork++".to_owned(), scan.transpose()?.and_then(|scan| scan.ground))
+        } else {
+            (preset.to_string(), None)
+        };
+        Ok(Some(Course { name, input, cloud, ours: config(preset), theirs, ground }))
     }
 }
 

@@ -20,7 +20,8 @@ const METHOD: &str = "\
 They are the authors' own builds from PyPI, for any x86-64 processor; ours is portable too, and picks vector \
 instructions as it runs. Both sides get the same points, parameters and number of threads, and run in turns. \
 Our time is the whole call, from points in memory to finished polygons and labels. The reference's is only its \
-calls into the wheels and GEOS: the NumPy between them, back-projection and outlier removal are free for it.";
+calls into the wheels and GEOS: the NumPy between them, back-projection and outlier removal are free for it. \
+Patchwork++ gives labels but no polygons, and uses one thread.";
 
 /// Runs a turn; their median leaves out the first, whose caches are cold.
 const OUR_RUNS: usize = 7;
@@ -51,6 +52,8 @@ struct Round {
     theirs: Times,
     /// The surfaces that each side found, as a check that both did the work.
     surfaces: Option<[usize; 2]>,
+    /// Each side's F1 score for the ground's points.
+    f1: Option<[f64; 2]>,
 }
 
 struct Row {
@@ -92,7 +95,9 @@ fn race_pipelines(course: &Course, reference: &mut Reference, rounds: usize) -> 
         // OpenMP's threads spin for a while after their work, which would be at our expense.
         std::thread::sleep(Duration::from_millis(100));
         let surfaces = Some([scene.surfaces().len(), theirs.surfaces]);
-        Ok(Round { ours, alone: Some(alone.total()), theirs: theirs.times, surfaces })
+        let labels = [scene.labels(), &theirs.labels[..]];
+        let f1 = course.ground.as_ref().map(|ground| labels.map(|labels| super::kitti::f1(ground, labels)));
+        Ok(Round { ours, alone: Some(alone.total()), theirs: theirs.times, surfaces, f1 })
     };
     let rounds = (0..rounds).map(|_| round()).collect::<Result<_>>()?;
     Ok(Row { name: course.name.clone(), input: course.input.clone(), points: course.cloud.len(), rounds })
@@ -109,7 +114,13 @@ fn race_accumulators(reference: &mut Reference, rounds: usize) -> Result<Row> {
     let mut round = || {
         let time = median(one_thread.install(|| (0..OUR_RUNS).map(|_| integrate()).collect::<Result<Vec<_>, _>>())?);
         let ours = Times(["normals", TOTAL].map(|stage| (stage.to_owned(), time)).into());
-        Ok(Round { ours, alone: None, theirs: reference.integrate(&normals, LEVEL, OUR_RUNS)?, surfaces: None })
+        Ok(Round {
+            ours,
+            alone: None,
+            theirs: reference.integrate(&normals, LEVEL, OUR_RUNS)?,
+            surfaces: None,
+            f1: None,
+        })
     };
     let rounds = (0..rounds).map(|_| round()).collect::<Result<_>>()?;
     let (name, input) = (format!("fastga, level {LEVEL}, one thread"), "simulated, uniform".to_owned());
@@ -123,7 +134,7 @@ fn ratio(value: f64) -> String {
 
 fn totals(rows: &[Row]) -> Table {
     let mut table = Table::new(
-        "preset | input | points | ours | reference | ratio | ours, 1 thread | speed-up | surfaces, ours / theirs",
+        "preset | input | points | ours | reference | ratio | ours, 1 thread | speed-up | surfaces, ours / theirs | F1",
     );
     for row in rows {
         let over_rounds = |value: fn(&Round) -> Option<f64>, show: fn(f64) -> String| {
@@ -140,6 +151,7 @@ fn totals(rows: &[Row]) -> Table {
             over_rounds(|round| round.alone, figure),
             over_rounds(|round| Some(round.alone? / round.ours.total()), ratio),
             row.rounds[0].surfaces.map_or("-".to_owned(), |[ours, theirs]| format!("{ours} / {theirs}")),
+            row.rounds[0].f1.map_or("-".to_owned(), |[ours, theirs]| format!("{ours:.3} / {theirs:.3}")),
         ]);
     }
     table
