@@ -6,10 +6,10 @@ use std::f32::consts::{PI, TAU};
 
 use planefit::median;
 
-use crate::gaps::hides_step;
 use crate::limits::Limits;
 use crate::ray::{Hit, Ray, Stretches};
 use crate::sight::Kind;
+use crate::steps::hides_step;
 use crate::tuning::blind::*;
 use crate::tuning::gaps::RING_WIDTH;
 

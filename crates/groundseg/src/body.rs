@@ -45,7 +45,7 @@ impl Body {
         }
 
         // The bonnet and the boot follow on from the roof, no higher than it, and on both sides of its middle.
-        let parts = raised.iter().filter(|p| p.z <= roof_height + ROOF_BAND).map(|p| turned(p));
+        let parts = raised.iter().filter(|p| p.z <= roof_height + ROOF_BAND).map(turned);
         let parts: Vec<_> = parts.filter(|p| (across[0]..=across[1]).contains(&p.y)).collect();
         let (middle, flank) = (across[0].midpoint(across[1]), FLANK * (across[1] - across[0]));
         let end = |way: f64| {

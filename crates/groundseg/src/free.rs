@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::ray::{Ray, Stretches};
 use crate::tuning::area::*;
 use crate::tuning::gaps::RING_WIDTH;
-use crate::{blind, gaps};
+use crate::{blind, gaps, steps};
 
 /// The drivable cells, and the scratch memory for finding them.
 #[derive(Debug, Default)]
@@ -92,7 +92,7 @@ impl FreeSpace {
             let hits = &rays[index].hits;
             stretches.clear();
             gaps::judge(hits, first_gap, limits, stretches);
-            gaps::judge_beside(rays, index, limits, &mut stretches.brinks);
+            steps::judge_beside(rays, index, limits, &mut stretches.brinks);
             gaps::cast_shadows(hits, limits, &mut stretches.shadows);
         });
         if first_ring >= RING_WIDTH {

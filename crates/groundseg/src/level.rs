@@ -9,6 +9,7 @@ use crate::floor::{self, Floor, Spot};
 use crate::frame::Frame;
 use crate::options::GroundOptions;
 use crate::storeys::{self, Own};
+use crate::tuning::body::CAR_ROOF;
 use crate::tuning::doubts::{GLIMPSED_TILT, LOW_SENSOR};
 use crate::tuning::level::*;
 
@@ -137,9 +138,14 @@ impl Samples {
         if options.sensor_height.is_some() || !self.is_from_sensor {
             return Some((largest, true));
         }
-        if storeys::is_furniture(&largest, spots, step) {
-            doubts.push(Doubt::Furniture { height: largest.height });
-            return Some((storeys::floor_under(&largest, spots, step)?, false));
+        let is_island = storeys::is_island(&largest, spots, step);
+        if is_island || storeys::is_furniture(&largest, spots, step) {
+            let floor = storeys::floor_under(&largest, spots, step);
+            let is_roof = is_island && floor.is_some_and(|floor| floor.height - largest.height >= CAR_ROOF);
+            if !is_roof {
+                doubts.push(Doubt::Furniture { height: largest.height });
+            }
+            return Some((floor?, is_roof));
         }
         Some(match storeys::own_level(&largest, spots, step) {
             Own::Largest => (largest, true),

@@ -19,6 +19,7 @@ mod ray;
 mod scan;
 mod sight;
 mod spread;
+mod steps;
 mod storeys;
 mod terrain;
 mod tuning;

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::Vector3;
 
 use crate::floor::{Floor, Spot, weight};
+use crate::tuning::body;
 use crate::tuning::level::{BAND, FINE_BAND, UPRIGHT};
 use crate::tuning::storeys::*;
 
@@ -35,12 +36,26 @@ pub(crate) fn is_furniture(top: &Floor, spots: &[Spot], step: f64) -> bool {
     edges >= FEWEST_EDGES && edges > EDGES_PER_WAY_OUT * ways_out
 }
 
-/// The floor under a desk, if enough of it was seen.
+/// Whether a plane is no larger than a car's roof, close under the sensor, and has lower ground all round it.
+pub(crate) fn is_island(top: &Floor, spots: &[Spot], step: f64) -> bool {
+    if top.height > *body::MOUNT.end() {
+        return false;
+    }
+    let mut looks_down = [false; DESK_SECTORS];
+    for spot in spots.iter().filter(|spot| top.above(&spot.point) < -step) {
+        looks_down[sector(&spot.point, DESK_SECTORS)] = true;
+    }
+    let outside = weight(top.spots(spots).filter(|spot| distance(spot) > body::REACH));
+    let is_small = outside <= ISLAND_STRAYS * weight(top.spots(spots));
+    is_small && looks_down.iter().filter(|&&down| down).count() >= ISLAND_EDGES
+}
+
+/// The floor under a desk or a roof, if enough of it was seen.
 pub(crate) fn floor_under(top: &Floor, spots: &[Spot], step: f64) -> Option<Floor> {
     let under: Vec<_> = spots.iter().filter(|spot| top.above(&spot.point) < -step).copied().collect();
-    let floor = Floor::best(&under, FINE_BAND, |floor| {
-        f32::from(floor.height >= top.height + LOWEST_DESK && floor.tilt() <= UPRIGHT)
-    })?;
+    let is_level = |floor: &Floor| floor.tilt().min(floor.normal.angle(&top.normal).to_degrees()) <= UPRIGHT;
+    let floor =
+        Floor::best(&under, FINE_BAND, |floor| f32::from(floor.height >= top.height + LOWEST_DESK && is_level(floor)))?;
     (weight(floor.spots(&under)) >= FLOOR_SHARE * weight(&under)).then_some(floor)
 }
 

@@ -99,6 +99,10 @@ pub mod storeys {
     pub const EDGES_PER_WAY_OUT: usize = 2;
     /// A way out has this many open squares. Things at the height of the desk give fewer. On the sample scans.
     pub const SPOTS_PER_WAY_OUT: usize = 10;
+    /// A roof has lower ground in at least this many directions. A choice: a landing by a wall has fewer.
+    pub const ISLAND_EDGES: usize = 14;
+    /// The share of the weight at a roof's height that may lie beyond it, on other cars. A choice.
+    pub const ISLAND_STRAYS: f64 = 0.1;
     /// The least share of what is seen under a desk that makes a floor. On the sample scans.
     pub const FLOOR_SHARE: f64 = 0.1;
     /// The floor lies at least this far under a desk. A choice: a low table.
@@ -234,7 +238,7 @@ pub mod terrain {
     pub const BEND: f32 = 0.15;
 }
 
-/// The gaps between rings.
+/// The gaps between rings, and the steps that hide in them.
 pub mod gaps {
     /// A gap of this share of its distance from the sensor is taken for one between rings. By trial.
     pub const USUAL: f32 = 0.25;
@@ -252,6 +256,8 @@ pub mod gaps {
     pub const FIRST_GAP_SLACK: f32 = 1.4;
     /// Hits whose heights differ by at most this share of `max_step` hide no step, whatever the slopes. By trial.
     pub const LEVEL_RISE: f32 = 0.5;
+    /// Slopes are measured over this share of the gap. Less would follow a kerb, and more would miss a bend. By trial.
+    pub const BASELINE: f32 = 0.5;
     /// A ring lies on a face if it is this share of `max_step` off the ground before it. By trial.
     pub const FACE_RISE: f32 = 0.2;
     /// A ray is compared with those this many to each side. Those between may run along a step's face. By trial.

@@ -188,6 +188,13 @@ fn the_vehicle_is_no_obstacle_but_a_child_beside_it_is() {
 }
 
 #[test]
+fn a_roof_that_holds_half_the_points_is_no_ground() {
+    let ground = ground(&scan(&rings(32, -30.67, 10.67), &[[[-2.2, -0.9, -1.6], [2.2, 0.9, -0.35]], plain(-1.9)]));
+    assert!((ground.sensor_height - 1.9).abs() < 0.02 && ground.doubts.is_empty());
+    assert!(leads(&ground, [-14.0, 0.0], [14.0, 0.0]) && leads(&ground, [0.0, -8.0], [0.0, 8.0]));
+}
+
+#[test]
 fn tables_on_both_sides_are_not_the_vehicle() {
     let tables = [-1.2, 0.4].map(|y| [[-1.0, y, -0.3], [1.0, y + 0.8, -0.25]]);
     let ground = ground(&scan(&rings(64, -45.0, 45.0), &[tables[0], tables[1], plain(-1.0)]));

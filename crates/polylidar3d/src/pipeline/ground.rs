@@ -38,7 +38,8 @@ impl GroundPipeline {
                 if stride == 1 =>
             {
                 let points = &points[..];
-                self.finder.find(points.len(), |index| [0, 1, 2].map(|axis| points[index][axis].into()), &options(job))
+                let widen = |[x, y, z]: [f32; 3]| [x.into(), y.into(), z.into()];
+                self.finder.find(points.len(), |index| widen(points[index]), &options(job))
             }
             _ => self.finder.find(cloud.len(), point, &options(job)),
         };
@@ -134,8 +135,8 @@ fn warn(job: &mut Job<'_>, doubts: &[Doubt]) {
     for doubt in doubts {
         let remedy = match *doubt {
             Doubt::Tilted { up } | Doubt::Sideways { up } => {
-                // In tenths, so that the frames of a sequence give the same warning. Adding zero turns -0 into 0.
-                let up = up.map(|part| (10.0 * part).round() / 10.0 + 0.0);
+                // In fifths, which is near enough, and steady over a sequence. Adding zero turns -0 into 0.
+                let up = up.map(|part| (5.0 * part).round() / 5.0 + 0.0);
                 format!("input.up is {:?}, and the scan suggests {up:?}", job.config.input.up)
             }
             _ => "set ground.sensor_height to choose the level".to_owned(),
