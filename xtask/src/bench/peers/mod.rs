@@ -21,7 +21,7 @@ They are the authors' own builds from PyPI, for any x86-64 processor; ours is po
 instructions as it runs. Both sides get the same points, parameters and number of threads, and run in turns. \
 Our time is the whole call, from points in memory to finished polygons and labels. The reference's is only its \
 calls into the wheels and GEOS: the NumPy between them, back-projection and outlier removal are free for it. \
-Patchwork++ gives labels but no polygons, and uses one thread.";
+Patchwork++ gives labels but no polygons.";
 
 /// Runs a turn; their median leaves out the first, whose caches are cold.
 const OUR_RUNS: usize = 7;
