@@ -4,7 +4,7 @@ use planefit::vec3::{Vec3, dot};
 use rayon::prelude::*;
 
 use crate::graph::{Graph, NONE, Partition};
-use crate::tuning::{BACK, SHALLOW, SMOOTH, SWEEPS};
+use crate::tuning::{BACK, MIN_BRIDGED, SHALLOW, SMOOTH, SWEEPS};
 
 struct Judge<'a, G> {
     graph: &'a G,
@@ -78,7 +78,11 @@ impl<G: Graph> Judge<'_, G> {
         let side = |point: Vec3| new.plane.height(point) - cosine.signum() * old.plane.height(point);
         let (home, away) = (side(new.plane.centre), side(old.plane.centre));
         let ridge = cosine.abs() > SHALLOW && home * away < 0.0 && home.abs().min(away.abs()) > new.noise;
-        if ridge && held_at <= self.partition.tolerance(old) {
+        let is_tie = !G::FACES && new.is_sharp() && held_at <= self.partition.tolerance(old);
+        if is_tie {
+            // A point on the very edge is of more use to the smaller face.
+            new.count < old.count && new.count >= MIN_BRIDGED
+        } else if ridge && held_at <= self.partition.tolerance(old) {
             side(self.graph.position(node)) * home > 0.0
         } else {
             distance < held_at

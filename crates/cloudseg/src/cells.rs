@@ -7,8 +7,8 @@ use planefit::zorder::code_3d;
 use rayon::prelude::*;
 
 use crate::graph::CHUNK;
-use crate::noise::spread;
-use crate::tuning::{BULK_QUANTILES, BULK_SAMPLE, ODD_OFFSET, WILD};
+use crate::sample::distinct;
+use crate::tuning::{BULK_QUANTILES, ODD_OFFSET, WILD};
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;
@@ -40,8 +40,7 @@ impl Usable {
         let valid =
             |&index: &u32| at(index).iter().all(|v| v.is_finite()) && mask.is_none_or(|mask| mask[index as usize]);
         let mut indices: Vec<u32> = (0..points.len() as u32).filter(valid).collect();
-        let sample: Vec<Vec3> =
-            spread(indices.len(), BULK_SAMPLE).into_iter().map(|place| at(indices[place])).collect();
+        let sample = distinct(indices.len(), |place| at(indices[place]));
         let bulk = [0, 1, 2].map(|axis| {
             let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
             BULK_QUANTILES.map(|share| quantile(&mut values, share).unwrap_or(0.0))

@@ -5,11 +5,10 @@ use planefit::vec3::{add, unit, widen};
 use planefit::{Error, Moments, Overrides, Plane, Points, median};
 use rayon::prelude::*;
 
-use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans};
+use crate::check::{Settled, segment};
+use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans, widest};
 use crate::sheet::{self, Pin};
-use crate::sites::Sites;
-use crate::solve::solve;
-use crate::tuning::{LEAST_NOISE, MAX_EDGE, MIN_SITES, RESOLUTION, TOLERANCE};
+use crate::tuning::{LEAST_NOISE, MAX_EDGE, RESOLUTION};
 
 /// A piece of a cloud's segment, triangulated in its own plane.
 #[derive(Debug)]
@@ -60,31 +59,27 @@ impl Fitter {
     ) -> Result<Fitted<R>, Error> {
         overrides.check(points.len())?;
         Error::check_vectors("points", &points.offsets, points.len())?;
-        let sites = Sites::new(&points.offsets, overrides);
-        // A triangulation has two triangles to a point.
-        let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
-        let (partition, rejected) = solve(&sites, overrides.max_distance, |part, nodes, all| {
-            sites.judge(part, nodes, all, min_sites, unit(up))
-        });
-        let mut members = vec![Vec::new(); partition.parts.len()];
-        for (label, site, point) in sites.point_labels(&points.offsets, &partition) {
-            members[label as usize].push((site, point));
-        }
+        let Settled { sites, solved, members, min_sites, noise, doubt } = segment(&points.offsets, unit(up), overrides);
+        let partition = &solved.surfaces;
 
         let spacing_at = |site: u32| overrides.spacing.unwrap_or_else(|| sites.spacing_at(site));
-        let segment = |(label, members): (usize, Vec<(u32, u32)>)| {
-            let pin = |&(site, point): &(u32, u32)| Pin {
-                position: widen(points.offsets.get(point as usize)),
-                spacing: spacing_at(site),
-            };
+        let segment = |(label, mut members): (usize, Vec<(u32, u32)>)| {
+            let position = |member: &(u32, u32)| widen(points.offsets.get(member.1 as usize));
+            let fit = Moments::of(members.iter().map(position)).fit([0.0; 3]);
+            if let Some(limit) = partition.max_distance {
+                members.retain(|member| fit.height(position(member)).abs() <= limit);
+            }
+            let thinning = if overrides.spacing.is_some() { 1.0 } else { sheet::thinning(&sites, partition, &members) };
+            let spacing_at = |site: u32| thinning * spacing_at(site);
+            let pin = |member: &(u32, u32)| Pin { position: position(member), spacing: spacing_at(member.0) };
             let mut pins: Vec<Pin> = members.iter().map(pin).collect();
-            let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
+            let max_distance = pins.iter().map(|pin| fit.height(pin.position).abs()).fold(0.0, f64::max);
             let spacing = median(pins.iter().map(|pin| pin.spacing))?;
             let own_sites = members.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0);
             let own_sites = own_sites.filter(|&site| partition.labels[site as usize] == label as u32);
             pins.extend(
                 own_sites
-                    .filter_map(|site| sheet::crease(&sites, &partition, site, spacing_at(site)))
+                    .filter_map(|site| sheet::crease(&sites, partition, site, spacing_at(site)))
                     .flatten()
                     .flatten(),
             );
@@ -107,18 +102,20 @@ impl Fitter {
             });
             let vertices = spans(members.iter().map(|member| member.1).collect());
             let (rmse, resolution) = (plane.rmse(points, &vertices), (RESOLUTION * spacing).min(fit.width));
-            (fit.width > 0.0).then_some(FittedSegment { plane, rmse, resolution, vertices, pieces })
+            (fit.width > 0.0).then_some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
         let spacing = overrides.spacing.unwrap_or_else(|| sites.spacing());
+        let segments: Vec<_> = members.into_par_iter().enumerate().with_max_len(16).filter_map(segment).collect();
         Ok(Fitted {
-            segments: members.into_par_iter().enumerate().with_max_len(16).filter_map(segment).collect(),
-            noise: sites.noise,
+            max_distance: overrides.max_distance.unwrap_or_else(|| widest(&segments, noise.max(LEAST_NOISE * spacing))),
+            segments,
+            noise,
             spacing,
-            max_distance: overrides.max_distance.unwrap_or(TOLERANCE * sites.noise.max(LEAST_NOISE * spacing)),
+            doubt,
             max_edge: overrides.max_edge.unwrap_or(MAX_EDGE * spacing),
             min_triangles: 2 * min_sites,
             usable: sites.cells.len(),
-            rejected,
+            rejected: solved.rejected,
         })
     }
 }

@@ -9,7 +9,7 @@ use crate::contacts::Contact;
 use crate::graph::{Graph, Part, Partition};
 use crate::tuning::{
     ALIKE, BENT, BOWED, CHAIN, EXPLAINED, INDEPENDENT_NODES, MAX_TURN, MIN_QUADRIC_NODES, QUADRIC_SAMPLE, SIGNIFICANT,
-    SMOOTH, THIN, TURN_SHARE, WIDER,
+    SMOOTH, STRIP_EXPLAINED, STRIP_WIDTH, THIN, TURN_SHARE, WIDER,
 };
 
 #[derive(Clone, Copy, Default)]
@@ -20,6 +20,8 @@ struct Shape {
     explained: f64,
     /// Whether the part has hardly a vertex inside it, so that it would be flat whatever it was cut from.
     facet: bool,
+    /// Whether the part is a narrow band that a quadric fits to a hair.
+    strip: bool,
 }
 
 /// Marks the parts that lie on curved surfaces.
@@ -55,7 +57,7 @@ pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Con
         let (length, turns) = chains[root as usize];
         // A wide, warped floor may be chained to the rounded foot of a wall, but shows no curve of its own.
         let plain = !shape.facet && shape.turn < 2.0 * BOWED && shape.explained < EXPLAINED;
-        (shape.turn > BENT && shape.explained > EXPLAINED) || (length >= CHAIN && turns && !plain)
+        (shape.turn > BENT && shape.explained > EXPLAINED) || shape.strip || (length >= CHAIN && turns && !plain)
     };
     let curved: Vec<bool> = shapes.iter().zip(roots.clone()).map(is_curved).collect();
 
@@ -86,7 +88,7 @@ fn shape<G: Graph>(graph: &G, labels: &[u32], part: &Part, members: &[u32]) -> S
 }
 
 /// The shape of the best quadric, unless a plane fits about as well.
-fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
+fn quadric<G: Graph>(graph: &G, part: &Part, members: &[u32]) -> Option<Shape> {
     let plane = &part.plane;
     // A curve well within the noise is none, as when the user has raised it.
     if members.len() < MIN_QUADRIC_NODES || plane.thickness < THIN * part.noise {
@@ -104,5 +106,6 @@ fn quadric(graph: &impl Graph, part: &Part, members: &[u32]) -> Option<Shape> {
     if explained * (members.len().min(INDEPENDENT_NODES) - 6) as f64 <= SIGNIFICANT * (1.0 - explained) {
         return None;
     }
-    Some(Shape { turn: quadric.turn(sums.covariance()), explained, facet: false })
+    let strip = !G::FACES && explained > STRIP_EXPLAINED && plane.width < STRIP_WIDTH * part.spacing;
+    Some(Shape { turn: quadric.turn(sums.covariance()), explained, facet: false, strip })
 }

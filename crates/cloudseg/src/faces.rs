@@ -94,7 +94,8 @@ impl Faces {
                 tilt if tilt < LEAST_ROUGHNESS => tilt,
                 _ => LEAST_ROUGHNESS + self.neighbours(node).iter().map(bend).sum::<f64>() / 2.0,
             };
-            Local { normal, noise: noise as f32, roughness: if altitude > 0.0 { roughness as f32 } else { 1.0 } }
+            let roughness = if altitude > 0.0 { roughness as f32 } else { 1.0 };
+            Local { normal, noise: noise as f32, roughness, spacing: altitude as f32 }
         };
         self.locals = self.nodes().map(describe).collect();
     }

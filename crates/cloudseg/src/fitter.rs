@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use halfedge::Delaunay;
 use halfedge::regions::Flood;
-use planefit::vec3::{add, dot, sub};
+use planefit::vec3::add;
 use planefit::{Fit, Plane, Points, Pool};
 
 use crate::solve::Rejected;
-use crate::tuning::{MIN_HOLE_SIDE, MIN_SIDE, UPRIGHT};
+use crate::tuning::{MIN_HOLE_SIDE, MIN_SIDE, TOLERANCE};
 
 /// Finds the planes of a mesh or an unorganized cloud, with thresholds that follow from its noise and spacing.
 ///
@@ -31,7 +31,8 @@ pub struct Fitted<R> {
     pub noise: f64,
     /// The median distance between neighbouring points, after thinning those closer than the noise.
     pub spacing: f64,
-    /// How far a point may lie from its plane, where the noise is typical.
+    /// A distance from its plane that no point of any segment exceeds: three times the noise, or more if a surface
+    /// is rough or warped.
     pub max_distance: f64,
     /// The longest edge of a triangle, where the spacing is typical. Infinite for a mesh.
     pub max_edge: f64,
@@ -41,10 +42,22 @@ pub struct Fitted<R> {
     pub usable: usize,
     /// The candidates that did not become segments.
     pub rejected: Rejected,
+    /// Why the measured noise, and with it the segments, may be wrong.
+    pub doubt: Option<Doubt>,
+}
+
+/// A reason to state the noise rather than trust its measurement.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// Hardly any place is flat, as in a wood.
+    SeldomFlat,
+    /// The points scatter about the planes that were found by this much, which is far from the noise.
+    Scatter(f64),
 }
 
 impl<R> Fitted<R> {
-    /// For each of `count` points, the number of its segment. A mesh's vertex on a crease gets the last of its segments.
+    /// For each of `count` points, the number of its segment. A mesh's vertex on a crease gets the last of them.
     ///
     /// ```
     /// let points = [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [f64::NAN; 3], [1.0, 1.0, 1.0], [0.0, 1.0, 1.0]];
@@ -70,6 +83,8 @@ pub struct FittedSegment<R> {
     pub plane: Plane,
     /// The root mean square distance of the vertices from the plane.
     pub rmse: f64,
+    /// The distance of the farthest.
+    pub max_distance: f64,
     /// The size under which a detail of the outline is an accident of sampling or rounding.
     pub resolution: f64,
     /// The points or vertices, as ascending ranges of their numbers.
@@ -90,17 +105,14 @@ impl<R> FittedSegment<R> {
     }
 }
 
-/// Whether a cloud's plane should be turned over, to face the unit vector `up` or, if it is upright, the `sensor`.
-#[doc(hidden)]
-pub fn faces_away(plane: &Plane, up: [f64; 3], sensor: [f64; 3]) -> bool {
-    let rise = dot(plane.normal.into(), up);
-    let facing = if rise.abs() > UPRIGHT { rise } else { dot(plane.normal.into(), sub(sensor, plane.point.into())) };
-    facing < 0.0
-}
-
 /// A fit among the offsets, in the points' own coordinates.
 pub(crate) fn placed(fit: &Fit, points: &Points) -> Plane {
     Plane { point: add(points.origin, fit.centre).into(), normal: fit.normal.into() }
+}
+
+/// The tolerance that all the segments keep.
+pub(crate) fn widest<R>(segments: &[FittedSegment<R>], noise: f64) -> f64 {
+    segments.iter().map(|segment| segment.max_distance).fold(TOLERANCE * noise, f64::max)
 }
 
 /// The numbers as ascending ranges.

@@ -4,7 +4,7 @@ use planefit::vec3::{Vec3, dot, widen};
 use planefit::{Fit, Moments};
 use rayon::prelude::*;
 
-use crate::tuning::{TOLERANCE, WARPED_TOLERANCE};
+use crate::tuning::{BAND_ASPECT, NARROW_SHARE, NEIGHBOURS, SHARP};
 
 /// The label of a node that is on no part.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -18,6 +18,8 @@ pub(crate) struct Local {
     pub noise: f32,
     /// Parts start from the least rough nodes, and never from one of 1 or more.
     pub roughness: f32,
+    /// The distance between nodes.
+    pub spacing: f32,
 }
 
 /// Small pieces of surface, and which of them are neighbours.
@@ -61,21 +63,58 @@ pub(crate) struct Part {
     pub count: usize,
     /// The mean noise at the nodes from which it grew.
     pub noise: f64,
+    /// The mean distance between them.
+    pub spacing: f64,
+}
+
+impl Part {
+    pub fn is_sharp(&self) -> bool {
+        is_sharp(self.noise, self.spacing)
+    }
+
+    /// How many sites lie abreast, were the part a straight band.
+    pub fn rows(&self) -> f64 {
+        // An even spread is √12 standard deviations long.
+        self.count as f64 * self.spacing / (12f64.sqrt() * self.plane.length)
+    }
+
+    /// Whether it is a long band with fewer sites abreast than these.
+    pub fn is_band(&self, rows: f64) -> bool {
+        self.rows() < rows && self.plane.length > BAND_ASPECT * self.rows() * self.spacing
+    }
+}
+
+/// Whether the noise is so far under the spacing that hardly a point lies on a plane by chance.
+#[inline]
+pub(crate) fn is_sharp(noise: f64, spacing: f64) -> bool {
+    noise < SHARP * spacing
 }
 
 /// The parts, and each node's.
+#[derive(Clone)]
 pub(crate) struct Partition {
     pub labels: Vec<u32>,
     pub parts: Vec<Part>,
     /// The user's tolerance.
     pub max_distance: Option<f64>,
+    /// Otherwise, the tolerance in σ.
+    pub sigmas: f64,
 }
 
 impl Partition {
-    /// How far from a part's plane a node may be to join it. A warped part has to allow more.
+    /// How far from a part's plane a node may be to join it.
     #[inline]
     pub fn tolerance(&self, part: &Part) -> f64 {
-        self.max_distance.unwrap_or((TOLERANCE * part.noise).max(WARPED_TOLERANCE * part.plane.thickness))
+        self.max_distance.unwrap_or(self.sigmas * part.noise)
+    }
+
+    /// Whether many of the neighbours of a part's sites are on other parts, as on a narrow face or a thin thing.
+    pub fn is_narrow(&self, graph: &impl Graph, members: &[u32]) -> bool {
+        let own_around = |&site: &u32| {
+            let is_own = |&&other: &&u32| self.labels[other as usize] == self.labels[site as usize];
+            graph.neighbours(site).iter().filter(is_own).count()
+        };
+        (members.iter().map(own_around).sum::<usize>() as f64) < NARROW_SHARE * (NEIGHBOURS * members.len()) as f64
     }
 
     /// The nodes of each part, in ascending order.

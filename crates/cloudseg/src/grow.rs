@@ -4,7 +4,7 @@ use planefit::Fit;
 use planefit::vec3::widen;
 use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE, Part, Partition};
+use crate::graph::{Graph, NONE, Part, Partition, is_sharp};
 use crate::tuning::{MIN_NODES, MIN_WIDTH, REFIT_GAIN, SMOOTH, TOLERANCE, WIDE_FACE};
 
 /// Adds parts among the nodes that have none.
@@ -43,7 +43,7 @@ fn seeds(graph: &impl Graph, labels: &[u32]) -> Vec<u32> {
 }
 
 /// Grows one part breadth first, refitting its plane each time that it has gained a quarter.
-fn spread(graph: &impl Graph, partition: &mut Partition, seed: u32, members: &mut Vec<u32>) -> Part {
+fn spread<G: Graph>(graph: &G, partition: &mut Partition, seed: u32, members: &mut Vec<u32>) -> Part {
     let (label, locals) = (partition.parts.len() as u32, graph.locals());
     let local = locals[seed as usize];
     let mut plane = Fit { centre: graph.position(seed), normal: widen(local.normal), ..Fit::default() };
@@ -55,9 +55,11 @@ fn spread(graph: &impl Graph, partition: &mut Partition, seed: u32, members: &mu
     while let Some(&node) = members.get(next) {
         next += 1;
         let tolerance = partition.max_distance.unwrap_or(TOLERANCE * noise);
+        // Where a site's neighbourhood is not flat its normal says nothing, and a sharp plane can do without.
+        let sharp = !G::FACES && is_sharp(tolerance / TOLERANCE, local.spacing.into());
         for &other in graph.neighbours(node) {
             if partition.labels[other as usize] == NONE
-                && graph.agreement(other, &plane) >= SMOOTH
+                && (graph.agreement(other, &plane) >= SMOOTH || (sharp && locals[other as usize].roughness >= 1.0))
                 && graph.distance(other, &plane) <= tolerance
             {
                 partition.labels[other as usize] = label;
@@ -74,5 +76,7 @@ fn spread(graph: &impl Graph, partition: &mut Partition, seed: u32, members: &mu
             plane = if fit.width > MIN_WIDTH * noise { fit } else { Fit { normal: plane.normal, ..fit } };
         }
     }
-    Part { moments, plane: moments.fit(plane.normal), count: members.len(), noise: total_noise / members.len() as f64 }
+    let count = members.len();
+    let spacing = members.iter().map(|&node| f64::from(locals[node as usize].spacing)).sum::<f64>() / count as f64;
+    Part { moments, plane: moments.fit(plane.normal), count, noise: total_noise / count as f64, spacing }
 }

@@ -1,27 +1,39 @@
 #![doc = include_str!("../README.md")]
 
 mod borders;
+mod bridges;
 mod cells;
+mod check;
 mod cloud;
+mod clutter;
 mod contacts;
 mod curved;
 mod faces;
+mod facing;
 mod fitter;
 mod graph;
 mod grow;
+mod links;
 mod merge;
 mod mesh;
+mod necks;
 mod noise;
 mod plain;
+mod probe;
+mod rescue;
+mod sample;
 mod sheet;
 mod sites;
 mod solve;
 mod survey;
+mod tongues;
 mod tuning;
 
 pub use cloud::Sheet;
-pub use fitter::{Fitted, FittedSegment, Fitter, faces_away};
+pub use facing::faces_away;
+pub use fitter::{Doubt, Fitted, FittedSegment, Fitter};
 pub use halfedge::Region;
 pub use plain::{Triangles, segment_cloud, segment_mesh};
 pub use planefit::{Error, Overrides, Plane, Points};
+pub use sample::middle;
 pub use solve::Rejected;

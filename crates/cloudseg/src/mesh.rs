@@ -5,12 +5,13 @@ use planefit::{Error, Overrides, Plane, Points};
 use rayon::prelude::*;
 
 use crate::faces::Faces;
-use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans};
+use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans, widest};
 use crate::graph::{Graph, Part, Partition};
-use crate::solve::{Verdict, solve};
+use crate::solve::{Solved, Verdict, solve};
 use crate::survey::Survey;
 use crate::tuning::{
-    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, SKIRT_SHARE, SMALL_MESH_FACES, TOLERANCE,
+    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, SHARD_FLATNESS, SKIRT_SHARE, SMALL_MESH_FACES,
+    TOLERANCE,
 };
 
 impl Fitter {
@@ -45,9 +46,13 @@ impl Fitter {
         let mut faces = Faces::new(mesh, &points.offsets, overrides);
         let survey = Survey::new(&faces, overrides);
         faces.describe(survey.noise, |altitude| survey.noise_at(altitude));
-        let (partition, rejected) = solve(&faces, overrides.max_distance, |part, nodes, all| {
-            judge(&faces, part, nodes, all, &survey, overrides.min_triangles)
-        });
+        let Solved { surfaces: partition, rejected, .. } = solve(
+            &faces,
+            survey.noise,
+            overrides.max_distance,
+            |_| {},
+            |part, nodes, all| judge(&faces, part, nodes, all, &survey, overrides.min_triangles),
+        );
 
         let segment = |(label, nodes): (usize, Vec<u32>)| {
             let part = Some(&partition.parts[label]).filter(|part| !nodes.is_empty() && part.plane.width > 0.0)?;
@@ -56,13 +61,16 @@ impl Fitter {
             self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
             let vertices = spans(nodes.iter().flat_map(|&node| faces.corners[node as usize]).collect());
             let (rmse, resolution) = (plane.rmse(points, &vertices), survey.resolution(part));
-            Some(FittedSegment { plane, rmse, resolution, vertices, pieces })
+            let max_distance = nodes.iter().map(|&node| faces.distance(node, &part.plane)).fold(0.0, f64::max);
+            Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
+        let segments: Vec<_> = partition.members().into_par_iter().enumerate().filter_map(segment).collect();
         Ok(Fitted {
-            segments: partition.members().into_par_iter().enumerate().filter_map(segment).collect(),
             noise: survey.noise,
             spacing: survey.spacing,
-            max_distance: overrides.max_distance.unwrap_or(TOLERANCE * survey.noise),
+            max_distance: overrides.max_distance.unwrap_or_else(|| widest(&segments, survey.noise)),
+            segments,
+            doubt: None,
             max_edge: overrides.max_edge.unwrap_or(f64::INFINITY),
             min_triangles: overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)),
             usable: faces.triangles.len(),
@@ -96,7 +104,11 @@ fn judge(
             let least = least_triangles(faces, survey);
             let many = nodes.len() >= least || area > (least as f64 * survey.spacing.powi(2)) / 2.0;
             // One row of triangles across a crease is flat too.
-            many && part.plane.width > (TOLERANCE * part.noise).max(MIN_ROWS * survey.spacing)
+            let is_wide = part.plane.width > (TOLERANCE * part.noise).max(MIN_ROWS * survey.spacing);
+            // So is a small enough patch of anything smooth: the smaller, the flatter it has to be.
+            let size = (2.0 * area / survey.spacing.powi(2) / least.max(1) as f64).sqrt();
+            let is_flat = part.plane.width * size > SHARD_FLATNESS * part.plane.thickness;
+            many && is_wide && is_flat
         }
     };
     let skirts = nodes.iter().filter(|&&node| survey.is_skirt(faces, node)).map(|&node| faces.area(node));

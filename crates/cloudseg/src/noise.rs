@@ -1,91 +1,120 @@
-//! Measures noise where the surface is flat, at the smallest scale at which it looks so.
+//! The noise of a whole input, from readings at many places.
 
-use planefit::Moments;
-use planefit::quantile;
-use planefit::vec3::Vec3;
+use planefit::vec3::{Vec3, widen};
+use planefit::{Tree, median, quantile};
 use rayon::prelude::*;
 
+use crate::cells::Cells;
+use crate::probe::{self, Reading};
+use crate::sample::spread;
 use crate::tuning::{
-    FLAT, MIN_PROBE_POINTS, NOISE_QUANTILES, OFTEN_CONFIRMED, PROBE_GROWTH, PROBE_LINE, PROBE_POINTS, PROBE_SCALES,
-    PROBE_TRIM, ROUNDING, SELDOM_FLAT, UNCONFIRMED_QUANTILE, WIDE_PROBE_STEP, WITHIN_SIGMA,
+    BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEW_SURE, FEWEST_EXACT, FEWEST_PROBES, NOISE_QUANTILES,
+    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
+    TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE, WIDE_PROBE_STEP,
 };
 
-/// The noise at one place.
+/// The standard deviation of a cloud's noise.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Reading {
-    noise: f64,
-    /// Whether the next scale is flat too. One scan line, or a few leaves, can look flat by chance.
-    confirmed: bool,
+pub(crate) struct Noise {
+    pub typical: f64,
+    /// That of the roughest places that are still flat.
+    pub high: f64,
+    /// Whether so few places are flat that they may be so by chance.
+    pub doubtful: bool,
+    /// The noise of the exact places, if there are some but they were outvoted.
+    pub exact: Option<f64>,
+}
+
+impl Noise {
+    pub fn known(noise: f64) -> Self {
+        Self { typical: noise, high: noise, doubtful: false, exact: None }
+    }
+
+    /// Measures it among cells that each hold one distinct point.
+    pub fn of_cloud(cells: &Cells) -> Self {
+        let tree = Tree::new(&cells.centres, &cells.codes);
+        let around = |cell: usize, count| tree.around(cell, count).into_iter().map(widen).collect::<Vec<Vec3>>();
+        let places = spread(cells.len(), (cells.len() / POINTS_PER_PROBE).clamp(FEWEST_PROBES, PROBES));
+        let read = |cell: usize, scales: u32| {
+            // Foliage is no flatter for being seen wider, and the widest looks cost the most.
+            let mut is_bush = false;
+            probe::read(scales, |count| {
+                let points = (!is_bush).then(|| around(cell, count))?;
+                is_bush = count >= BUSH_POINTS && probe::is_bulky(&points);
+                probe::of_points(&points)
+            })
+        };
+        let readings = survey(&places, read);
+        let (exact, mut noisy): (Vec<_>, Vec<_>) = readings.into_iter().partition(|(_, one)| one.is_exact());
+
+        let asked = spread(exact.len(), TERRACE_PROBES);
+        let step = |&at: &usize| probe::terrace_step(&around(exact[at].0, TERRACE_POINTS), &exact[at].1.plane);
+        let steps: Vec<f64> = asked.iter().filter_map(step).collect();
+        let is_rounded = steps.len() as f64 > (TERRACED * asked.len() as f64).max(1.0);
+        let floor = if is_rounded { ROUNDING_NOISE * median(steps).unwrap_or(0.0) } else { 0.0 };
+
+        let share = |count: usize| count as f64 / places.len() as f64;
+        let sure = noisy.iter().filter(|(_, one)| one.confirmed && !one.curved).count();
+        let has_exact = !is_rounded && share(exact.len()) >= FEWEST_EXACT;
+        // Rounding shows on a tilted face, and not on one along the axes.
+        let mut exact_noise: Vec<f64> = exact.iter().map(|(_, one)| one.noise).collect();
+        let rounding = quantile(&mut exact_noise, EXACT_QUANTILE).filter(|_| has_exact);
+        if let Some(rounding) = rounding.filter(|_| share(sure) < SCANNED) {
+            return Self::known(rounding);
+        }
+        let flat = share(exact.len() + noisy.len());
+        let doubtful = flat < if share(sure) < FEW_SURE { SOME_FLAT } else { FEW_FLAT } && cells.len() >= FEWEST_PROBES;
+        // What looks flat by chance is thick, and must not widen the search for what is flat indeed.
+        let widths = noisy.iter().map(|(_, one)| one.plane.width);
+        let cap = median(widths).filter(|_| doubtful).map_or(f64::MAX, |width| DOUBTFUL_NOISE * width);
+        if share(noisy.iter().filter(|(_, one)| !one.curved).count()) >= FEW_FLAT {
+            noisy.retain(|(_, one)| !one.curved);
+        }
+        let [middle, upper, high] = levels(&noisy);
+        // The smoothest places are the likeliest to look flat. If the rest are much rougher, they are the rule.
+        let typical = if share(sure) < SCANNED { middle } else { middle.max(upper / UPPER_NOISE) };
+        let [typical, high] = [typical, high].map(|level| level.min(cap).max(floor));
+        Self { typical, high, doubtful, exact: rounding }
+    }
 }
 
 /// Reads the noise at the places. If hardly any is flat, the points may be far closer than the noise: it looks wider.
-pub(crate) fn survey<P: Copy + Sync>(places: &[P], read: impl Fn(P, u32) -> Option<Reading> + Sync) -> Vec<Reading> {
-    let pass =
-        |step, scales| places.par_iter().step_by(step).filter_map(|&place| read(place, scales)).collect::<Vec<_>>();
+pub(crate) fn survey<P: Copy + Send + Sync>(
+    places: &[P],
+    read: impl Fn(P, u32) -> Option<Reading> + Sync,
+) -> Vec<(P, Reading)> {
+    let pass = |step, scales| -> Vec<_> {
+        places.par_iter().step_by(step).filter_map(|&place| Some((place, read(place, scales)?))).collect()
+    };
     let readings = pass(1, PROBE_SCALES[0]);
-    if SELDOM_FLAT * readings.iter().filter(|one| one.confirmed).count() >= places.len() {
+    if SELDOM_FLAT * confirmed(&readings) >= places.len() {
         return readings;
     }
     let wide = pass(WIDE_PROBE_STEP, PROBE_SCALES[1]);
-    if wide.iter().filter(|one| one.confirmed).count() * WIDE_PROBE_STEP > readings.len() { wide } else { readings }
+    // Each stands for the places that were passed over.
+    if confirmed(&wide) * WIDE_PROBE_STEP > readings.len() { wide.repeat(WIDE_PROBE_STEP) } else { readings }
 }
 
-/// Reads the noise at a place, given a way to get so many points around it.
-pub(crate) fn read(scales: u32, mut around: impl FnMut(usize) -> Vec<Vec3>) -> Option<Reading> {
-    let (mut first, mut previous) = (None, None);
-    for count in (0..scales).map(|scale| PROBE_POINTS * PROBE_GROWTH.pow(scale)) {
-        let mut points = around(count);
-        let noise = flat_noise(&mut points);
-        if let (Some(noise), Some(_)) = (previous, noise) {
-            return Some(Reading { noise, confirmed: true });
-        }
-        (first, previous) = (first.or(noise), noise);
-        if points.len() < count {
-            break;
-        }
-    }
-    first.map(|noise| Reading { noise, confirmed: false })
-}
-
-/// The scatter of the points about their plane, if they have one.
-fn flat_noise(points: &mut [Vec3]) -> Option<f64> {
-    let count = points.len();
-    let plane = Moments::of(points.iter().copied()).fit([0.0; 3]);
-    if count < MIN_PROBE_POINTS || plane.thickness >= FLAT * plane.width || plane.width < PROBE_LINE * plane.length {
-        return None;
-    }
-    // Fitting again without the farthest points discounts a crease at the rim.
-    let kept = count - count / PROBE_TRIM;
-    points.select_nth_unstable_by(kept, |&a, &b| plane.height(a).abs().total_cmp(&plane.height(b).abs()));
-    let plane = Moments::of(points[..kept].iter().copied()).fit([0.0; 3]);
-    let mut distances: Vec<f64> = points.iter().map(|&point| plane.height(point).abs()).collect();
-    // Two thirds of normal errors are within a standard deviation; the fit absorbs a little of them.
-    Some(quantile(&mut distances, WITHIN_SIGMA)? * count as f64 / (count - 3) as f64)
+fn confirmed<P>(readings: &[(P, Reading)]) -> usize {
+    readings.iter().filter(|(_, one)| one.confirmed).count()
 }
 
 /// Whether the readings show a densely sampled surface.
-pub(crate) fn is_confirmed(readings: &[Reading]) -> bool {
-    OFTEN_CONFIRMED * readings.iter().filter(|one| one.confirmed).count() > readings.len()
+pub(crate) fn is_confirmed<P>(readings: &[(P, Reading)]) -> bool {
+    OFTEN_CONFIRMED * confirmed(readings) > readings.len()
 }
 
-/// The typical noise, and that of the roughest places that are still flat. Zero if no place is.
-pub(crate) fn levels(readings: &[Reading]) -> [f64; 2] {
+/// The median noise, an upper one, and that of the roughest places that are still flat. Zero if no place is.
+pub(crate) fn levels<P>(readings: &[(P, Reading)]) -> [f64; 3] {
     // With few confirmed readings the faces are small, and many readings hold a crease.
-    let (trusted, shares) =
-        if is_confirmed(readings) { (true, NOISE_QUANTILES) } else { (false, [UNCONFIRMED_QUANTILE; 2]) };
-    let mut values: Vec<f64> = readings.iter().filter(|one| one.confirmed || !trusted).map(|one| one.noise).collect();
+    let trusted = is_confirmed(readings);
+    let shares = if trusted { NOISE_QUANTILES } else { [UNCONFIRMED_QUANTILE; 3] };
+    let used = readings.iter().filter(|(_, one)| one.confirmed || !trusted);
+    let mut values: Vec<f64> = used.map(|(_, one)| one.noise).collect();
     shares.map(|share| quantile(&mut values, share).unwrap_or(0.0))
 }
 
 /// The error to allow for in a coordinate of this size: single precision, or six digits in a file.
 pub(crate) fn rounding(magnitude: f64) -> f64 {
     ROUNDING * magnitude
-}
-
-/// Up to `wanted` indices under `count`, spread by the golden ratio so that they follow no grid's rows.
-pub(crate) fn spread(count: usize, wanted: usize) -> Vec<usize> {
-    if count <= wanted {
-        return (0..count).collect();
-    }
-    (0..wanted).map(|index| ((index as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize).collect()
 }

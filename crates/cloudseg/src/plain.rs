@@ -1,11 +1,10 @@
 //! One call from plain arrays to segments.
 
 use halfedge::{MeshBuilder, MeshOptions, Region, Topology, VertexId};
-use planefit::{Error, Overrides, Points, median};
+use planefit::{Error, Overrides, Points};
 
 use crate::fitter::{Fitted, Fitter};
-use crate::noise::spread;
-use crate::tuning::BULK_SAMPLE;
+use crate::sample::middle;
 
 /// A connected piece of a segment, as the corners of its triangles.
 pub type Triangles = Vec<[[f64; 3]; 3]>;
@@ -67,9 +66,7 @@ fn corners(mesh: &impl Topology, region: &Region<'_>, position: impl Fn(VertexId
 
 /// The points as offsets from their median, so that survey coordinates keep their precision.
 fn centred(points: &[[f64; 3]]) -> Points {
-    let sample = spread(points.len(), BULK_SAMPLE);
-    let middle = |axis: usize| median(sample.iter().map(|&at| points[at][axis]).filter(|value| value.is_finite()));
     let mut centred = Points::default();
-    centred.fill([0, 1, 2].map(|axis| middle(axis).unwrap_or(0.0)), points.len(), |at| points[at]);
+    centred.fill(middle(points.len(), |at| points[at]), points.len(), |at| points[at]);
     centred
 }

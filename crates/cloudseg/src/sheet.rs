@@ -1,12 +1,12 @@
 //! Triangulates a segment of a cloud in its own plane, which gives it an outline.
 
 use halfedge::{Delaunay, TriangleId};
-use planefit::Fit;
 use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub};
+use planefit::{Fit, median};
 
 use crate::graph::{Graph, NONE, Partition};
 use crate::sites::Sites;
-use crate::tuning::{CORNER_REACH, MAX_EDGE, MIN_CREASE, RIDGE_REACH};
+use crate::tuning::{CORNER_REACH, JUDGED_SITES, MAX_EDGE, MIN_CREASE, NEIGHBOURS, RIDGE_REACH};
 
 /// A vertex of the triangulation.
 #[derive(Debug, Clone, Copy)]
@@ -61,4 +61,15 @@ pub(crate) fn triangulate(delaunay: &mut Delaunay, plane: &Fit, pins: &[Pin], ma
 /// The triangles that are marked.
 pub(crate) fn marked(flags: &[bool]) -> impl Iterator<Item = TriangleId> + Clone + '_ {
     (0..).zip(flags).filter(|(_, flag)| **flag).map(|(triangle, _)| TriangleId::new(triangle))
+}
+
+/// How much sparser a surface's own sites are than those around them, which on a thin thing include its back.
+pub(crate) fn thinning(sites: &Sites, partition: &Partition, members: &[(u32, u32)]) -> f64 {
+    let own_share = |&(site, _): &(u32, u32)| {
+        let is_own = |&&other: &&u32| partition.labels[other as usize] == partition.labels[site as usize];
+        sites.neighbours(site).iter().filter(is_own).count() as f64 / NEIGHBOURS as f64
+    };
+    let share = median(members.iter().step_by(members.len() / JUDGED_SITES + 1).map(own_share));
+    // A thing has two sides.
+    share.unwrap_or(1.0).max(0.5).sqrt().recip()
 }

@@ -9,11 +9,12 @@ use planefit::vec3::{Vec3, dot, norm, unit};
 use crate::Overrides;
 use crate::faces::Faces;
 use crate::graph::{Graph, Part};
-use crate::noise::{self, spread};
+use crate::sample::spread;
 use crate::tuning::{
     EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_POINTS, PROBES, RANGE_GROWTH,
-    RESOLUTION, SIZE_QUANTILE, SKIRT_ASPECT, SLIGHT_FOLD, TOLERANCE,
+    RESOLUTION, SIZE_QUANTILE, SKIRT_ASPECT, SLIGHT_FOLD, SMOOTHING, TOLERANCE,
 };
+use crate::{noise, probe};
 
 pub(crate) struct Survey {
     pub noise: f64,
@@ -73,7 +74,11 @@ impl Survey {
             .sample_by_area(faces)
             .into_iter()
             .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, node));
-        let readings = noise::survey(&even, |node, scales| noise::read(scales, |count| around(faces, node, count).1));
+        let mut readings = noise::survey(&even, |node, scales| {
+            probe::read(scales, |count| probe::of_vertices(around(faces, node, count).1))
+        });
+        // Meshing smooths a scan, and its errors show in full only over more vertices.
+        readings.iter_mut().for_each(|(_, one)| one.noise = one.wider.min(SMOOTHING * one.noise));
         // Among a few large ones, it is how far the two that agree best are from one plane.
         let scanned = if noise::is_confirmed(&readings) { even.len() } else { 0 };
         let (mut slight, mut exact) = (Vec::new(), Vec::new());

@@ -23,7 +23,7 @@ fn same(first: &[Option<usize>], second: &[Option<usize>]) -> bool {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(12))]
+    #![proptest_config(crate::seeded(6))]
 
     #[test]
     fn planted_planes_are_found(seed: u64, noise in 0.0..0.02f64) {

@@ -1,6 +1,7 @@
 //! The cloud and mesh method, on scenes whose planes are known.
 
 mod invariance;
+mod kinds;
 mod planes;
 mod scenes;
 

@@ -45,7 +45,10 @@ impl<'a> Cloud<'a> {
     /// A raster as the method takes it: for the paper's, an image from far overhead, and for the others,
     /// whose images have noise along a sensor's rays, a list like an airborne scan.
     pub(crate) fn raster_for(&self, method: Method) -> Option<Cloud<'_>> {
-        let (true, &Data::Organized { rows, cols, ref points }) = (self.from_above, &self.data) else { return None };
+        let &Data::Organized { rows, cols, ref points } = &self.data else { return None };
+        if !(self.from_above || (method == Method::Auto && self.is_height_grid())) {
+            return None;
+        }
         let points = match points {
             Coordinates::F32(points) => points[..].into(),
             Coordinates::F64(points) => points[..].into(),
@@ -101,7 +104,7 @@ impl<'a> Cloud<'a> {
         Self { data: self.moved_data(&to), sensor: self.stated_sensor().map(to), ..self }
     }
 
-    fn stated_sensor(&self) -> Option<[f64; 3]> {
+    pub(crate) fn stated_sensor(&self) -> Option<[f64; 3]> {
         self.camera().map(|_| self.sensor()).or(self.sensor)
     }
 

@@ -3,6 +3,7 @@
 mod coordinates;
 mod depths;
 mod kind;
+mod lattice;
 mod level;
 mod placed;
 mod strided;

@@ -1,6 +1,6 @@
 //! Method "auto" where there is no sensor's image: planes fitted to a mesh or to unorganized points.
 
-use cloudseg::{Fitted, Fitter, faces_away};
+use cloudseg::{Doubt, Fitted, Fitter, faces_away};
 use halfedge::{Points, Topology, VertexId};
 
 use crate::config::Setting;
@@ -8,6 +8,9 @@ use crate::job::Job;
 use crate::patch::{Outline, Outliner, Patch, Suggested};
 use crate::scene::rounded;
 use crate::{Error, Stage};
+
+/// Keeps a bound a bound when it is shown to three digits.
+const SHOWN_UP: f64 = 1.005;
 
 #[derive(Default)]
 pub(super) struct Fitting {
@@ -34,17 +37,20 @@ impl Fitting {
         Ok(patches(job, fitted.map_err(Error::input)?, "triangles have three valid corners"))
     }
 
-    /// The patches of unorganized points. They face up or, if upright, the sensor.
+    /// The patches of unorganized points. They face the open side: see [`faces_away`].
     pub fn cloud(&mut self, job: &mut Job<'_>, points: &Points, mask: Option<&[bool]>) -> Result<Vec<Patch>, Error> {
         job.begin(Stage::Extract);
         let least = job.config.polygon.min_hole_vertices;
         let fitted = self.fitter.cloud(points, job.config.input.up, &job.overrides(mask), |sheet| {
             self.outliner.trace(sheet.mesh, &sheet.region, sheet.plane, least, |vertex| sheet.position(vertex))
         });
-        let mut patches = patches(job, fitted.map_err(Error::input)?, "points are valid and distinct");
-        let (up, sensor) = (job.up().into(), job.cloud.sensor());
-        patches.iter_mut().filter(|patch| faces_away(&patch.plane, up, sensor)).for_each(Patch::flip);
-        Ok(patches)
+        let mut fitted = fitted.map_err(Error::input)?;
+        let turned = faces_away(&fitted.segments, points, job.up().into(), job.cloud.stated_sensor());
+        for (segment, _) in fitted.segments.iter_mut().zip(turned).filter(|(_, turned)| *turned) {
+            segment.plane.normal = -segment.plane.normal;
+            segment.pieces.iter_mut().flatten().for_each(|ring| ring.reverse());
+        }
+        Ok(patches(job, fitted, "points are valid and distinct"))
     }
 }
 
@@ -52,6 +58,7 @@ impl Fitting {
 fn patches(job: &mut Job<'_>, fitted: Fitted<Outline>, usable: &str) -> Vec<Patch> {
     job.fitted = true;
     report(job, &fitted);
+    warn(job, &fitted);
     if fitted.segments.iter().all(|segment| segment.pieces.is_empty()) {
         explain(job, &fitted, usable);
     }
@@ -75,11 +82,24 @@ fn report(job: &mut Job<'_>, fitted: &Fitted<Outline>) {
     let (refine, segment) = (&job.config.refine, &job.config.segment);
     job.report_length("refine.noise", refine.noise, fitted.noise);
     job.report_length("refine.spacing", refine.spacing, fitted.spacing);
-    job.report_length("segment.max_distance", segment.max_distance, fitted.max_distance);
+    job.report_length("segment.max_distance", segment.max_distance, SHOWN_UP * fitted.max_distance);
     job.report_length("segment.max_edge", segment.max_edge, fitted.max_edge);
     if segment.min_triangles == Setting::Auto {
         job.report("segment.min_triangles", fitted.min_triangles as f64);
     }
+}
+
+fn warn(job: &mut Job<'_>, fitted: &Fitted<Outline>) {
+    let metres = |length: f64| rounded(length * job.cloud.unit());
+    let cause = match fitted.doubt {
+        None => return,
+        Some(Doubt::Scatter(scatter)) => format!("the points scatter about their planes by {}", metres(scatter)),
+        Some(_) => "hardly any part of the input is flat".to_owned(),
+    };
+    let noise = metres(fitted.noise);
+    job.warn(format!(
+        "refine.noise = {noise} is a guess, as {cause}; surfaces may be missing or false unless you set it"
+    ));
 }
 
 fn explain(job: &mut Job<'_>, fitted: &Fitted<Outline>, usable: &str) {

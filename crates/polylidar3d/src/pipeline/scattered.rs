@@ -20,12 +20,13 @@ pub(super) fn fit(
     job.begin(Stage::Mesh);
     let (cloud, count) = (job.cloud, triangulated.selected(job));
     let source = |index: usize| triangulated.input_index(index as u32);
-    surface.load(count, |index| cloud.point(source(index)));
+    let position = |index: usize| cloud.point(source(index));
+    surface.raw.fill(cloudseg::middle(count, position), count, position);
     let mask: Option<Vec<bool>> = cloud.mask().map(|mask| (0..count).map(|index| mask[source(index)]).collect());
     let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
     let patches = merge_coplanar(job, &surface.raw, patches);
     let mut labels = vec![-1; cloud.len()];
-    let by_vertex = finish(job, patches, count, |index| cloud.point(source(index)))?;
+    let by_vertex = finish(job, patches, count, position)?;
     by_vertex.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
     Ok(labels)
 }

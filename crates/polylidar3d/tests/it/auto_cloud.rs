@@ -61,10 +61,47 @@ fn a_cube_has_six_faces_from_no_noise_to_more_noise_than_spacing() {
         for surface in scene.surfaces() {
             let (normal, centre) = (surface.plane().normal, surface.centroid().coords);
             assert!(normal.amax() > 0.999 && (surface.area() - 1.0).abs() < 0.17, "{normal} {}", surface.area());
-            // Up, or towards the sensor at the origin.
-            assert!(if centre.z.abs() > 0.4 { normal.z > 0.0 } else { normal.dot(&centre) < 0.0 });
+            assert!(normal.dot(&centre) < 0.0, "the face at {centre} looks out of the room");
         }
     }
+}
+
+#[test]
+fn walls_face_into_a_room_and_out_of_a_house_wherever_the_origin_is() {
+    let moved =
+        |points: Vec<Point>| points.into_iter().map(|[x, y, z]| [x + 40.0, y - 70.0, z + 9.0]).collect::<Vec<_>>();
+    let inward = |scene: &Scene| {
+        let centre = nalgebra::Point3::new(40.0, -70.0, 9.0);
+        scene.surfaces().iter().map(|surface| surface.plane().distance(&centre) > 0.0).collect::<Vec<_>>()
+    };
+    assert_eq!(inward(&auto(&moved(cube(3000, 0.002)))), [true; 6]);
+
+    // The same box with ground around it and none inside. Only the ground, the largest, faces its middle.
+    let mut house = cube(3000, 0.002);
+    house.retain(|point| point[2] > -0.49);
+    let ground = sample(4000, 0.002, |[u, v, _]| [3.0 * u - 1.5, 3.0 * v - 1.5, -0.5]);
+    house.extend(ground.into_iter().filter(|point| point[0].abs().max(point[1].abs()) > 0.5));
+    assert_eq!(inward(&auto(&moved(house))), [true, false, false, false, false, false]);
+}
+
+#[test]
+fn a_grid_of_heights_keeps_its_precision_in_a_survey_and_faces_up() {
+    let cell = |at: u32| [0.04 * f64::from(at % 60), 0.04 * f64::from(at / 60)];
+    let heights = shaken((0..3600).map(cell).map(|[x, _]| [0.0, 0.0, 0.7 * (x - 1.2).abs()]), 0.004);
+    let place = |(at, height): (u32, &Point)| [cell(at)[0] + 5e5, cell(at)[1] + 54e5, height[2] + 100.0];
+    let scene = extract(&Cloud::organized(60, 60, (0..).zip(&heights).map(place).collect::<Vec<_>>()).unwrap(), &[]);
+    assert_eq!(scene.surfaces().len(), 2);
+    for surface in scene.surfaces() {
+        assert!((surface.plane().normal.z - 0.819).abs() < 0.01 && (surface.area() / 3.45 - 1.0).abs() < 0.08);
+    }
+}
+
+#[test]
+fn a_cloud_with_nothing_flat_warns_and_names_the_key() {
+    let bush = sample(3000, 0.0, |place| place);
+    assert!(auto(&bush).warnings().iter().any(|warning| warning.contains("refine.noise")));
+    assert!(extract(&Cloud::points(&bush), &[("refine.noise", "0.001")]).warnings().is_empty());
+    assert!(auto(&gable(1000, 0.5)).warnings().is_empty());
 }
 
 #[test]

@@ -53,6 +53,7 @@ pub fn run(args: &Args) -> Result<()> {
         let mut bench = Bench { args, extractor: super::extractor(Preset::Auto)? };
         let tables = [
             ("Labelled planes", bench.planes()?),
+            ("Labelled clouds; f is over all the faces of a set", bench.labelled_sets()?),
             ("Depth frames", bench.frames()?),
             ("Percent of each class's points on a surface; the classes are read only to score", bench.airborne()?),
             ("Outlines from 64,000 uniform points; the error is the symmetric difference", bench.outlines()?),
@@ -131,6 +132,25 @@ impl Bench<'_> {
         Ok(table)
     }
 
+    fn labelled_sets(&mut self) -> Result<Table> {
+        let mut table = Table::new("set | clouds | faces | f % | spurious a face");
+        let paths = self.find("labelled", &["npy"])?;
+        for set in paths.chunk_by(|a, b| a.parent() == b.parent()) {
+            let (mut faces, mut found, mut spurious) = (0.0, 0.0, 0.0);
+            for path in set {
+                let (cloud, truth) = read_faces(path)?;
+                let scene = self.extractor.extract(&cloud).with_context(|| format!("on {}", self.name(path)))?;
+                let score = metrics::judge(|index| cloud.point(index), &truth, scene.labels()).score;
+                (faces, found, spurious) =
+                    (faces + score.planes, found + score.f * score.planes, spurious + score.spurious);
+            }
+            let name = files::name(set[0].parent().unwrap_or(Path::new("")));
+            let scores = [format!("{:.1}", found / faces), format!("{:.2}", spurious / faces)];
+            table.row([name, set.len().to_string(), faces.to_string()].into_iter().chain(scores));
+        }
+        Ok(table)
+    }
+
     fn frames(&mut self) -> Result<Table> {
         let mut table = Table::new("input | surfaces | valid points on a surface, % | median vertices of a shell | ms");
         for (folder, lens) in FRAME_FOLDERS {
@@ -180,6 +200,15 @@ impl Bench<'_> {
         }
         Ok(table)
     }
+}
+
+/// A cloud and the face of each point, from rows of x, y, z and face in single or double precision.
+fn read_faces(path: &Path) -> Result<(Cloud<'static>, Vec<i32>)> {
+    let single = |_| files::read_npy(path, "<f4", |bytes| f64::from(f32::from_le_bytes(bytes)));
+    let values = files::read_npy(path, "<f8", f64::from_le_bytes).or_else(single)?;
+    let cloud = super::read(path)?;
+    ensure!(values.len() == 4 * cloud.len(), "{} does not have four columns", path.display());
+    Ok((cloud, values.chunks(4).map(|row| row[3] as i32).collect()))
 }
 
 /// Percent of the points picked by `counts` that lie on a surface.

@@ -1,0 +1,99 @@
+//! Segments a cloud, checks the measured noise against the planes that were found, and goes round again if need be.
+
+use planefit::vec3::{Vec3, widen};
+use planefit::{Overrides, Vectors, median};
+
+use crate::bridges::bridge;
+use crate::cells::{Cells, Usable};
+use crate::clutter::{grain, judge};
+use crate::fitter::Doubt;
+use crate::noise::Noise;
+use crate::rescue::rescue;
+use crate::sample::spread;
+use crate::sites::Sites;
+use crate::solve::{Solved, solve};
+use crate::tuning::{CHECKED_SITES, MEDIAN_ERROR, MIN_SITES, PLANAR_SHARE, RETRIES, TOLERANCE, TOO_HIGH, TOO_LOW};
+
+/// A cloud's surfaces, before they are outlined.
+pub(crate) struct Settled {
+    pub sites: Sites,
+    pub solved: Solved,
+    /// The points of each surface, each after its site.
+    pub members: Vec<Vec<(u32, u32)>>,
+    pub min_sites: usize,
+    pub noise: f64,
+    pub doubt: Option<Doubt>,
+}
+
+pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> Settled {
+    let usable = Usable::new(points, overrides.mask);
+    let attempt = |noise: Noise| {
+        let sites = Sites::new(points, &usable, noise, overrides.spacing);
+        // A triangulation has two triangles to a point.
+        let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
+        // Where the noise is in doubt, nothing may widen the tolerance.
+        let max_distance = overrides.max_distance.or(noise.doubtful.then_some(TOLERANCE * sites.noise));
+        let solved = solve(
+            &sites,
+            sites.noise,
+            max_distance,
+            |pieces| {
+                rescue(&sites, pieces);
+                bridge(&sites, pieces)
+            },
+            |part, members, all| judge(&sites, part, members, all, min_sites, up),
+        );
+        let mut members = vec![Vec::new(); solved.surfaces.parts.len()];
+        for (label, site, point) in sites.point_labels(points, &solved) {
+            members[label as usize].push((site, point));
+        }
+        let doubt = noise.doubtful.then_some(Doubt::SeldomFlat);
+        Settled { sites, solved, members, min_sites, noise: noise.typical, doubt }
+    };
+    if let Some(noise) = overrides.noise {
+        return attempt(Noise::known(noise));
+    }
+    let noise = Noise::of_cloud(&Cells::new(points, &usable, 0.0));
+    let mut settled = attempt(noise);
+    if noise.doubtful || overrides.max_distance.is_some() {
+        return settled;
+    }
+    // The walls of a thin, curved shell pass for noise, but make no planes.
+    let mut better =
+        noise.exact.filter(|_| settled.planar_share() < PLANAR_SHARE).or_else(|| settled.disagreement(points));
+    for _ in 0..RETRIES {
+        let Some(noise) = better else { break };
+        drop(settled);
+        settled = attempt(Noise::known(noise));
+        better = settled.disagreement(points);
+    }
+    Settled { doubt: better.map(Doubt::Scatter), ..settled }
+}
+
+impl Settled {
+    fn planar_share(&self) -> f64 {
+        let on_planes: usize = self.solved.surfaces.parts.iter().map(|part| part.count).sum();
+        on_planes as f64 / self.sites.cells.len() as f64
+    }
+
+    /// The noise that the planes show, if it is far from the noise by which they were found.
+    fn disagreement(&self, points: &Vectors) -> Option<f64> {
+        let (sites, pieces) = (&self.sites, &self.solved.pieces);
+        let places = spread(sites.cells.len(), CHECKED_SITES).into_iter();
+        let on_planes: Vec<_> =
+            places.filter_map(|site| Some((site, pieces.parts.get(pieces.labels[site] as usize)?))).collect();
+        // Distances from the planes hold any warp too, and steps between sites have lost what a cell averages out.
+        // So the one can only show that the noise is less, and the other that it is more.
+        let distance = |site: usize| widen(points.get(sites.cells.points(site)[0] as usize));
+        let at_most =
+            median(on_planes.iter().map(|&(site, piece)| piece.plane.height(distance(site)).abs()))? / MEDIAN_ERROR;
+        let steps = on_planes.iter().map(|&(site, piece)| grain(sites, piece, &[site as u32], &pieces.labels));
+        let at_least = median(steps)? / MEDIAN_ERROR;
+        let floor = median(on_planes.iter().map(|&(site, _)| sites.least_noise(site as u32)))?;
+        if at_most < self.noise / TOO_HIGH && self.noise >= floor {
+            Some(at_most)
+        } else {
+            (at_least > TOO_LOW * floor).then_some(at_least)
+        }
+    }
+}
