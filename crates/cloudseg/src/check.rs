@@ -55,12 +55,11 @@ pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> 
     }
     let noise = Noise::of_cloud(&Cells::new(points, &usable, 0.0));
     let mut settled = attempt(noise);
-    if noise.doubtful || overrides.max_distance.is_some() {
+    let exact = noise.exact.filter(|_| settled.is_curved_shell());
+    if (noise.doubtful && exact.is_none()) || overrides.max_distance.is_some() {
         return settled;
     }
-    // The walls of a thin, curved shell pass for noise, but make no planes.
-    let mut better =
-        noise.exact.filter(|_| settled.planar_share() < PLANAR_SHARE).or_else(|| settled.disagreement(points));
+    let mut better = exact.or_else(|| settled.disagreement(points));
     for _ in 0..RETRIES {
         let Some(noise) = better else { break };
         drop(settled);
@@ -71,9 +70,11 @@ pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> 
 }
 
 impl Settled {
-    fn planar_share(&self) -> f64 {
+    /// Whether there are few planes, and more curves than foliage. The two walls of a thin shell pass for noise.
+    fn is_curved_shell(&self) -> bool {
         let on_planes: usize = self.solved.surfaces.parts.iter().map(|part| part.count).sum();
-        on_planes as f64 / self.sites.cells.len() as f64
+        let rejected = self.solved.rejected;
+        (on_planes as f64) < PLANAR_SHARE * self.sites.cells.len() as f64 && rejected.curved > rejected.rough
     }
 
     /// The noise that the planes show, if it is far from the noise by which they were found.

@@ -8,9 +8,10 @@ use crate::cells::Cells;
 use crate::probe::{self, Reading};
 use crate::sample::spread;
 use crate::tuning::{
-    BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEW_SURE, FEWEST_EXACT, FEWEST_PROBES, NOISE_QUANTILES,
-    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
-    TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE, WIDE_PROBE_STEP,
+    BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEW_SURE, FEWEST_EXACT, FEWEST_PROBES, MODELLED,
+    NOISE_QUANTILES, OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED,
+    SELDOM_FLAT, SOME_FLAT, TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE,
+    WIDE_PROBE_STEP,
 };
 
 /// The standard deviation of a cloud's noise.
@@ -59,7 +60,9 @@ impl Noise {
         // Rounding shows on a tilted face, and not on one along the axes.
         let mut exact_noise: Vec<f64> = exact.iter().map(|(_, one)| one.noise).collect();
         let rounding = quantile(&mut exact_noise, EXACT_QUANTILE).filter(|_| has_exact);
-        if let Some(rounding) = rounding.filter(|_| share(sure) < SCANNED) {
+        // A scanner's sweeps through foliage are exact planes too, but most of a model is flat or smoothly curved.
+        let smooth = exact.len() + noisy.iter().filter(|(_, one)| one.curved).count();
+        if let Some(rounding) = rounding.filter(|_| share(sure) < SCANNED && share(smooth) >= MODELLED) {
             return Self::known(rounding);
         }
         let flat = share(exact.len() + noisy.len());
@@ -72,7 +75,9 @@ impl Noise {
         }
         let [middle, upper, high] = levels(&noisy);
         // The smoothest places are the likeliest to look flat. If the rest are much rougher, they are the rule.
-        let typical = if share(sure) < SCANNED { middle } else { middle.max(upper / UPPER_NOISE) };
+        // In a small cloud, though, the rougher probes are those that hold a crease.
+        let is_telling = places.len() == PROBES && share(sure) >= SCANNED;
+        let typical = if is_telling { middle.max(upper / UPPER_NOISE) } else { middle };
         let [typical, high] = [typical, high].map(|level| level.min(cap).max(floor));
         Self { typical, high, doubtful, exact: rounding }
     }

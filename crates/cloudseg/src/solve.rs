@@ -69,9 +69,7 @@ pub(crate) fn solve<G: Graph>(
     }
     let mut touching = simplify(&mut pieces);
     let bent = curved(graph, &pieces, &touching);
-    if !G::FACES {
-        tongues::trim(graph, &mut pieces, &bent);
-    }
+    let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };
     let curved = pieces.remove(&bent);
     touching.retain(|contact| !bent[contact.parts[0]] && !bent[contact.parts[1]]);
 
@@ -90,6 +88,7 @@ pub(crate) fn solve<G: Graph>(
     settle(graph, &mut pieces);
     surfaces.labels.clone_from(&pieces.labels);
     surfaces.relabel(|piece| owners[piece as usize]);
+    tongues::trim(graph, &mut surfaces, &on_curves);
     if !G::FACES {
         necks::split(graph, &mut surfaces);
     }

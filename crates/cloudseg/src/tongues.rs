@@ -7,21 +7,23 @@ use planefit::vec3::{norm, sub};
 use crate::graph::{Graph, NONE, Partition};
 use crate::tuning::{REGROWTH, SMOOTH, TONGUE};
 
+/// The nodes of the curved parts, each with half the width of its part.
+pub(crate) fn curved_nodes(partition: &Partition, curved: &[bool]) -> Vec<(u32, f64)> {
+    let on_curve = (0..).zip(&partition.labels).filter(|(_, label)| curved.get(**label as usize) == Some(&true));
+    on_curve.map(|(node, &label)| (node, TONGUE * partition.parts[label as usize].plane.width)).collect()
+}
+
 /// Frees the nodes that lie in a tongue: a strip between curved parts that carry it on smoothly, no wider than they.
 ///
 /// The plane is shrunk from those parts by half their width and grown back, which restores all but a tongue.
-pub(crate) fn trim(graph: &impl Graph, partition: &mut Partition, curved: &[bool]) {
-    if !curved.contains(&true) {
-        return;
-    }
+pub(crate) fn trim(graph: &impl Graph, partition: &mut Partition, curved: &[(u32, f64)]) {
     let (labels, parts) = (&partition.labels, &partition.parts);
-    let is_curved = |node: u32| curved.get(labels[node as usize] as usize).copied();
     let mut shores = Vec::new();
-    for node in (0..labels.len() as u32).filter(|&node| is_curved(node) == Some(true)) {
-        let reach = TONGUE * parts[labels[node as usize] as usize].plane.width;
+    for &(node, reach) in curved.iter().filter(|(node, _)| labels[*node as usize] == NONE) {
+        // A sharp plane takes hardly a point of a curve, and may be a narrow face between two fillets.
         let carried_on = |&&other: &&u32| {
-            is_curved(other) == Some(false)
-                && graph.agreement(node, &parts[labels[other as usize] as usize].plane) > SMOOTH
+            let part = parts.get(labels[other as usize] as usize);
+            part.is_some_and(|part| !part.is_sharp() && graph.agreement(node, &part.plane) > SMOOTH)
         };
         shores.extend(graph.neighbours(node).iter().filter(carried_on).map(|&other| (other, other, reach)));
     }

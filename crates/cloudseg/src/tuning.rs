@@ -57,8 +57,8 @@ pub(crate) const COPY: f64 = 0.15;
 pub(crate) const MIN_LAYER: usize = 11;
 /// A point this many σ off ends that plane. By trial on generated scenes: σ from 11 points is rough.
 pub(crate) const LAYER_GAP: f64 = 4.0;
-/// A plane that leaves points out must be thinner than this share of its width. By trial on woods.
-pub(crate) const THIN_LAYER: f64 = 0.08;
+/// A plane that leaves points out must be thinner than this share of its width. By trial on dense clouds.
+pub(crate) const THIN_LAYER: f64 = 0.05;
 /// The sine of the least angle at which three points span a trial plane. By choice: 15°.
 pub(crate) const TRIAL_SINE: f64 = 0.25;
 /// A probe is on a curve if a quadric removes this share of its residual. Derived: chance removes 0.15.
@@ -75,6 +75,8 @@ pub(crate) const EXACT: f64 = 1e-3;
 pub(crate) const FEWEST_EXACT: f64 = 0.015;
 /// Unless this share is noisy, flat and confirmed. By trial on Fit4CAD.
 pub(crate) const SCANNED: f64 = 0.15;
+/// And only if this share is exact or curved. By trial on Fit4CAD and wooded hills.
+pub(crate) const MODELLED: f64 = 0.25;
 /// The noise is in doubt if under this share of the probes is flat. By trial on generated woods.
 pub(crate) const FEW_FLAT: f64 = 0.1;
 /// Or under this share, while hardly any is confirmed. By trial on generated woods.
@@ -342,7 +344,7 @@ pub(crate) const LEVEL: f64 = 0.94;
 /// A level part's scatter is at least this many times its sites' noise. By trial on hedges in airborne tiles.
 pub(crate) const HEDGE_NOISE: f64 = 1.35;
 /// A level part of this many sites is a lawn or a gravel roof, however rough. By trial on airborne tiles.
-pub(crate) const LAWN_SITES: usize = 2000;
+pub(crate) const LAWN_SITES: usize = 1000;
 /// A rough slope is a tiled roof or a wall if it is this many times as wide as thick. By trial on airborne tiles.
 pub(crate) const STRAIGHT: f64 = 7.0;
 /// A site is clear if no more neighbours than this lie off its plane. By trial on airborne tiles.
