@@ -8,8 +8,8 @@ use crate::sites::Sites;
 use crate::solve::Verdict;
 use crate::tuning::{
     CLEAR_NEEDED, CLEAR_SHARE, EXCESS_POWERS, EXCUSED_NOISE, EXCUSED_SPACING, FRINGE_ROWS, HEDGE_NOISE, JUDGED_SITES,
-    LAWN_SITES, LEAST_BREADTH, LEVEL, MAX_STRAYS, MIN_WIDTH, ROUGH_FRINGE, ROUGHEST, ROUGHEST_OF_SPACING,
-    SHARP_BREADTH, SOLID_SITES, SOLID_STRAY, STRAIGHT, STRAY,
+    LAWN_SITES, LEAST_BREADTH, LEVEL, LEVEL_STRAIGHT, MAX_STRAYS, MIN_WIDTH, ROUGH_FRINGE, ROUGHEST,
+    ROUGHEST_OF_SPACING, SHARP_BREADTH, SOLID_SITES, SOLID_STRAY, STRAIGHT, STRAY,
 };
 
 /// Whether a part is a surface.
@@ -56,7 +56,7 @@ pub(crate) fn judge(
     let scatter_limit = sites.roughest.max(ROUGHEST_OF_SPACING * part.spacing);
     let is_hedge = if level {
         let scatter = grain.max(HEDGE_NOISE * part.noise);
-        let is_lawn = members.len() >= LAWN_SITES;
+        let is_lawn = members.len() >= LAWN_SITES || part.plane.width >= LEVEL_STRAIGHT * part.plane.thickness;
         scatter > scatter_limit && !is_lawn
     } else {
         let is_straight = part.plane.width >= STRAIGHT * part.plane.thickness;

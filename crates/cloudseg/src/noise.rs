@@ -8,10 +8,9 @@ use crate::cells::Cells;
 use crate::probe::{self, Reading};
 use crate::sample::spread;
 use crate::tuning::{
-    BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEW_SURE, FEWEST_EXACT, FEWEST_PROBES, MODELLED,
-    NOISE_QUANTILES, OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED,
-    SELDOM_FLAT, SOME_FLAT, TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE,
-    WIDE_PROBE_STEP,
+    BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEWEST_EXACT, FEWEST_PROBES, MODELLED, NOISE_QUANTILES,
+    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
+    TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE, WIDE_PROBE_STEP,
 };
 
 /// The standard deviation of a cloud's noise.
@@ -66,7 +65,7 @@ impl Noise {
             return Self::known(rounding);
         }
         let flat = share(exact.len() + noisy.len());
-        let doubtful = flat < if share(sure) < FEW_SURE { SOME_FLAT } else { FEW_FLAT } && cells.len() >= FEWEST_PROBES;
+        let doubtful = flat < if share(sure) < SCANNED { SOME_FLAT } else { FEW_FLAT } && cells.len() >= FEWEST_PROBES;
         // What looks flat by chance is thick, and must not widen the search for what is flat indeed.
         let widths = noisy.iter().map(|(_, one)| one.plane.width);
         let cap = median(widths).filter(|_| doubtful).map_or(f64::MAX, |width| DOUBTFUL_NOISE * width);

@@ -57,8 +57,8 @@ pub(crate) const COPY: f64 = 0.15;
 pub(crate) const MIN_LAYER: usize = 11;
 /// A point this many σ off ends that plane. By trial on generated scenes: σ from 11 points is rough.
 pub(crate) const LAYER_GAP: f64 = 4.0;
-/// A plane that leaves points out must be thinner than this share of its width. By trial on dense clouds.
-pub(crate) const THIN_LAYER: f64 = 0.05;
+/// A plane that leaves points out must be thinner than this share of its width. By trial on dense clouds and roofs.
+pub(crate) const THIN_LAYER: f64 = 0.06;
 /// The sine of the least angle at which three points span a trial plane. By choice: 15°.
 pub(crate) const TRIAL_SINE: f64 = 0.25;
 /// A probe is on a curve if a quadric removes this share of its residual. Derived: chance removes 0.15.
@@ -79,10 +79,8 @@ pub(crate) const SCANNED: f64 = 0.15;
 pub(crate) const MODELLED: f64 = 0.25;
 /// The noise is in doubt if under this share of the probes is flat. By trial on generated woods.
 pub(crate) const FEW_FLAT: f64 = 0.1;
-/// Or under this share, while hardly any is confirmed. By trial on generated woods.
+/// Or under this share, while too few are confirmed for a scan. By trial on wooded hills.
 pub(crate) const SOME_FLAT: f64 = 0.3;
-/// That is, under this share. By trial on generated woods.
-pub(crate) const FEW_SURE: f64 = 0.05;
 /// The most noise that is then assumed, as a share of a probe's width. By trial on generated woods.
 pub(crate) const DOUBTFUL_NOISE: f64 = 0.03;
 /// The most by which a mesh's noise may grow from one scale to the next. By trial on scanned meshes.
@@ -342,11 +340,13 @@ pub(crate) const ROUGHEST_OF_SPACING: f64 = 0.2;
 /// The cosine of 20°: a plane that tilts less is level. By trial on airborne tiles.
 pub(crate) const LEVEL: f64 = 0.94;
 /// A level part's scatter is at least this many times its sites' noise. By trial on hedges in airborne tiles.
-pub(crate) const HEDGE_NOISE: f64 = 1.35;
+pub(crate) const HEDGE_NOISE: f64 = 1.45;
 /// A level part of this many sites is a lawn or a gravel roof, however rough. By trial on airborne tiles.
 pub(crate) const LAWN_SITES: usize = 1000;
+/// So is one this many times as wide as thick, or it is a ceiling. By trial on a SLAM map and airborne tiles.
+pub(crate) const LEVEL_STRAIGHT: f64 = 20.0;
 /// A rough slope is a tiled roof or a wall if it is this many times as wide as thick. By trial on airborne tiles.
-pub(crate) const STRAIGHT: f64 = 7.0;
+pub(crate) const STRAIGHT: f64 = 10.0;
 /// A site is clear if no more neighbours than this lie off its plane. By trial on airborne tiles.
 pub(crate) const MAX_STRAYS: f64 = 1.0;
 /// The scatter that a part's own noise excuses is that noise over this. By trial on airborne tiles.
