@@ -37,6 +37,7 @@ impl Cloud<'_> {
         };
         let [low, high] = range(2);
         let is_ahead = [range(0), range(1)].iter().all(|&[low, high]| low <= 0.0 && high >= 0.0);
-        cells.iter().all(is_in_place) && !(is_ahead && high - low < WALL_RELIEF * low)
+        // Any three cells are a lattice.
+        cells.len() > 3 && cells.iter().all(is_in_place) && !(is_ahead && high - low < WALL_RELIEF * low)
     }
 }
