@@ -3,6 +3,7 @@
 use super::{FOOT, System, US_SURVEY_FOOT, height_unit, register, wkt};
 
 const MODEL: u16 = 1024;
+#[cfg(feature = "read-tiff")]
 const RASTER_TYPE: u16 = 1025;
 const GEOGRAPHIC_CODE: u16 = 2048;
 const DATUM_CODE: u16 = 2050;

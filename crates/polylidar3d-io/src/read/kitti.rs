@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use polylidar3d::nalgebra::Vector3;
+
 use super::points::{Layout, Points, Shape};
 use super::scalar::{Column, Scalar};
 use super::{Format, Loaded, ReadOptions, Result, Source};
@@ -13,6 +15,8 @@ const WIDTHS: RangeInclusive<usize> = 3..=12;
 const SAMPLE: (u64, u64) = (16, 512);
 /// Values are sorted by size into this many classes.
 const CLASSES: usize = 16;
+/// The cosine of 2°, within which three quarters of successive points lie if they are one firing.
+const ONE_AZIMUTH: f64 = 0.9994;
 
 pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     let size = source.len();
@@ -54,9 +58,9 @@ fn detect(source: &mut Source<'_>) -> Result<usize> {
     let classes: Vec<_> = sample.iter().map(|&(at, value)| (at, cuts.partition_point(|&cut| cut < value))).collect();
     let scores: Vec<_> = WIDTHS.map(|width| (width, distinctness(&classes, width))).collect();
     let best = scores.iter().map(|score| score.1).fold(0.0, f64::max);
-    // A divisor of the right width mixes columns in pairs, which leaves under half of the score. Lasers
-    // that fire in turn can raise a multiple's by a third.
+    // A divisor of the right width mixes columns in pairs, which leaves under half of the score.
     let plain = scores.iter().find(|score| best > 0.0 && score.1 > 0.6 * best).map(|score| score.0);
+    let plain = plain.map(|width| if holds_two_points(&sample, width) { width / 2 } else { width });
     // A few points, or points that are all alike, show nothing either way.
     let could_be_kitti = || {
         let mut reflectances = sample.iter().filter(|entry| entry.0 % KITTI == 3);
@@ -75,6 +79,25 @@ fn detect(source: &mut Source<'_>) -> Result<usize> {
         );
     }
     Ok(width)
+}
+
+/// Whether a record's halves are two points at one azimuth. A scanner that fires its high and low lasers
+/// in turn makes every second point one of another kind.
+fn holds_two_points(sample: &[(usize, f32)], width: usize) -> bool {
+    let half = width / 2;
+    if !width.is_multiple_of(2) || !WIDTHS.contains(&half) {
+        return false;
+    }
+    let records =
+        sample.windows(width).filter(|record| record[0].0 % width == 0 && record[width - 1].0 % width == width - 1);
+    let agreements = records.filter_map(|record| {
+        let [a, b] = [0, half].map(|start| Vector3::from_fn(|axis, _| f64::from(record[start + axis].1)));
+        // Grey lies at the azimuth of points that are far along both axes, and a ball's normals at its points'.
+        let a = Some(a).filter(|a| a.x < 0.0 || a.y < 0.0)?;
+        let is_normal = (b.norm() - 1.0).abs() < 1e-3;
+        Some(a.xy().try_normalize(0.0)?.dot(&b.xy().try_normalize(0.0)?) > ONE_AZIMUTH && !is_normal)
+    });
+    agreements.map(|agrees| if agrees { 1 } else { -3 }).sum::<i32>() > 0
 }
 
 /// Finite values from all over the file, each with its place in it.

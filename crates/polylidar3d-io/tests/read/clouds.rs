@@ -143,6 +143,13 @@ fn bin_scans_have_any_number_of_columns() {
         assert_eq!((cloud.len(), cloud.point(1)[0]), (2520, values[width].into()), "{width}");
         assert_refused(floats(&values[1..]), Format::Kitti, &ReadOptions::default(), "cut off");
     }
+    // A laser that sees the ground nearby fires in turn with one that sees far walls.
+    let ray = |at: u16| {
+        let ((sin, cos), (range, z)) =
+            ((f32::from(at / 2) / 200.0).sin_cos(), [(3.0, -1.7), (40.0, 5.0)][usize::from(at % 2)]);
+        [range * cos, range * sin, z]
+    };
+    assert_eq!(load(floats(&(0..2520).flat_map(ray).collect::<Vec<_>>()), Format::Kitti).cloud.len(), 2520);
     let cube = floats(&(0..6000).map(|_| random()).collect::<Vec<_>>());
     assert_refused(&cube, Format::Kitti, &ReadOptions::default(), "pass --columns");
     assert_eq!(read_bytes(&cube, Format::Kitti, &options(|o| o.columns = Some(6))).unwrap().cloud.len(), 1000);
