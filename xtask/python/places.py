@@ -1,7 +1,8 @@
 """Prints where PROJ puts five points of every EPSG system, a line of JSON a system."""
 
+from __future__ import annotations
+
 import json
-from typing import Optional
 
 import pyproj
 from pyproj.enums import PJType
@@ -35,7 +36,7 @@ def places(crs: pyproj.CRS) -> list[list[float]]:
     return found
 
 
-def text(crs: pyproj.CRS, dialect: str) -> Optional[str]:
+def text(crs: pyproj.CRS, dialect: str) -> str | None:
     try:
         return str(crs.to_wkt(dialect))
     except CRSError:
