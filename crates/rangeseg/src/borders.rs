@@ -2,13 +2,15 @@
 
 use crate::field::Field;
 use crate::pieces::{Pieces, Run};
-use crate::tuning::border::{MAX_OFFSET, MEETING, MIN_ALIGNMENT, MIN_LENGTH, MIN_STEP_LENGTH, STEP_MEETING};
+use crate::tuning::border::{MAX_OFFSET, MEETING, MIN_ALIGNMENT, MIN_LENGTH, MIN_STEP_LENGTH, STEP};
 
 /// The pairs of neighbouring pixels between two segments. "Gap" is the first one's inverse range less the second's.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Border {
     pub segments: [u32; 2],
     pub length: u32,
+    /// The distance between the planes in deviations, summed over the pairs. None counts as more than `MEETING`.
+    distance: f32,
     /// The pairs at which the planes meet. The rest of the fields sum over these.
     meeting: u32,
     gap: f32,
@@ -37,11 +39,12 @@ impl Border {
 
     /// Whether one segment plainly lies before the other.
     pub fn is_step(&self) -> bool {
-        self.is_long() && (self.meeting as f32) < STEP_MEETING * self.length as f32
+        self.is_long() && self.distance > STEP * self.length as f32
     }
 
     fn absorb(&mut self, other: &Self) {
         self.length += other.length;
+        self.distance += other.distance;
         self.meeting += other.meeting;
         self.gap += other.gap;
         self.growth += other.growth;
@@ -66,10 +69,19 @@ pub(crate) fn borders(field: &Field, runs: &[Run], planes: &[[f32; 3]]) -> Vec<B
             list[place].length += 1;
             let [(first, sigmas), (second, _)] = (if swap { [pixel + step, pixel] } else { [pixel, pixel + step] })
                 .map(|pixel| gap(field, difference, pixel));
+            list[place].distance += sigmas.abs().min(MEETING);
             let (gap, growth) = ((first + second) / 2.0, first - second);
             let (within_noise, within_pixels) = (sigmas.abs() < MEETING, gap.abs() < MEETING * growth.abs());
             if within_noise || within_pixels {
-                list[place].absorb(&Border { segments, length: 0, meeting: 1, gap, growth, steepness: growth.abs() });
+                list[place].absorb(&Border {
+                    segments,
+                    length: 0,
+                    distance: 0.0,
+                    meeting: 1,
+                    gap,
+                    growth,
+                    steepness: growth.abs(),
+                });
             }
         }
     };

@@ -43,7 +43,7 @@ pub(crate) fn cut(field: &Field, labels: &mut [u32], planes: &[[f32; 3]], min_pi
         let sample = host.relief.spots.iter().step_by(obstacle::MIN_HOST_CELLS);
         steps.extend(sample.map(|spot| f64::from(spot.in_deviations(contrast(spot, obstacle::QUOTED_CELLS)))));
     }
-    Cut { tops, lowest_step: median(steps) }
+    Cut { tops, lowest_step: median(steps).map(|step| obstacle::QUOTED_MARGIN * step) }
 }
 
 /// The change in height that makes an obstacle of so many cells. Noise makes many small patches, and few large.
@@ -136,7 +136,8 @@ impl Host<'_> {
                 };
                 let along =
                     |from: u32, cells: i32| self.relief.neighbour(from, way.map(|step| step * cells)).unwrap_or(from);
-                let (deeper, farther) = (along(spot, -self.relief.reach / 2), along(outside, self.relief.reach / 2));
+                let cells = (self.relief.reach / 2).max(1);
+                let (deeper, farther) = (along(spot, -cells), along(outside, cells));
                 excess += height(spot).max(height(deeper)) - (height(outside) + height(farther)) / 2.0 - needed;
             }
         }

@@ -36,7 +36,7 @@ pub(crate) fn has_sharp_edges(field: &Field, labels: &[u32], runs: &[Run], label
         {
             let [x, y, z, w] = field.pixel(pixel.wrapping_add_signed(2 * step));
             border += u32::from(w > 0.0);
-            sharp += u32::from((a * x + b * y + c * z - w).abs() > SHARP_OFF);
+            sharp += u32::from(w > 0.0 && (a * x + b * y + c * z - w).abs() > SHARP_OFF * w);
         }
     }
     f64::from(sharp) > SHARP_SHARE * f64::from(border)

@@ -199,8 +199,10 @@ pub mod obstacle {
     /// An obstacle has a flat top if this share of its cells lie within this many suspect heights of their median.
     pub const TOP_SHARE: f32 = 0.6;
     pub const TOP_SLACK: f32 = 1.2;
-    /// The lowest step is quoted for a thing of this many cells.
+    /// The lowest step is quoted for a thing of this many cells, at this many times its contrast, since an edge
+    /// that runs through cells shows less than its height.
     pub const QUOTED_CELLS: usize = 4;
+    pub const QUOTED_MARGIN: f64 = 1.7;
 }
 
 /// Jumps that were smeared into ramps. All by trial on frames.
@@ -215,9 +217,9 @@ pub mod smear {
     /// A segment is a ramp if the cosine between ray and normal is under this, and it is under this many jumps wide.
     pub const RAMP_FACING: f64 = 0.5;
     pub const RAMP_WIDTH: f64 = 3.0;
-    /// It is none if, at over this share of its border, the pixel two beyond is this many deviations off its plane.
+    /// It is none if, at over this share of its border, the pixel two beyond is this share of the range off its plane.
     pub const SHARP_SHARE: f64 = 0.25;
-    pub const SHARP_OFF: f32 = 10.0;
+    pub const SHARP_OFF: f32 = 0.06;
 }
 
 /// Images that were enlarged by repeating lines. All derived: far from what chance gives, and from any real enlargement.
@@ -299,9 +301,10 @@ pub mod border {
     pub const MIN_ALIGNMENT: f32 = 0.2;
     /// The fewest pairs of pixels that make a crease.
     pub const MIN_LENGTH: u32 = 5;
-    /// A border of this many pairs is a step if the planes meet at under this share of them. By trial on frames.
+    /// A border of this many pairs is a step if the planes are on average this many deviations apart.
+    /// By trial on frames.
     pub const MIN_STEP_LENGTH: u32 = 24;
-    pub const STEP_MEETING: f32 = 0.35;
+    pub const STEP: f32 = 1.7;
 }
 
 /// Which segments are kept.

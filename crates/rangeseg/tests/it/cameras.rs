@@ -85,8 +85,12 @@ fn smeared_jumps_are_no_surfaces() {
         let mut frame = CAMERA.shoot(&scene).noisy(3, 2.0, |depth, _| 0.001 * depth * depth);
         frame.depth = blurred(frame.depth, CAMERA.cols, blur);
         let (found, labels) = frame.segment();
-        let upright = found.segments.iter().filter(|segment| segment.plane.normal.y < -0.98).count();
-        assert_eq!([found.segments.len(), upright], [4, 3], "under a blur of {blur}");
+        // The scene's faces all face the camera; a ramp runs along its rays.
+        for plane in found.segments.iter().map(|segment| segment.plane) {
+            assert!(plane.normal.dot(&plane.point.coords.normalize()) < -0.3, "{plane:?} under a blur of {blur}");
+        }
+        let upright = found.segments.iter().filter(|segment| segment.plane.normal.y < -0.995).count();
+        assert_eq!(upright, 3, "under a blur of {blur}");
 
         let floor = frame.label_of(&labels, FLOOR);
         let heights =
