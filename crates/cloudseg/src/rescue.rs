@@ -36,7 +36,7 @@ struct Trial {
 pub(crate) fn rescue(sites: &Sites, partition: &mut Partition) {
     let mut rescuer = Rescuer { sites, partition, visits: vec![0; sites.cells.len()], attempt: 0 };
     // Any face has several sites that would propose it.
-    let is_asked = |&site: &u32| site as usize % RESCUE_STEP == 0;
+    let is_asked = |&site: &u32| (site as usize).is_multiple_of(RESCUE_STEP);
     let promise = |site: u32| rescuer.propose(site).map(|(gain, _)| (u32::MAX - gain as u32, site));
     let mut seeds: Vec<(u32, u32)> = sites.nodes().filter(is_asked).filter_map(promise).collect();
     seeds.par_sort_unstable();

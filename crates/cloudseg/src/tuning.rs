@@ -55,7 +55,7 @@ pub(crate) const FEWEST_PROBES: usize = 100;
 pub(crate) const COPY: f64 = 0.15;
 /// The fewest of a probe's points on its plane. Derived: just under half, as on one side of a door.
 pub(crate) const MIN_LAYER: usize = 11;
-/// A point this many σ off ends that plane. By trial on generated scenes: σ from 11 points is rough.
+/// A point this many σ off ends that plane. By choice.
 pub(crate) const LAYER_GAP: f64 = 4.0;
 /// A plane that leaves points out must be thinner than this share of its width. By trial on dense clouds and roofs.
 pub(crate) const THIN_LAYER: f64 = 0.06;
@@ -67,21 +67,21 @@ pub(crate) const PROBE_CURVED: f64 = 0.8;
 pub(crate) const CURVE_GROWTH: f64 = 2.2;
 /// From this many points on, a probe's skew is tested. Derived: it is then good to 0.2.
 pub(crate) const SKEW_POINTS: usize = 150;
-/// The skew that shows a canopy over ground. By trial on generated woods.
+/// The skew that shows a canopy over ground. By choice.
 pub(crate) const CANOPY_SKEW: f64 = 0.5;
 /// A probe is exact if it is thinner than this share of its width. By choice: under any scanner's noise.
 pub(crate) const EXACT: f64 = 1e-3;
-/// With this share of exact probes, a cloud is sampled from a model. By trial on Fit4CAD.
+/// With this share of exact probes, a cloud is sampled from a model. By choice.
 pub(crate) const FEWEST_EXACT: f64 = 0.015;
-/// Unless this share is noisy, flat and confirmed. By trial on Fit4CAD.
+/// Unless this share is noisy, flat and confirmed. By choice.
 pub(crate) const SCANNED: f64 = 0.15;
-/// And only if this share is exact or curved. By trial on Fit4CAD and wooded hills.
+/// And only if this share is exact or curved. By choice.
 pub(crate) const MODELLED: f64 = 0.25;
-/// The noise is in doubt if under this share of the probes is flat. By trial on generated woods.
+/// The noise is in doubt if under this share of the probes is flat. By choice.
 pub(crate) const FEW_FLAT: f64 = 0.1;
-/// Or under this share, while too few are confirmed for a scan. By trial on wooded hills.
+/// Or under this share, while too few are confirmed for a scan. By choice.
 pub(crate) const SOME_FLAT: f64 = 0.3;
-/// The most noise that is then assumed, as a share of a probe's width. By trial on generated woods.
+/// The most noise that is then assumed, as a share of a probe's width. By choice.
 pub(crate) const DOUBTFUL_NOISE: f64 = 0.03;
 /// The most by which a mesh's noise may grow from one scale to the next. By trial on scanned meshes.
 pub(crate) const SMOOTHING: f64 = 2.0;
@@ -117,7 +117,7 @@ pub(crate) const MEDIAN_ERROR: f64 = 0.6745;
 pub(crate) const TOO_HIGH: f64 = 2.0;
 /// It was too low if they show this many times more. By trial on real scans: parts adapt up to there.
 pub(crate) const TOO_LOW: f64 = 4.0;
-/// With under this share of the sites on planes, exact probes are believed after all. By trial on Fit4CAD.
+/// With under this share of the sites on planes, exact probes are believed after all. By choice.
 pub(crate) const PLANAR_SHARE: f64 = 0.25;
 /// How often the noise is corrected. Chosen for its cost.
 pub(crate) const RETRIES: usize = 2;
@@ -162,7 +162,7 @@ pub(crate) const LEAST_ROUGHNESS: f64 = 0.01;
 pub(crate) const RING: usize = 6;
 /// Near-copies clump if a site's second neighbour is within this share of its neighbourhood's length. By choice.
 pub(crate) const CLUMP: f64 = 0.03;
-/// Sparse sites may claim up to this many times the high noise. By trial on street scans.
+/// Sparse sites may claim up to this many times the high noise. By choice.
 pub(crate) const RANGE_NOISE: f64 = 10.0;
 /// A plane is sharp if its noise is under this share of the spacing. Derived: 1 stray in 100 is then on it.
 pub(crate) const SHARP: f64 = 0.005;
@@ -238,7 +238,7 @@ pub(crate) const BACK: f64 = -0.5;
 pub(crate) const MERGE_EXCESS: f64 = 2.0;
 /// The thickness of the widest warped part, in σ. By trial on scans of rooms.
 pub(crate) const MOST_WARP: f64 = 8.0;
-/// That σ is the part's own, up to this many times the input's. By trial on wooded hills.
+/// That σ is the part's own, up to this many times the input's. By choice.
 pub(crate) const WARP_NOISE: f64 = 1.5;
 /// How far one piece may be from the warped part's plane, in its thickness. By trial on scans of rooms.
 pub(crate) const WARP_PEAK: f64 = 2.5;
@@ -246,7 +246,7 @@ pub(crate) const WARP_PEAK: f64 = 2.5;
 pub(crate) const WARP_STEP: f64 = 1.3;
 /// A hem is explained within this many tolerances. By trial on Building3D.
 pub(crate) const HEM_SLACK: f64 = 2.0;
-/// A hem is a band of fewer sites abreast than this. By trial on Building3D.
+/// A hem is a band of fewer sites abreast than this. By choice.
 pub(crate) const HEM_ROWS: f64 = 5.0;
 /// A band's length is over this share of its full width. By trial on Building3D: nearly 3 to 1 in full.
 pub(crate) const BAND_ASPECT: f64 = 0.8;
@@ -385,7 +385,7 @@ pub(crate) const LEAST_BREADTH: f64 = 0.3;
 pub(crate) const SHARP_BREADTH: f64 = 0.25;
 /// A band of fewer sites abreast is a fringe. By trial on Building3D and airborne tiles.
 pub(crate) const FRINGE_ROWS: f64 = 2.2;
-/// A thick band needs up to this many times more. By trial on Building3D.
+/// A thick band needs up to this many times more. By choice.
 pub(crate) const ROUGH_FRINGE: f64 = 2.0;
 /// A scanned mesh's smallest surface is this many times as wide as thick. By trial on photogrammetry.
 pub(crate) const SHARD_FLATNESS: f64 = 22.0;
@@ -415,7 +415,7 @@ pub(crate) const UPRIGHT: f64 = 0.17;
 pub(crate) const FACING_FACES: usize = 100;
 /// The points of each that are used. Chosen for their cost.
 pub(crate) const FACING_SAMPLE: usize = 400;
-/// A scan's far faces are this many times as far and as sparse as its near ones. By trial on scans of rooms.
+/// A scan's far faces are this many times as far and as sparse as its near ones. By choice.
 pub(crate) const THINNING: f64 = 1.8;
 /// The sides of a thin thing differ in place and size by under this share of their width. By choice.
 pub(crate) const THIN_THING: f64 = 0.4;
@@ -429,5 +429,5 @@ pub(crate) const WALLED: f64 = 0.3;
 pub(crate) const MAIN_WALLS: usize = 5;
 /// A ceiling is above this share of the way from their middles to their tops. By choice: over cupboards.
 pub(crate) const WALL_TOP: f64 = 0.6;
-/// The share of a ceiling that has floor or furniture under it. By trial on scans of rooms.
+/// The share of a ceiling that has floor or furniture under it. By choice.
 pub(crate) const COVERED: f64 = 0.35;
