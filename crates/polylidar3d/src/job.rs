@@ -72,7 +72,6 @@ impl<'a> Job<'a> {
     }
 
     /// Says that the result may be wrong. The text names the key that would settle it.
-    #[allow(dead_code)]
     pub fn warn(&mut self, text: impl Into<String>) {
         self.scene.warnings.push(text.into());
     }

@@ -21,6 +21,14 @@ pub enum Race {
     RgbdTum,
     /// Our default against the reference's `synpeb`.
     Auto,
+    /// Against its `rgbd`, on the Redwood frame.
+    AutoRgbd,
+    /// Against its `rooftop`.
+    AutoRooftop,
+    /// Against its `mesh`.
+    AutoMesh,
+    /// Against its `kitti`.
+    AutoKitti,
     Rooftop,
     Mesh,
     Kitti,
@@ -59,35 +67,38 @@ impl Race {
         let street = || either(KITTI_SCAN, bench::read, || Ok(Cloud::points(sim::street(0, 2000).0)));
         let frame: Simulate = || bench::depth_image(&sim::example(Kind::Depth));
         let (preset, (input, cloud)) = match self {
-            Self::Synpeb => (Preset::Synpeb, scan()?),
-            Self::Auto => (Preset::Auto, scan()?),
-            Self::Rgbd => {
+            Self::Synpeb | Self::Auto => (Preset::Synpeb, scan()?),
+            Self::Rgbd | Self::AutoRgbd => {
                 (Preset::Rgbd, either("rgbd/redwood_sequence/depth/00000.png", |path| Lens::REDWOOD.read(path), frame)?)
             }
             Self::RgbdTum => (Preset::Rgbd, either("rgbd/tum/TUM_depth.png", |path| Lens::TUM.read(path), frame)?),
-            Self::Rooftop => (
+            Self::Rooftop | Self::AutoRooftop => (
                 Preset::Rooftop,
                 either("airborne/ahn3_delft_1.laz", bench::read, || Ok(Cloud::points(sim::town(640_000).0)))?,
             ),
-            Self::Mesh => (
+            Self::Mesh | Self::AutoMesh => (
                 Preset::Mesh,
                 either("meshes/open3d_fragment_mesh.ply", bench::read, || bench::simulated_mesh(138_000))?,
             ),
-            Self::Kitti => (Preset::Kitti, street()?),
+            Self::Kitti | Self::AutoKitti => (Preset::Kitti, street()?),
             Self::Ground => (Preset::Ground, street()?),
             Self::Hull => {
                 (Preset::Hull, ("simulated, uniform".to_owned(), Cloud::points_2d(sim::uniform_square(1_000_000))))
             }
             Self::Fastga => return Ok(None),
         };
-        let theirs = config(if preset == Preset::Auto { Preset::Synpeb } else { preset });
+        let is_default =
+            matches!(self, Self::Auto | Self::AutoRgbd | Self::AutoRooftop | Self::AutoMesh | Self::AutoKitti);
+        let (ours, theirs) = (config(if is_default { Preset::Auto } else { preset }), config(preset));
         let (name, ground) = if self == Self::Ground {
             let scan = data.filter(|_| input == KITTI_SCAN).map(|folder| Frame::read(&folder.join(KITTI_SCAN), None));
             ("ground, against Patchwork++".to_owned(), scan.transpose()?.and_then(|scan| scan.ground))
+        } else if is_default {
+            (format!("auto, against {preset}"), None)
         } else {
             (preset.to_string(), None)
         };
-        Ok(Some(Course { name, input, cloud, ours: config(preset), theirs, ground }))
+        Ok(Some(Course { name, input, cloud, ours, theirs, ground }))
     }
 }
 
