@@ -1,6 +1,7 @@
 //! The whole pipeline, on scenes whose surfaces are known.
 
 mod auto_cloud;
+mod auto_depth;
 mod auto_flat;
 mod auto_image;
 mod auto_mesh;
