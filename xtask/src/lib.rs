@@ -51,6 +51,8 @@ enum Command {
     BenchScale(bench::scale::Args),
     /// The default configuration on depth frames, roofs, airborne tiles and 2D shapes.
     BenchAuto(bench::auto::Args),
+    /// How many low boxes and pits the floors of real depth frames cover.
+    BenchObstacles(bench::obstacles::Args),
     /// The map of a walk through simulated rooms, and what an update costs.
     BenchMap(bench::map::Args),
 }
@@ -71,6 +73,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::BenchPeers(args) => bench::peers::run(&args),
         Command::BenchScale(args) => bench::scale::run(&args),
         Command::BenchAuto(args) => bench::auto::run(&args),
+        Command::BenchObstacles(args) => bench::obstacles::run(&args),
         Command::BenchMap(args) => bench::map::run(&args),
     }
 }

@@ -3,6 +3,7 @@
 pub mod auto;
 pub mod kitti;
 pub mod map;
+pub mod obstacles;
 pub mod peers;
 mod reference;
 pub mod scale;
