@@ -2,7 +2,7 @@
 
 use polylidar3d::Cloud;
 
-use super::scalar::{Column, Scalar};
+use super::scalar::{Column, Scalar, array};
 use super::{Format, Loaded, ReadOptions, Result, malformed};
 
 /// Sets memory aside, failing with an error where `Vec::reserve` would end the process.
@@ -138,6 +138,20 @@ impl Points {
 
     /// Appends the first `count` records of a block.
     pub fn decode(&mut self, columns: &Layout<Column>, block: &[u8], count: usize) {
+        // Nearly every file has three little-endian floats of one size, which need no choice for each value.
+        if let (Some(z), None) = (columns.z, columns.field) {
+            let axes = [columns.x, columns.y, z];
+            let are = |scalar| axes.iter().all(|axis| axis.scalar == scalar && !axis.big_endian);
+            match &mut self.store {
+                Store::Single(points) if are(Scalar::F32) => {
+                    return plain(points, axes, block, count, f32::from_le_bytes);
+                }
+                Store::Double(points) if are(Scalar::F64) => {
+                    return plain(points, axes, block, count, f64::from_le_bytes);
+                }
+                _ => {}
+            }
+        }
         for record in 0..count {
             self.push(Layout {
                 x: columns.x.get(block, record),
@@ -179,4 +193,16 @@ impl Points {
         };
         Ok(Loaded { field: self.field, ..Loaded::new(cloud, format) })
     }
+}
+
+/// Appends the first `count` records of a block, all of whose coordinates `parse` reads.
+fn plain<T, const N: usize>(
+    points: &mut Vec<[T; 3]>,
+    [x, y, z]: [Column; 3],
+    block: &[u8],
+    count: usize,
+    parse: impl Fn([u8; N]) -> T,
+) {
+    let get = |column: Column, record: usize| parse(array(block, column.offset + record * column.stride));
+    points.extend((0..count).map(|record| [get(x, record), get(y, record), get(z, record)]));
 }

@@ -247,7 +247,7 @@ section! {
         clearance: f64 = 2.0,
         /// Unseen strips up to this wide, such as a pole's shadow, count as ground, in metres.
         max_gap: f64 = 1.5,
-        /// Ignore points this near the sensor, such as those on the vehicle itself, in metres.
+        /// Ignore points this near the sensor, in metres, for parts of the vehicle that are not found by themselves.
         min_range: f64 = 0.0,
         /// Count the disc under the sensor, which no ring reaches, as ground.
         fill_blind_zone: bool = true,
