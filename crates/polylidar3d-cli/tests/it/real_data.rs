@@ -43,8 +43,9 @@ fn a_realsense_sequence_is_drawn_over_its_jpeg_images() {
     let Some(desk) = Desk::with_data() else { return };
     let set = "DATA/rgbd/realsense_polylidar";
     let camera = format!("--intrinsics {set}/camera_intrinsic_rgb_424.json --color {set}/color");
-    let outcome =
-        desk.run(&format!("extract {set}/depth --preset realsense {camera} --size 424 -o - -o {{number}}.png"), 0);
+    // These frames are seconds apart, and the temporal filter would blend different views.
+    let preset = "--preset realsense --set depth.temporal=false";
+    let outcome = desk.run(&format!("extract {set}/depth {preset} {camera} --size 424 -o - -o {{number}}.png"), 0);
     let results = outcome.says("in 7 frames").results();
     // From the second frame on the floor is the largest surface, and the camera is held at about one height.
     results[1..].iter().for_each(|result| assert_near(&result["surfaces"][0]["offset"], 0.79, 0.05));

@@ -1,8 +1,8 @@
 //! The default method on depth frames with missing, repeated and marked pixels, and what its outlines may cover.
 
 use approx::assert_relative_eq;
-use geo::{Contains, Coord, LineString, Polygon};
-use polylidar3d::{Camera, Cloud, Config, Intrinsics, Preset, Scene};
+use geo::{Area, BooleanOps, Contains, Coord, Euclidean, Length, LineString, Polygon};
+use polylidar3d::{Camera, Cloud, Config, Intrinsics, Preset, Scene, Surface};
 use rand::prelude::*;
 
 use crate::scenes::{COLS, ROWS, areas, config, extract};
@@ -26,11 +26,28 @@ fn frame(depth: Vec<u16>, factor: f64) -> Cloud<'static> {
     Cloud::depth(rows as usize, cols as usize, depth, Camera::new(intrinsics, 1000.0)).unwrap()
 }
 
+/// A surface in the pixels of the small frame.
+fn in_image(surface: &Surface) -> Polygon {
+    let pixel = |point: &nalgebra::Point3<f64>| (point.x / point.z * 120.0 + 79.5, point.y / point.z * 120.0 + 59.5);
+    let ring = |ring: &[nalgebra::Point3<f64>]| ring.iter().map(pixel).collect::<LineString>();
+    Polygon::new(ring(surface.shell()), surface.rings().skip(1).map(ring).collect())
+}
+
 fn assert_same_surfaces(scene: &Scene) {
     let clean = extract(Config::default(), &frame(room(), 1.0));
     assert_eq!([scene.surfaces().len(), clean.surfaces().len()], [4; 2], "{:?}", areas(scene));
     for (found, clean) in scene.surfaces().iter().zip(clean.surfaces()) {
-        assert_relative_eq!(found.area(), clean.area(), max_relative = 0.04);
+        // At a border a missing pixel may be either side's, so outlines agree to a pixel on average.
+        let (found_pixels, clean_pixels) = (in_image(found), in_image(clean));
+        let apart = found_pixels.xor(&clean_pixels).unsigned_area();
+        assert!(
+            apart
+                < std::iter::once(clean_pixels.exterior())
+                    .chain(clean_pixels.interiors())
+                    .map(|ring| Euclidean.length(ring))
+                    .sum(),
+            "{apart} pixels"
+        );
         assert_eq!(found.holes().len(), clean.holes().len());
     }
 }
@@ -84,11 +101,7 @@ fn no_outline_is_simplified_over_a_ragged_thing() {
     let thing = |row: usize, col: usize| (10..50).contains(&row) && (teeth[row]..teeth[row + 1] + 15).contains(&col);
     for keys in [&[][..], &[("polygon.simplify", "0.2")]] {
         let scene = extract(config(Preset::Auto, keys), &room_with(2000, thing));
-        let in_image = |ring: &[nalgebra::Point3<f64>]| -> LineString {
-            ring.iter().map(|point| (point.x / point.z * 120.0 + 79.5, point.y / point.z * 120.0 + 59.5)).collect()
-        };
-        let wall = &scene.surfaces()[0];
-        let wall = Polygon::new(in_image(wall.shell()), wall.rings().skip(1).map(in_image).collect());
+        let wall = in_image(&scene.surfaces()[0]);
         let pixels = (0..ROWS * COLS).map(|pixel| (pixel / COLS, pixel % COLS)).filter(|&(row, col)| thing(row, col));
         assert_eq!(pixels.filter(|&(row, col)| wall.contains(&Coord { x: col as f64, y: row as f64 })).count(), 0);
         assert!(wall.contains(&Coord { x: 84.0, y: 30.0 }));
