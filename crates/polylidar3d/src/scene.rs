@@ -198,7 +198,7 @@ impl Scene {
     /// for chosen in scene.chosen() {
     ///     config.set(chosen.key, &chosen.value.to_string())?;
     /// }
-    /// assert!(config.polygon.simplify.fixed().is_some());
+    /// assert!(config.refine.noise.fixed().is_some());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn chosen(&self) -> &[Chosen] {
