@@ -37,6 +37,8 @@ pub fn estimate_max_edge(mesh: &Mesh, coordinates: &[[f64; 2]]) -> Option<f64> {
 pub struct Sampling {
     /// The longest edge that chance gives among them.
     pub max_edge: f64,
+    /// Whether they are the corners of a convex outline, which then has no accidents of sampling to smooth away.
+    pub is_outline: bool,
     /// Their spacing: the longest edge of a point's smallest triangle.
     pub(crate) spacing: f64,
     /// Whether so many points are far sparser that they cannot be strays.
@@ -68,7 +70,7 @@ impl Sampling {
         // A triangulation of n points, h of them on the convex hull, has 2n - 2 - h triangles.
         let on_hull = (2 * mesh.vertex_count() - 2).saturating_sub(mesh.triangle_count());
         if on_hull as f64 > CONVEX_SHARE * mesh.vertex_count() as f64 && is_curved(mesh, coordinates) {
-            return Self { max_edge: 2.0 * widest, spacing: widest, ..self };
+            return Self { max_edge: 2.0 * widest, spacing: widest, is_outline: true, ..self };
         }
 
         // A vertex is drawn as often as it has triangles, and those beside a gap have more.
@@ -111,10 +113,8 @@ impl Sizes {
         points: usize,
     ) -> Self {
         let longest = |triangle: TriangleId| Sides::of(mesh, coordinates, triangle).longest();
-        // A vertex on the outline has a small triangle too, so the long ones across bays and holes have no say.
-        let spacing = |edge| fan(mesh, edge).map(|edge| longest(edge.triangle())).fold(f64::INFINITY, f64::min);
         Self {
-            spacings: sorted(vertices.map(spacing)),
+            spacings: sorted(vertices.map(|edge| spacing_at(mesh, coordinates, edge))),
             triangles: sorted(triangles.map(longest)),
             points: points as f64,
         }
@@ -164,7 +164,7 @@ impl Sizes {
     }
 
     pub fn sampling(&self, spacing: f64) -> Sampling {
-        Sampling { max_edge: spacing * margin(self.disorder(), self.points), spacing, uneven: false }
+        Sampling { max_edge: spacing * margin(self.disorder(), self.points), spacing, is_outline: false, uneven: false }
     }
 
     /// From 0 for a grid to 1 for random points. Jitter shows in the quartiles of the spacing, uneven
@@ -177,6 +177,12 @@ impl Sizes {
         let bridging = (below(BRIDGE.end) - below(BRIDGE.start)) as f64 / self.triangles.len() as f64;
         by_quartiles.max(by_tail).max(bridging / RANDOM_BRIDGING).min(1.0).powi(2)
     }
+}
+
+/// The spacing of the vertex at which `start` begins. One on the outline has a small triangle too, so the long ones
+/// across bays and holes have no say.
+pub(crate) fn spacing_at(mesh: &Mesh, coordinates: &[[f64; 2]], start: EdgeId) -> f64 {
+    fan(mesh, start).map(|edge| Sides::of(mesh, coordinates, edge.triangle()).longest()).fold(f64::INFINITY, f64::min)
 }
 
 /// The longest edge in spacings. The largest chance gap among n random points grows as the root of log n.

@@ -8,10 +8,10 @@ use halfedge::regions::Flood;
 use halfedge::{EdgeId, Mesh, Region, Topology, TriangleId};
 use planefit::median;
 
-use crate::estimate::{Sampling, Sizes, fan};
+use crate::estimate::{Sampling, Sizes, fan, spacing_at};
 use crate::measure::Sides;
 use crate::shaper::{DROPPED, KEPT};
-use crate::tuning::{ENCLOSED, ISLAND_POINTS, SAMPLES, SPARSER};
+use crate::tuning::{ENCLOSED, ISLAND_POINTS, OTHER_DENSITY, SAMPLES, SPARSER};
 
 struct Layers<'a> {
     mesh: &'a Mesh,
@@ -104,12 +104,19 @@ impl Layers<'_> {
         let place = |edge: EdgeId| self.coordinates[self.mesh.origin(edge).index()];
         let length =
             |&edge: &EdgeId| (place(edge)[0] - place(edge.next())[0]).hypot(place(edge)[1] - place(edge.next())[1]);
-        let border = filling.border_seeds();
-        let shared = border.iter().filter(|&&edge| self.mesh.twin(edge).is_some_and(|twin| self.is_kept(twin)));
+        let (mut shared, mut free) = (0.0, 0.0);
+        for edge in filling.border_seeds() {
+            if !self.mesh.twin(*edge).is_some_and(|twin| self.is_kept(twin)) {
+                free += length(edge);
+            // Sparse points too have a short triangle here and there, which is not the shape.
+            } else if spacing_at(self.mesh, self.coordinates, *edge) <= OTHER_DENSITY * self.bulk.spacing {
+                shared += length(edge);
+            }
+        }
         let flanks = |axis: usize| {
             let is_before = |&edge: &EdgeId| place(edge)[axis] < self.middle[axis];
             loose.iter().any(is_before) && !loose.iter().all(is_before)
         };
-        (flanks(0) && flanks(1)) || shared.map(length).sum::<f64>() > ENCLOSED * border.iter().map(length).sum::<f64>()
+        (flanks(0) && flanks(1)) || shared > ENCLOSED * (shared + free)
     }
 }

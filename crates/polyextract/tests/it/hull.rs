@@ -123,7 +123,7 @@ proptest! {
 
 #[test]
 fn a_sparse_island_is_found_and_a_dense_part_keeps_its_hole() {
-    for (sparse, seed) in [(300, 1), (300, 2), (300, 3), (3_000, 4), (10_000, 5)] {
+    for (sparse, seed) in (1..12).map(|seed| (300, seed)).chain([(600, 1), (900, 2), (3_000, 4), (10_000, 5)]) {
         let mut points = scattered(20_000, seed);
         points.retain(|[x, y]| (x - 0.5).hypot(y - 0.5) > 0.04);
         points.extend(scattered(sparse, seed + 9).iter().map(|[x, y]| [x + 2.0, *y]));

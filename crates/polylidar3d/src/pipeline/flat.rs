@@ -50,7 +50,9 @@ pub(super) fn run(
     }
 
     // The widest gap that sampling leaves by chance, unless the user asked for finer detail.
-    let gap = bulk.map(|bulk| criteria.max_edge.map_or(bulk.max_edge, |edge| edge.min(bulk.max_edge)));
+    let gap = bulk
+        .filter(|bulk| !bulk.is_outline)
+        .map(|bulk| criteria.max_edge.map_or(bulk.max_edge, |edge| edge.min(bulk.max_edge)));
     // Simplifying would cut off points that the one polygon must hold.
     let gap = gap.filter(|_| !config.one_polygon);
     let (outliner, min_hole_vertices) = (&paper.outliner, job.config.polygon.min_hole_vertices);

@@ -38,6 +38,9 @@ fn a_grid_gives_its_four_corners() {
 #[test]
 fn a_few_points_give_a_hull() {
     assert_eq!(hull(&[[0.0, 0.0], [4.0, 0.0], [0.0, 3.0]]).surfaces()[0].area(), 6.0);
+    let circle: Vec<[f64; 2]> =
+        (0..17).map(|at| (f64::from(at) * std::f64::consts::TAU / 17.0).sin_cos().into()).collect();
+    assert_eq!(hull(&circle).surfaces()[0].shell().len(), 18);
     for seed in 0..10 {
         let scene = hull(&sample(30, seed, |_, _| true));
         assert!(scene.surfaces().len() == 1 && scene.surfaces()[0].area() > 0.8, "seed {seed}");
