@@ -86,7 +86,8 @@ impl Fitter {
 
             let (plane, mut pieces) = (placed(&fit, points), Vec::new());
             self.triangulators.with(|delaunay| {
-                let kept = sheet::triangulate(delaunay, &fit, &pins, overrides.max_edge);
+                let usual = self.outlines_only.then_some(spacing);
+                let kept = sheet::triangulate(delaunay, &fit, &mut pins, usual, overrides.max_edge);
                 let (mesh, sources) = (delaunay.mesh(), delaunay.sources());
                 let visit = |region: Region<'_>| {
                     pieces.extend(finish(&Sheet {

@@ -17,6 +17,9 @@ use crate::tuning::{MIN_HOLE_SIDE, MIN_SIDE, TOLERANCE};
 /// [`segment_cloud`](crate::segment_cloud) and [`segment_mesh`](crate::segment_mesh) are shorter.
 #[derive(Debug, Default)]
 pub struct Fitter {
+    /// Leaves the points well inside a cloud's segment out of its triangulation, which keeps the outlines.
+    #[doc(hidden)]
+    pub outlines_only: bool,
     pub(crate) flood: Flood,
     pub(crate) triangulators: Pool<Delaunay>,
 }

@@ -21,6 +21,7 @@ mod noise;
 mod plain;
 mod probe;
 mod rescue;
+mod rim;
 mod sample;
 mod sheet;
 mod sites;

@@ -394,6 +394,13 @@ pub(crate) const SHARD_FLATNESS: f64 = 22.0;
 
 /// The longest edge of a cloud's triangle, in local spacings. By trial: random sampling seldom leaves a wider gap.
 pub(crate) const MAX_EDGE: f64 = 3.5;
+/// The radius, in cells, of the empty disc around an open place of a segment's rim. Chosen for its cost: finer cells
+/// give a thinner rim.
+pub(crate) const OPEN_CELLS: f64 = 6.1;
+/// How far from an open place the rim reaches: farther by the rounding to cells. By trial against whole triangulations.
+pub(crate) const RIM_CELLS: f64 = 8.1;
+/// The most cells for each point at which finding the rim is still cheaper than triangulating them all.
+pub(crate) const RIM_CELLS_A_POINT: f64 = 400.0;
 /// The smallest detail of an outline, in spacings. By trial on roofs.
 pub(crate) const RESOLUTION: f64 = 1.5;
 /// The cosine of 8°. Where planes meet at less, noise moves their intersection too far. By trial on roofs.

@@ -3,6 +3,7 @@
 mod invariance;
 mod kinds;
 mod planes;
+mod rims;
 mod scenes;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -41,6 +41,7 @@ impl Fitting {
     pub fn cloud(&mut self, job: &mut Job<'_>, points: &Points, mask: Option<&[bool]>) -> Result<Vec<Patch>, Error> {
         job.begin(Stage::Extract);
         let least = job.config.polygon.min_hole_vertices;
+        self.fitter.outlines_only = true;
         let fitted = self.fitter.cloud(points, job.config.input.up, &job.overrides(mask), |sheet| {
             self.outliner.trace(sheet.mesh, &sheet.region, sheet.plane, least, |vertex| sheet.position(vertex))
         });
