@@ -1,5 +1,7 @@
 //! The explicit half-edge mesh.
 
+use rayon::prelude::*;
+
 use crate::{EdgeId, Topology, TriangleId, VertexId};
 
 /// A half-edge as the mesh stores it: `4 * triangle + corner`. Unlike an [`EdgeId`], it yields
@@ -46,6 +48,22 @@ impl Mesh {
     #[inline]
     pub fn triangles(&self) -> &[[VertexId; 3]] {
         &self.triangles
+    }
+
+    /// The half-edges with no twin, in ascending order.
+    pub(crate) fn border(&self) -> Vec<EdgeId> {
+        const TASK: usize = 1 << 15;
+        const RUN: usize = 32;
+        let in_task = |(task, twins): (usize, &[Link])| {
+            let mut found = Vec::new();
+            // Few runs hold any, and `contains` tests a whole run at once.
+            for (run, twins) in twins.chunks(RUN).enumerate().filter(|run| run.1.contains(&NO_LINK)) {
+                let edges = twins.iter().zip((task * TASK + run * RUN) as u32..);
+                found.extend(edges.filter(|edge| *edge.0 == NO_LINK).map(|edge| EdgeId::new(edge.1)));
+            }
+            found
+        };
+        self.twins.as_flattened().par_chunks(TASK).enumerate().flat_map_iter(in_task).collect()
     }
 }
 

@@ -13,17 +13,19 @@ const BLOCK: usize = 1 << 12;
 /// Bounds the quadratic comparison of normals at one edge.
 pub(super) const MAX_RIVALS: usize = 32;
 
+/// Returns the *crowded* edges: those along which several half-edges run the same way.
 pub(super) fn find_twins(
     mesh: &mut Mesh,
     outgoing: Lists,
     policy: NonManifold,
     area_vector: &dyn Fn([VertexId; 3]) -> [f64; 3],
-) {
-    for [a, b] in link_plain_edges(mesh, outgoing) {
+) -> Vec<[VertexId; 2]> {
+    let crowded = link_plain_edges(mesh, outgoing);
+    for &[a, b] in &crowded {
         let sides: [Vec<Link>; 2] = [outgoing.all(a, b).collect(), outgoing.all(b, a).collect()];
         let normal = |link: Link| direction(area_vector(mesh.triangles[link as usize >> 2]));
         let pairs = match policy {
-            NonManifold::FirstPair => vec![[sides[0][0], sides[1][0]]],
+            NonManifold::FirstPair => sides[0].iter().zip(&sides[1]).take(1).map(|(&a, &b)| [a, b]).collect(),
             NonManifold::MostSimilar => by_similarity(&sides, normal),
             NonManifold::Border => Vec::new(),
         };
@@ -37,39 +39,40 @@ pub(super) fn find_twins(
             }
         }
     }
+    crowded
 }
 
-/// Lets each half-edge look up its reverse. Returns the edges where one found several.
+/// Lets each half-edge look up its reverse. Returns the crowded edges, whose twins are yet to be chosen.
 fn link_plain_edges(mesh: &mut Mesh, outgoing: Lists) -> Vec<[VertexId; 2]> {
     make_room(&mut mesh.twins, mesh.triangles.len());
     let blocks = (mesh.triangles.par_chunks(BLOCK), mesh.twins.par_chunks_mut(BLOCK)).into_par_iter();
-    let contested = blocks.flat_map_iter(move |(triangles, twins)| {
-        let mut contested = Vec::new();
+    let crowded = blocks.flat_map_iter(move |(triangles, twins)| {
+        let mut crowded = Vec::new();
         for (&corners, twins) in triangles.iter().zip(twins) {
             let Some([a, b, c]) = half_edges(0, corners) else {
                 *twins = [NO_LINK; 3];
                 continue;
             };
-            *twins = [
-                twin(outgoing, a, &mut contested),
-                twin(outgoing, b, &mut contested),
-                twin(outgoing, c, &mut contested),
-            ];
+            *twins =
+                [twin(outgoing, a, &mut crowded), twin(outgoing, b, &mut crowded), twin(outgoing, c, &mut crowded)];
         }
-        contested
+        crowded
     });
-    let mut contested: Vec<_> = contested.collect();
-    contested.sort_unstable();
-    contested.dedup();
-    contested
+    let mut crowded: Vec<_> = crowded.collect();
+    crowded.sort_unstable();
+    crowded.dedup();
+    crowded
 }
 
 #[inline(always)]
-fn twin(outgoing: Lists, (from, to, _): (VertexId, VertexId, Link), contested: &mut Vec<[VertexId; 2]>) -> Link {
-    match outgoing.find(to, from) {
+fn twin(outgoing: Lists, (from, to, _): (VertexId, VertexId, Link), crowded: &mut Vec<[VertexId; 2]>) -> Link {
+    let is_crowded = match outgoing.find(to, from) {
         Found::One(link) => return link,
-        Found::Many => contested.push([from.min(to), from.max(to)]),
-        Found::None => {}
+        Found::Many => true,
+        Found::None => matches!(outgoing.find(from, to), Found::Many),
+    };
+    if is_crowded {
+        crowded.push([from.min(to), from.max(to)]);
     }
     NO_LINK
 }

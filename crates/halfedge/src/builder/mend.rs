@@ -1,7 +1,8 @@
-//! Repairs that can mean only one thing. Each is looked for first, so that a sound mesh costs one pass.
+//! Repairs that can mean only one thing. They are looked for on the border and at the crowded edges alone, so a
+//! sound mesh costs next to nothing.
 
-use planefit::quantile;
 use planefit::vec3::{norm, sub};
+use planefit::{Bits, quantile};
 
 use super::orient::{self, Vote};
 use super::{MeshBuilder, MeshOptions, area_vector};
@@ -53,42 +54,45 @@ impl MeshBuilder {
         if options.weld.is_some() {
             mended.welded = self.weld_border(&position)?;
         }
-        // The lists may also have been released.
-        self.outgoing.fill(&self.mesh);
+        if mended.welded > 0 || self.outgoing.is_blank() {
+            self.outgoing.fill(&self.mesh);
+        }
+        if mended.welded > 0 {
+            self.link(&position, options);
+        }
         mended.repeated = self.drop_repeats();
         if mended.repeated > 0 {
             self.outgoing.fill(&self.mesh);
         }
         let is_changed = mended != Mended::default();
-        let disagrees = |edge: EdgeId| orient::disagrees(edge, &self.mesh.triangles, self.outgoing.lists());
-        if is_changed || self.border().any(disagrees) {
+        if is_changed || self.crowded.iter().any(|&edge| orient::disagrees(edge, self.outgoing.lists())) {
             let corners = |corners| area_vector(corners, &position);
             let place = |vertex: VertexId| position(vertex.index());
             let (triangles, lists) = (&mut self.mesh.triangles, self.outgoing.lists());
             mended.turned = orient::make_consistent(triangles, lists, &corners, Vote::Careful(&place));
         }
-        if mended != Mended::default() {
+        if mended.turned > 0 {
             self.outgoing.fill(&self.mesh);
+        }
+        if mended.repeated + mended.turned > 0 {
             self.link(&position, options);
         }
         Ok(mended)
     }
 
-    /// The half-edges with no twin.
-    fn border(&self) -> impl Iterator<Item = EdgeId> {
-        (0..3 * self.mesh.triangle_count() as u32).map(EdgeId::new).filter(|&edge| self.mesh.twin(edge).is_none())
-    }
-
     fn weld_border(&mut self, position: impl Fn(usize) -> [f64; 3]) -> Result<usize, Error> {
         let ends = |edge: EdgeId| [edge, edge.next()].map(|edge| self.mesh.origin(edge).index());
-        let length = |[from, to]: [usize; 2]| norm(sub(position(to), position(from)));
-        let edges: Vec<[usize; 2]> = self.border().map(ends).filter(|&edge| length(edge).is_normal()).collect();
-        let Some(short) = quantile(&mut edges.iter().copied().map(length).collect::<Vec<_>>(), SHORT_EDGES) else {
-            return Ok(0);
-        };
-        let mut vertices = edges.into_flattened();
-        vertices.sort_unstable();
-        vertices.dedup();
+        let (mut lengths, mut on_border) = (Vec::new(), Bits::default());
+        on_border.reset(self.mesh.vertex_count);
+        for ends in self.mesh.border().into_iter().map(ends) {
+            let length = norm(sub(position(ends[1]), position(ends[0])));
+            if length.is_normal() {
+                lengths.push(length);
+                ends.into_iter().for_each(|vertex| on_border.insert(vertex));
+            }
+        }
+        let Some(short) = quantile(&mut lengths, SHORT_EDGES) else { return Ok(0) };
+        let vertices: Vec<usize> = on_border.spans().into_iter().flatten().map(|vertex| vertex as usize).collect();
         let rounding = |&vertex: &usize| {
             let place = position(vertex);
             (ROUNDED_TEXT * norm(sub(place, position(vertices[0])))).max(ROUNDED_BITS * norm(place))
@@ -96,8 +100,8 @@ impl MeshBuilder {
         let distance = vertices.iter().map(rounding).fold(0.0, f64::max).min(OF_SHORT_EDGE * short);
 
         let mut joined = Vec::new();
-        self.welder.weld(vertices.len(), |index| position(vertices[index]), distance, &mut joined)?;
-        let count = (0..).zip(&joined).filter(|(index, to)| index != *to).count();
+        let place = |index: usize| position(vertices[index]);
+        let count = self.welder.weld(vertices.len(), place, distance, distance / OF_SHORT_EDGE, &mut joined)?;
         if count > 0 {
             let mut new: Vec<u32> = (0..self.mesh.vertex_count as u32).collect();
             vertices.iter().zip(joined).for_each(|(&vertex, to)| new[vertex] = vertices[to as usize] as u32);
@@ -116,7 +120,10 @@ impl MeshBuilder {
             let earlier = lists.all(a, b).take(super::link::MAX_RIVALS).map(|link| link as usize >> 2);
             c != a && c != b && earlier.take_while(|&other| other < index).any(|other| triangles[other].contains(&c))
         };
-        let repeats: Vec<usize> = (0..triangles.len()).filter(is_repeat).collect();
+        // All the edges of a repeated triangle are crowded.
+        let links = self.crowded.iter().flat_map(|&[a, b]| lists.all(a, b).chain(lists.all(b, a)));
+        let repeats: Vec<usize> =
+            links.filter(|link| link % 4 == 0).map(|link| link as usize >> 2).filter(is_repeat).collect();
         for &index in &repeats {
             self.mesh.triangles[index] = [self.mesh.triangles[index][0]; 3];
         }

@@ -17,6 +17,9 @@ use planefit::buffer::make_room;
 use planefit::vec3::{cross, sub};
 use weld::Welder;
 
+/// Corners or vertices to a parallel task.
+const BLOCK: usize = 1 << 14;
+
 /// What to do at an edge that more than two triangles share.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -68,6 +71,8 @@ pub struct MeshBuilder {
     welded_to: Vec<u32>,
     welder: Welder,
     outgoing: Outgoing,
+    /// The edges along which several half-edges run the same way. A sound mesh has none.
+    crowded: Vec<[VertexId; 2]>,
 }
 
 impl MeshBuilder {
@@ -97,14 +102,14 @@ impl MeshBuilder {
 
     fn link(&mut self, position: impl Fn(usize) -> [f64; 3], options: &MeshOptions) {
         let area = |corners| area_vector(corners, &position);
-        link::find_twins(&mut self.mesh, self.outgoing.lists(), options.non_manifold, &area);
+        self.crowded = link::find_twins(&mut self.mesh, self.outgoing.lists(), options.non_manifold, &area);
     }
 
     /// Checks the input and copies the triangles, welded if that is asked for.
     fn load(
         &mut self,
         vertex_count: usize,
-        position: impl Fn(usize) -> [f64; 3],
+        position: impl Fn(usize) -> [f64; 3] + Sync,
         triangles: &[[u32; 3]],
         weld: Option<f64>,
     ) -> Result<(), Error> {
@@ -113,11 +118,14 @@ impl MeshBuilder {
         self.mesh.vertex_count = vertex_count;
         copy_checked(triangles, &mut self.mesh)?;
         self.welded_to.clear();
-        if let Some(distance) = weld {
-            self.welder.weld(vertex_count, position, distance, &mut self.welded_to)?;
-            for corner in self.mesh.triangles.as_flattened_mut() {
-                *corner = VertexId::new(self.welded_to[corner.index()]);
-            }
+        let joined = match weld {
+            None => 0,
+            Some(0.0) => self.welder.weld_equal(vertex_count, position, &mut self.welded_to),
+            Some(distance) => self.welder.weld(vertex_count, position, distance, distance, &mut self.welded_to)?,
+        };
+        if joined > 0 {
+            let corners = self.mesh.triangles.as_flattened_mut().par_iter_mut().with_min_len(BLOCK);
+            corners.for_each(|corner| *corner = VertexId::new(self.welded_to[corner.index()]));
         }
         Ok(())
     }
@@ -146,7 +154,6 @@ fn area_vector(corners: [VertexId; 3], position: impl Fn(usize) -> [f64; 3]) -> 
 }
 
 fn copy_checked(triangles: &[[u32; 3]], mesh: &mut Mesh) -> Result<(), Error> {
-    const BLOCK: usize = 1 << 15;
     make_room(&mut mesh.triangles, triangles.len());
     let (given, vertex_count) = (triangles.as_flattened(), mesh.vertex_count);
     let limit = vertex_count as u32;

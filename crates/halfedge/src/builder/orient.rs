@@ -3,7 +3,7 @@
 use planefit::vec3::{dot, norm, sub};
 
 use super::outgoing::{Lists, half_edges};
-use crate::{EdgeId, VertexId};
+use crate::VertexId;
 
 /// A vote is near if the losers have more than this share of the area.
 const NEAR_VOTE: f64 = 1.0 / 3.0;
@@ -72,10 +72,9 @@ pub(super) fn make_consistent(
     turned
 }
 
-/// Whether a half-edge's triangle has a neighbour that is wound the other way.
-pub(super) fn disagrees(edge: EdgeId, triangles: &[[VertexId; 3]], outgoing: Lists) -> bool {
-    let triangle = edge.triangle().index();
-    neighbours(triangle, triangles[triangle], outgoing).any(|(_, disagrees)| disagrees)
+/// Whether just two triangles share an edge, and they are wound against each other.
+pub(super) fn disagrees([a, b]: [VertexId; 2], outgoing: Lists) -> bool {
+    matches!([(a, b), (b, a)].map(|(from, to)| outgoing.all(from, to).take(3).count()), [2, 0] | [0, 2])
 }
 
 /// Each triangle that alone shares an edge with this one, and whether their windings disagree.

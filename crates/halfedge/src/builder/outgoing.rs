@@ -65,6 +65,11 @@ impl Outgoing {
         self.starts[mesh.vertex_count] = total as u32;
     }
 
+    /// Whether it was never filled.
+    pub fn is_blank(&self) -> bool {
+        self.starts.is_empty()
+    }
+
     /// The sorted half-edges, borrowed so that a loop keeps the slices in registers.
     pub fn lists(&self) -> Lists<'_> {
         Lists { starts: &self.starts, ends: &self.ends, links: &self.links }

@@ -1,7 +1,11 @@
 //! Joining vertices that lie together.
 
-use crate::Error;
+use planefit::buffer::make_room;
 use planefit::vec3::{dot, sub};
+use rayon::prelude::*;
+
+use super::BLOCK;
+use crate::Error;
 
 const NOBODY: u32 = u32::MAX;
 
@@ -13,71 +17,135 @@ pub(super) struct Welder {
     newest: Vec<u32>,
     /// For each kept vertex, the one before it in its slot.
     older: Vec<u32>,
+    hashes: Vec<u32>,
 }
 
 impl Welder {
     /// Appends to `out`, for each vertex, the first kept vertex within `distance`, or else itself.
     /// Vertices are compared with kept ones only, so a chain of near neighbours does not collapse.
+    ///
+    /// Most vertices are known to lie `spacing` apart, which sizes the cells. Returns how many were joined to another.
     pub fn weld(
         &mut self,
         count: usize,
         position: impl Fn(usize) -> [f64; 3],
         distance: f64,
+        spacing: f64,
         out: &mut Vec<u32>,
-    ) -> Result<(), Error> {
+    ) -> Result<usize, Error> {
         if !(distance >= 0.0 && distance.is_finite()) {
             return Err(Error::BadParameter { name: "weld", value: distance, rule: "finite and not negative" });
         }
+        self.clear(count);
+        let (side, mut joined) = (spacing.max(4.0 * distance), 0);
+        for vertex in 0..count {
+            let point = position(vertex);
+            let earlier = is_finite(point).then(|| self.first_near(point, distance, side, &position)).flatten();
+            if is_finite(point) && earlier.is_none() {
+                self.keep(vertex, hash(point.map(|part| cell(part, side))));
+            }
+            joined += usize::from(earlier.is_some());
+            out.push(earlier.unwrap_or(vertex as u32));
+        }
+        Ok(joined)
+    }
+
+    /// The same at a distance of zero, where a vertex has one slot to search, and its position is seldom read again.
+    pub fn weld_equal(
+        &mut self,
+        count: usize,
+        position: impl Fn(usize) -> [f64; 3] + Sync,
+        out: &mut Vec<u32>,
+    ) -> usize {
+        self.clear(count);
+        make_room(&mut self.hashes, count);
+        self.hashes.par_iter_mut().enumerate().with_min_len(BLOCK).for_each(|(vertex, own)| {
+            let point = position(vertex);
+            *own = if is_finite(point) { hash(point.map(exact_cell)).min(NOBODY - 1) } else { NOBODY };
+        });
+        let mut joined = 0;
+        out.extend((0..count).map(|vertex| {
+            let own = self.hashes[vertex];
+            let is_equal = |&kept: &usize| self.hashes[kept] == own && position(kept) == position(vertex);
+            let earlier = self.kept(own).find(is_equal);
+            if earlier.is_none() && own != NOBODY {
+                self.keep(vertex, own);
+            }
+            joined += usize::from(earlier.is_some());
+            earlier.unwrap_or(vertex) as u32
+        }));
+        joined
+    }
+
+    fn clear(&mut self, count: usize) {
         self.newest.clear();
         self.newest.resize((2 * count).next_power_of_two(), NOBODY);
         self.older.resize(count, NOBODY);
-        for vertex in 0..count {
-            let point = position(vertex);
-            let is_finite = point.iter().all(|part| part.is_finite());
-            let earlier = is_finite.then(|| self.first_near(point, distance, &position)).flatten();
-            if is_finite && earlier.is_none() {
-                let slot = self.slot(point.map(|part| cell(part, distance)));
-                self.older[vertex] = std::mem::replace(&mut self.newest[slot], vertex as u32);
-            }
-            out.push(earlier.unwrap_or(vertex as u32));
-        }
-        Ok(())
     }
 
-    fn first_near(&self, point: [f64; 3], distance: f64, position: impl Fn(usize) -> [f64; 3]) -> Option<u32> {
+    #[inline]
+    fn keep(&mut self, vertex: usize, hash: u32) {
+        let slot = hash as usize & (self.newest.len() - 1);
+        self.older[vertex] = std::mem::replace(&mut self.newest[slot], vertex as u32);
+    }
+
+    /// The kept vertices in the slot of a hash.
+    #[inline]
+    fn kept(&self, hash: u32) -> impl Iterator<Item = usize> {
+        let somebody = |vertex: u32| (vertex != NOBODY).then_some(vertex as usize);
+        let newest = self.newest[hash as usize & (self.newest.len() - 1)];
+        std::iter::successors(somebody(newest), move |&vertex| somebody(self.older[vertex]))
+    }
+
+    fn first_near(
+        &self,
+        point: [f64; 3],
+        distance: f64,
+        side: f64,
+        position: impl Fn(usize) -> [f64; 3],
+    ) -> Option<u32> {
         // Along each axis the ball around the point reaches into one cell or two.
-        let reach = point.map(|part| [cell(part - distance, distance), cell(part + distance, distance)]);
+        let reach = point.map(|part| [cell(part - distance, side), cell(part + distance, side)]);
         let cells = |axis: usize| &reach[axis][..1 + usize::from(reach[axis][0] != reach[axis][1])];
         let mut first = NOBODY;
         for &x in cells(0) {
             for &y in cells(1) {
                 for &z in cells(2) {
-                    let mut kept = self.newest[self.slot([x, y, z])];
-                    while kept != NOBODY {
-                        let gap = sub(position(kept as usize), point);
+                    for kept in self.kept(hash([x, y, z])) {
+                        let gap = sub(position(kept), point);
                         if dot(gap, gap) <= distance * distance {
-                            first = first.min(kept);
+                            first = first.min(kept as u32);
                         }
-                        kept = self.older[kept as usize];
                     }
                 }
             }
         }
         (first != NOBODY).then_some(first)
     }
-
-    fn slot(&self, cell: [u64; 3]) -> usize {
-        // Round numbers differ only in their high bits, which a product alone never carries down.
-        let mix = |hash: u64| (hash ^ hash >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let hash = mix(cell.into_iter().fold(0, |hash, part| mix(hash ^ part)));
-        (hash >> 32) as usize & (self.newest.len() - 1)
-    }
 }
 
-/// The cell of one coordinate. Where `distance` is zero or below the coordinate's precision,
+#[inline]
+fn is_finite(point: [f64; 3]) -> bool {
+    point.iter().all(|part| part.is_finite())
+}
+
+#[inline]
+fn hash(cell: [u64; 3]) -> u32 {
+    // Round numbers differ only in their high bits, which a product alone never carries down.
+    let mix = |hash: u64| (hash ^ hash >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (mix(cell.into_iter().fold(0, |hash, part| mix(hash ^ part))) >> 32) as u32
+}
+
+/// The cell of one coordinate. Where the cells' `side` is zero or below the coordinate's precision,
 /// only equal values can match, and each is a cell of its own.
-fn cell(coordinate: f64, distance: f64) -> u64 {
-    let steps = coordinate / (4.0 * distance);
-    // Adding zero makes the two zeros one.
-    if steps.abs() < 1e18 { steps as i64 as u64 } else { (coordinate + 0.0).to_bits() }
+#[inline]
+fn cell(coordinate: f64, side: f64) -> u64 {
+    let steps = coordinate / side;
+    if steps.abs() < 1e18 { steps as i64 as u64 } else { exact_cell(coordinate) }
+}
+
+/// Adding zero makes the two zeros one.
+#[inline]
+fn exact_cell(coordinate: f64) -> u64 {
+    (coordinate + 0.0).to_bits()
 }

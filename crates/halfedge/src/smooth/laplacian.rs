@@ -9,8 +9,7 @@
 use pulp::Arch;
 use rayon::prelude::*;
 
-use super::block::{AsPlanes, LANES, Lanes, Planes, PlanesMut, TASK, for_each_stretch, vectorised};
-use crate::mesh::NO_LINK;
+use super::block::{AsPlanes, LANES, Lanes, Planes, PlanesMut, for_each_stretch, vectorised};
 use crate::{EdgeId, Mesh, Topology, Vectors, VertexId};
 use planefit::buffer::make_room;
 use planefit::vec3::{inverse_length, sub};
@@ -30,7 +29,8 @@ impl Laplacian {
     pub fn run(&self, arch: Arch, mesh: &Mesh, positions: &mut Vectors, scratch: &mut Vec<f32>) {
         make_room(scratch, 4 * mesh.vertex_count);
         let pulls: &mut [Pull] = scratch.as_chunks_mut().0;
-        let border = border_vertices(mesh);
+        // Every vertex on a border starts a half-edge with no twin.
+        let border: Vec<VertexId> = mesh.border().into_iter().map(|edge| mesh.origin(edge)).collect();
         for _ in 0..self.iterations {
             sum_pulls(arch, mesh, positions.planes(), pulls);
             for vertex in &border {
@@ -41,21 +41,6 @@ impl Laplacian {
             });
         }
     }
-}
-
-/// Every vertex on a border starts a half-edge with no twin.
-fn border_vertices(mesh: &Mesh) -> Vec<VertexId> {
-    const RUN: usize = 32;
-    let tasks = (mesh.twins.as_flattened().par_chunks(TASK), mesh.triangles.as_flattened().par_chunks(TASK));
-    let in_task = |(twins, origins): (&[u32], &[VertexId])| {
-        let mut found = Vec::new();
-        // Few runs hold any, and `contains` tests a whole run at once.
-        for (twins, origins) in twins.chunks(RUN).zip(origins.chunks(RUN)).filter(|run| run.0.contains(&NO_LINK)) {
-            found.extend(twins.iter().zip(origins).filter(|edge| *edge.0 == NO_LINK).map(|edge| *edge.1));
-        }
-        found
-    };
-    tasks.into_par_iter().flat_map_iter(in_task).collect()
 }
 
 fn sum_pulls(arch: Arch, mesh: &Mesh, positions: Planes, pulls: &mut [Pull]) {

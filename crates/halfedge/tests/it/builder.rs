@@ -115,6 +115,24 @@ proptest! {
     }
 
     #[test]
+    fn mending_drops_the_repeats_that_a_search_finds(triangles in vec([0..6_u32, 0..6_u32, 0..6_u32], 0..25), release: bool) {
+        let points: Vec<_> = (0..6).map(|at| [f64::from(at), f64::from(at * at), 0.0]).collect();
+        let repeats = |(at, &[a, b, c]): (usize, &[u32; 3])| {
+            let is_same = |other| [[a, b, c], [b, c, a], [c, a, b]].contains(other);
+            a != b && b != c && c != a && triangles[..at].iter().any(is_same)
+        };
+        let mut builder = build(&points, &triangles, |_| {});
+        if release {
+            builder.release_scratch();
+        }
+        let mended = builder.mend(|index| points[index], &Default::default()).unwrap();
+        prop_assert_eq!(mended.repeated, triangles.iter().enumerate().filter(|&entry| repeats(entry)).count());
+        let now: Vec<_> = builder.mesh().triangles().iter().map(|corners| corners.map(|at| at.get())).collect();
+        let afresh = build(&points, &now, |_| {});
+        prop_assert_eq!(builder.mesh(), afresh.mesh());
+    }
+
+    #[test]
     fn welding_matches_a_search(steps in vec([-9..9, -9..9, -3..3], 0..200), reach in 0..4, offset in 0..17) {
         let place = |step: i32| if step == 8 { f64::NAN } else { 0.25 * f64::from(step) + 10_f64.powi(offset) - 1.0 };
         let points: Vec<_> = steps.iter().map(|steps| steps.map(place)).collect();
