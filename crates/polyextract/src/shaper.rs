@@ -48,10 +48,16 @@ impl Shaper {
     pub fn select(&mut self, mesh: &impl Topology, coordinates: &[[f64; 2]], limits: &Limits<'_>) {
         let max_squared = limits.max_edge.map_or(f64::INFINITY, |edge| edge * edge);
         self.groups.resize(mesh.triangle_count(), DROPPED);
-        self.groups.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(index, group)| {
-            let triangle = TriangleId::new(index as u32);
-            let is_short = Sides::of(mesh, coordinates, triangle).squares().iter().all(|&square| square <= max_squared);
-            *group = if is_short && limits.allow(mesh, coordinates, triangle) { KEPT } else { DROPPED };
+        self.groups.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, groups)| {
+            let triangles = (chunk as u32 * CHUNK as u32..).map(TriangleId::new);
+            for (group, triangle) in groups.iter_mut().zip(triangles.clone()) {
+                let [a, b, c] = Sides::of(mesh, coordinates, triangle).squares();
+                *group = if (a <= max_squared) & (b <= max_squared) & (c <= max_squared) { KEPT } else { DROPPED };
+            }
+            if limits.max_circumradius.is_some() || limits.mask.is_some() {
+                let kept = groups.iter_mut().zip(triangles).filter(|entry| *entry.0 == KEPT);
+                kept.filter(|entry| !limits.allow(mesh, coordinates, entry.1)).for_each(|entry| *entry.0 = DROPPED);
+            }
         });
     }
 

@@ -12,7 +12,7 @@ use crate::mesh::{NO_LINK, flat};
 use planefit::buffer::make_room;
 
 /// A range of more vertices than this is shared between threads.
-const SERIAL_VERTICES: usize = 4096;
+const SERIAL_VERTICES: usize = 512;
 
 /// Triangulates distinct points in Z-order. `cuts[v]` separates vertex `v` from the one before.
 pub(super) fn triangulate(points: &[Point], cuts: &[Cut], mesh: &mut Mesh) {

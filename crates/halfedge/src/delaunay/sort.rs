@@ -80,7 +80,7 @@ impl Sorter {
         let blocks = (points.par_chunks(BLOCK), self.sites.par_chunks_mut(BLOCK), self.starts.par_chunks_mut(row));
         blocks.into_par_iter().enumerate().for_each(|(block, (points, sites, starts))| {
             let valid = || points.iter().enumerate().filter(|(_, point)| !point[0].is_nan());
-            let mut keys = [0; BLOCK];
+            let mut keys = vec![0; points.len()];
             starts.fill(0);
             for (index, &point) in valid() {
                 keys[index] = curve(flushed(point));
@@ -208,6 +208,9 @@ impl Sorted {
     /// Keeps the first of each run of equal points and records the others.
     fn merge_duplicates(&mut self) {
         self.duplicates.clear();
+        if !self.cuts.iter().fold(false, |any, &cut| any | (cut == Cut::NONE)) {
+            return;
+        }
         let (mut kept, mut start) = (0, 0);
         while start < self.cuts.len() {
             let distinct = 1 + self.cuts[start + 1..].iter().take_while(|&&cut| cut != Cut::NONE).count();

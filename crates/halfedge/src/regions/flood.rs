@@ -1,19 +1,20 @@
 //! Region growing on any mesh (the paper's Algorithm 5).
 
-use crate::{EdgeId, Topology, TriangleId};
+use planefit::{Bits, Pool};
+use rayon::prelude::*;
 
+use super::components::{Component, Components};
 use super::harvest::Harvest;
 use super::region::RegionScratch;
-use crate::{Grown, Region};
-use planefit::Pool;
-use planefit::simd::vectorised;
+use crate::{EdgeId, Grown, Region, Topology, TriangleId};
 
-/// A region of fewer triangles is not worth a second task.
-const SHARED: usize = 1024;
+/// A region of more triangles is shared between tasks.
+const SHARED: usize = 4096;
 
 /// Scratch memory for growing regions.
 #[derive(Debug, Default)]
 pub struct Flood {
+    components: Pool<Components>,
     growths: Pool<Growth>,
     regions: Pool<RegionScratch>,
 }
@@ -26,10 +27,20 @@ pub struct HeightLimit<'a> {
     pub heights: &'a [f32],
 }
 
-/// The state of one group's task.
+impl HeightLimit<'_> {
+    /// Whether the triangles are all within the limit of each other, so that it cannot part them.
+    fn holds(&self, component: &Component<'_>) -> bool {
+        let heights = || component.parts.iter().copied().flatten().map(|triangle| self.heights[triangle.index()]);
+        let lowest = heights().fold(f32::INFINITY, |lowest, height| if height < lowest { height } else { lowest });
+        // A margin for the rounding of their mean.
+        heights().all(|height| height - lowest <= 0.99 * self.limit)
+    }
+}
+
+/// The state of one task.
 #[derive(Debug, Default)]
 struct Growth {
-    /// A bit for each triangle of the group that no region has taken yet. None is left when a task ends.
+    /// A bit for each triangle that no region has taken yet. None is left when a task ends.
     free: Vec<u64>,
     /// The growing region's triangles, in the order they joined.
     triangles: Vec<TriangleId>,
@@ -38,6 +49,9 @@ struct Growth {
 
 impl Flood {
     /// Grows the regions of groups `0..group_count`, given each triangle's group.
+    ///
+    /// The limit makes growing depend on its order, but never leads it out of a connected set. So those sets are
+    /// found first, and only the large ones that it may part are grown in that order, each as a task.
     pub fn grow<R: Send>(
         &self,
         mesh: &impl Topology,
@@ -47,35 +61,36 @@ impl Flood {
         finish: impl Fn(Region<'_>) -> R + Sync,
     ) -> Grown<R> {
         let harvest = Harvest::default();
-        let deliver = |group: usize, triangles: Vec<TriangleId>| {
-            let rank = triangles[0].index();
-            self.regions.with(|scratch| harvest.push(rank, finish(region(mesh, scratch, group, &triangles))));
+        let deliver = |group: usize, parts: &[&[TriangleId]]| {
+            let rank = parts[0][0].index();
+            self.regions.with(|scratch| harvest.push(rank, finish(self.region(mesh, scratch, group, parts))));
         };
-        rayon::scope(|scope| {
-            for group in 0..group_count {
-                let (harvest, deliver) = (&harvest, &deliver);
-                scope.spawn(move |scope| {
-                    self.growths.with(|growth| {
-                        growth.free.clear();
-                        vectorised(
-                            #[inline(always)]
-                            || mark_members(groups, group as u8, &mut growth.free),
-                        );
-                        let mut largest = 0;
-                        for word in 0..growth.free.len() {
-                            while growth.free[word] != 0 {
-                                let seed = TriangleId::new(word as u32 * 64 + growth.free[word].trailing_zeros());
-                                growth.spread(mesh, seed, limit);
-                                largest = largest.max(growth.triangles.len());
-                                if growth.triangles.len() >= min_triangles {
-                                    let triangles = std::mem::take(&mut growth.triangles);
-                                    scope.spawn(move |_| deliver(group, triangles));
-                                }
-                            }
-                        }
-                        harvest.note_size(largest);
+        let grow = |component: &Component<'_>| {
+            let group = usize::from(groups[component.parts[0][0].index()]);
+            let mut regions = Vec::new();
+            match limit.filter(|limit| !limit.holds(component)) {
+                None => {
+                    harvest.note_size(component.size);
+                    if component.size >= min_triangles {
+                        deliver(group, &component.parts);
+                    }
+                }
+                limit => self.growths.with(|growth| {
+                    growth.part(mesh, component, limit, |triangles| {
+                        harvest.note_size(triangles.len());
+                        regions.extend((triangles.len() >= min_triangles).then(|| triangles.to_vec()));
                     });
-                });
+                }),
+            }
+            regions.par_iter().for_each(|triangles| deliver(group, &[triangles]));
+        };
+        self.components.with(|components| {
+            components.find(mesh, groups, group_count);
+            // The largest start first, so that no thread is left with one at the end.
+            components.list(min_triangles..usize::MAX).iter().par_bridge().for_each(grow);
+            if harvest.largest() < min_triangles {
+                let small = components.list(0..min_triangles);
+                small.iter().take_while(|component| component.size > harvest.largest()).for_each(grow);
             }
         });
         harvest.finish()
@@ -90,73 +105,77 @@ impl Flood {
         mut visit: impl FnMut(Region<'_>),
     ) {
         self.growths.with(|growth| {
-            growth.free.resize(mesh.triangle_count().div_ceil(64), 0);
-            triangles.clone().for_each(|triangle| growth.free[triangle.index() / 64] |= 1 << (triangle.index() % 64));
+            growth.set_free(mesh, triangles.clone());
             for seed in triangles {
                 if is_set(&growth.free, seed) {
                     growth.spread(mesh, seed, None);
-                    self.regions.with(|scratch| visit(region(mesh, scratch, group, &growth.triangles)));
+                    self.regions.with(|scratch| visit(self.region(mesh, scratch, group, &[&growth.triangles])));
                 }
             }
         });
     }
-}
 
-fn region<'a>(
-    mesh: &impl Topology,
-    scratch: &'a mut RegionScratch,
-    group: usize,
-    triangles: &[TriangleId],
-) -> Region<'a> {
-    scratch.reset(mesh);
-    let count = triangles.len();
-    triangles.iter().for_each(|triangle| scratch.triangles.insert(triangle.index()));
-    // In the order of their numbers, the triangles are read from memory as a stream.
-    let spans = scratch.triangles.spans();
-    let RegionScratch { triangles: inside, vertices, .. } = scratch;
-    let mut corners = || {
-        for span in &spans {
-            for triangle in span.clone() {
-                mesh.corners(TriangleId::new(triangle)).iter().for_each(|corner| vertices.insert(corner.index()));
-            }
-        }
-    };
-    let border = || {
-        let mut candidates: Vec<EdgeId> = Vec::new();
-        for span in &spans {
-            for triangle in span.clone() {
-                let triangle = TriangleId::new(triangle);
-                let [a, b, c] = mesh.neighbours(triangle);
-                let joined =
-                    |neighbour: Option<TriangleId>| neighbour.is_some_and(|other| inside.contains(other.index()));
-                if !(joined(a) & joined(b) & joined(c)) {
-                    candidates.extend(triangle.edges());
-                }
-            }
-        }
-        candidates
-    };
-    let ((), border) = if count < SHARED { (corners(), border()) } else { rayon::join(corners, border) };
-    scratch.region(mesh, border.into_iter(), group, count, 0)
-}
-
-/// Appends a bit for each triangle: whether it is of this group.
-#[inline(always)]
-fn mark_members(groups: &[u8], group: u8, bits: &mut Vec<u64>) {
-    let (blocks, rest) = groups.as_chunks::<64>();
-    let mut last = [!group; 64];
-    last[..rest.len()].copy_from_slice(rest);
-    for block in blocks.iter().chain([&last]) {
-        let (mut flags, mut word) = ([0; 64], 0);
-        for i in 0..64 {
-            flags[i] = u8::from(block[i] == group);
-        }
-        for (byte, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-            // The product gathers the low bits of the eight bytes in its top byte.
-            word |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * byte);
-        }
-        bits.push(word);
+    fn region<'a>(
+        &self,
+        mesh: &impl Topology,
+        scratch: &'a mut RegionScratch,
+        group: usize,
+        parts: &[&[TriangleId]],
+    ) -> Region<'a> {
+        scratch.reset(mesh);
+        let count = parts.iter().map(|part| part.len()).sum();
+        let RegionScratch { triangles: inside, vertices, .. } = scratch;
+        let mut mark =
+            || parts.iter().for_each(|part| part.iter().for_each(|triangle| inside.insert(triangle.index())));
+        let mut border = if count <= SHARED {
+            mark();
+            mark_corners(mesh, parts, vertices);
+            border(mesh, parts, inside)
+        } else {
+            let stretches: Vec<&[TriangleId]> = parts.iter().flat_map(|part| part.chunks(SHARED)).collect();
+            let tasks = || stretches.par_chunks(stretches.len().div_ceil(count / SHARED));
+            let corners = |parts: &[&[TriangleId]]| {
+                self.regions.with(|scratch| {
+                    scratch.reset(mesh);
+                    mark_corners(mesh, parts, &mut scratch.vertices);
+                    scratch.vertices.spans()
+                })
+            };
+            let ((), spans) = rayon::join(mark, || tasks().map(corners).collect::<Vec<_>>());
+            spans.iter().flatten().for_each(|span| vertices.insert_range(span.start as usize..span.end as usize));
+            tasks().flat_map_iter(|parts| border(mesh, parts, inside)).collect()
+        };
+        // The first seed on a loop decides where its ring begins.
+        border.sort();
+        scratch.seeds = border;
+        scratch.region(mesh, std::iter::empty(), group, count, 0)
     }
+}
+
+fn mark_corners(mesh: &impl Topology, parts: &[&[TriangleId]], vertices: &mut Bits) {
+    for &part in parts {
+        for &triangle in part {
+            mesh.corners(triangle).iter().for_each(|corner| vertices.insert(corner.index()));
+        }
+    }
+}
+
+/// The half-edges of some triangles that have no neighbour `inside`.
+fn border(mesh: &impl Topology, parts: &[&[TriangleId]], inside: &Bits) -> Vec<EdgeId> {
+    const RUN: usize = 64;
+    let (mut border, mut found) = (Vec::new(), [EdgeId::default(); 4 * RUN]);
+    for run in parts.iter().flat_map(|part| part.chunks(RUN)) {
+        let mut count = 0_u8;
+        for &triangle in run {
+            let (edges, neighbours) = (triangle.edges(), mesh.neighbours(triangle));
+            for side in 0..3 {
+                found[usize::from(count)] = edges[side];
+                count += u8::from(!inside.contains(neighbours[side].map_or(usize::MAX, TriangleId::index)));
+            }
+        }
+        border.extend_from_slice(&found[..count.into()]);
+    }
+    border
 }
 
 #[inline]
@@ -165,6 +184,33 @@ fn is_set(bits: &[u64], triangle: TriangleId) -> bool {
 }
 
 impl Growth {
+    fn set_free(&mut self, mesh: &impl Topology, triangles: impl Iterator<Item = TriangleId>) {
+        self.free.resize(mesh.triangle_count().div_ceil(64), 0);
+        triangles.for_each(|triangle| self.free[triangle.index() / 64] |= 1 << (triangle.index() % 64));
+    }
+
+    /// Calls `visit` with each region of a component. Each grows from the least triangle that is left.
+    fn part(
+        &mut self,
+        mesh: &impl Topology,
+        component: &Component<'_>,
+        limit: Option<HeightLimit<'_>>,
+        mut visit: impl FnMut(&[TriangleId]),
+    ) {
+        let triangles = || component.parts.iter().copied().flatten().copied();
+        self.set_free(mesh, triangles());
+        self.spread(mesh, component.parts[0][0], limit);
+        visit(&self.triangles);
+        let mut left: Vec<_> = triangles().filter(|&triangle| is_set(&self.free, triangle)).collect();
+        left.sort_unstable();
+        for seed in left {
+            if is_set(&self.free, seed) {
+                self.spread(mesh, seed, limit);
+                visit(&self.triangles);
+            }
+        }
+    }
+
     /// Grows one region a ring at a time, each ring tested against the mean height of those before it.
     ///
     /// The loops always write and only sometimes advance. With no branch to mispredict, the

@@ -30,6 +30,10 @@ impl<R> Harvest<R> {
         self.largest.fetch_max(triangles, Ordering::Relaxed);
     }
 
+    pub fn largest(&self) -> usize {
+        self.largest.load(Ordering::Relaxed)
+    }
+
     /// `rank` is unique to the result and decides its place.
     pub fn push(&self, rank: usize, result: R) {
         self.results.lock().unwrap_or_else(PoisonError::into_inner).push((rank, result));

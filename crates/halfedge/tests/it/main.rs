@@ -2,6 +2,7 @@
 
 mod builder;
 mod delaunay;
+mod regions;
 mod smooth;
 
 use std::hash::{DefaultHasher, Hasher};

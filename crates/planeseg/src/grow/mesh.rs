@@ -45,14 +45,21 @@ impl Grower {
                 || directions.assign(normals, nearest),
             );
             groups.fill(NO_GROUP as u8);
+            // Listed first, since whether a triangle has a direction cannot be predicted.
+            let (mut members, mut count) = ([0; CHUNK], 0);
             for (index, &nearest) in nearest.iter().enumerate() {
-                let Some(unit) = directions.units.get(nearest as usize) else { continue };
-                let corners = corners(mesh, first + index);
-                let [a, b, c] =
-                    [points.offsets.get(corners[0]), points.offsets.get(corners[1]), points.offsets.get(corners[2])];
+                members[count % CHUNK] = index as u16;
+                count += usize::from(nearest != NO_GROUP);
+            }
+            let Vectors { x, y, z } = &points.offsets;
+            let (x, y, z) = (&x[..], &y[..x.len()], &z[..x.len()]);
+            let point = |vertex: usize| [x[vertex], y[vertex], z[vertex]];
+            for index in members[..count].iter().map(|&index| usize::from(index)) {
+                let (unit, corners) = (directions.units[nearest[index] as usize], corners(mesh, first + index));
+                let [a, b, c] = [point(corners[0]), point(corners[1]), point(corners[2])];
                 heights[index] = (0..3).map(|axis| unit[axis] * (a[axis] + b[axis] + c[axis])).sum::<f32>() / 3.0;
-                let fits = is_short([a, b, c], max_squared) && !criteria.masks_out(corners);
-                groups[index] = if fits { nearest } else { NO_GROUP } as u8;
+                let fits = is_short([a, b, c], max_squared) & !criteria.masks_out(corners);
+                groups[index] = if fits { nearest[index] } else { NO_GROUP } as u8;
             }
         });
 
