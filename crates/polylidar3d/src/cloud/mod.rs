@@ -228,11 +228,14 @@ impl<'a> Cloud<'a> {
     }
 
     /// Whether a point is finite.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_valid(&self, index: usize) -> bool {
         match &self.data {
             Data::Depth { depth, .. } => depth.get(index).is_some(),
-            _ => self.point(index).iter().all(|value| value.is_finite()),
+            _ => {
+                let [x, y, z] = self.point(index);
+                x.is_finite() & y.is_finite() & z.is_finite()
+            }
         }
     }
 

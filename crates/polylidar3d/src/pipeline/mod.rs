@@ -23,6 +23,7 @@ use crate::{Device, Error, Kind};
 
 /// The scratch memory of every pipeline. Those that never run hold none.
 pub(crate) struct Pipelines {
+    device: Device,
     paper: paper::Paper,
     fitting: fitted::Fitting,
     image: image::ImagePipeline,
@@ -36,6 +37,7 @@ pub(crate) struct Pipelines {
 impl Pipelines {
     pub fn new(device: Device) -> Result<Self, Error> {
         Ok(Self {
+            device,
             paper: Default::default(),
             fitting: Default::default(),
             image: image::ImagePipeline::new(device)?,
@@ -48,7 +50,11 @@ impl Pipelines {
     }
 
     pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
-        let labels = self.route(job, history);
+        // From outside the pool, each parallel step would put this thread to sleep and wake it again.
+        let labels = match self.device {
+            Device::Cpu => rayon::scope(|_| self.route(job, history)),
+            _ => self.route(job, history),
+        };
         // Even the largest images come in streams.
         if job.is_huge && job.cloud.shape().is_none() {
             (self.paper, self.fitting, self.triangulated) = Default::default();

@@ -1,5 +1,6 @@
 //! The paper's removal of single stray returns from a spinning LiDAR's scan.
 
+use planefit::vec3::{dot, sub};
 use rayon::prelude::*;
 
 /// A gap is small if under this many times the local median gap.
@@ -10,16 +11,34 @@ const MEDIAN_RANGE: (f32, f32) = (0.01, 0.1);
 const REACH: usize = 4;
 /// A point this far from both of its neighbours, in metres, is stray.
 const LONELY: f32 = 15.0;
+/// Points to a parallel task, and the points on each side of one that decide whether it is stray.
+const TASK: usize = 4096;
+const CONTEXT: usize = REACH + 3;
 
 /// Removes stray points from `kept`, which lists points in the order they were measured.
 ///
 /// A point is stray if it leaves a run of close points and the run resumes right after it.
 pub(super) fn remove_outliers(kept: &mut Vec<u32>, point: impl Fn(usize) -> [f64; 3] + Sync, unit: f64) {
-    let gap = |pair: &[u32]| {
-        let (a, b) = (point(pair[0] as usize), point(pair[1] as usize));
-        (((0..3).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>() * unit * unit) as f32).sqrt()
+    let stays = |task: usize| {
+        let own = task * TASK..((task + 1) * TASK).min(kept.len());
+        let context = own.start.saturating_sub(CONTEXT)..(own.end + CONTEXT).min(kept.len());
+        let strays = strays(&kept[context.clone()], &point, unit);
+        let mut strays = strays[own.start - context.start..].iter();
+        let mut own = kept[own].to_vec();
+        own.retain(|_| strays.next() != Some(&true));
+        own
     };
-    let gaps: Vec<f32> = kept.par_windows(2).with_min_len(4096).map(gap).collect();
+    *kept = (0..kept.len().div_ceil(TASK)).into_par_iter().map(stays).collect::<Vec<_>>().concat();
+}
+
+/// Whether each of some consecutive points is stray.
+fn strays(kept: &[u32], point: impl Fn(usize) -> [f64; 3], unit: f64) -> Vec<bool> {
+    let points: Vec<_> = kept.iter().map(|&index| point(index as usize)).collect();
+    let gap = |pair: &[[f64; 3]]| {
+        let step = sub(pair[0], pair[1]);
+        ((dot(step, step) * unit * unit) as f32).sqrt()
+    };
+    let gaps: Vec<f32> = points.windows(2).map(gap).collect();
     let small = small_gaps(&gaps);
     // Point `i` lies between gaps `i - 1` and `i`.
     let mut stray = vec![false; kept.len()];
@@ -29,8 +48,7 @@ pub(super) fn remove_outliers(kept: &mut Vec<u32>, point: impl Fn(usize) -> [f64
     for (stray, six) in stray.iter_mut().skip(3).zip(small.windows(6)) {
         *stray |= six[0] & six[1] & !six[2] & !six[3] & six[4] & six[5];
     }
-    let mut strays = stray.into_iter();
-    kept.retain(|_| strays.next() != Some(true));
+    stray
 }
 
 fn small_gaps(gaps: &[f32]) -> Vec<bool> {
@@ -64,6 +82,16 @@ mod tests {
         assert_eq!(removed(|i| if i == 20 { 0.5 } else { 0.0 }, 0.03), [20]);
         assert!(removed(|i| if i >= 20 { 0.5 } else { 0.0 }, 0.03).is_empty());
         assert!(removed(|i| if i == 20 || i == 21 { 0.5 } else { 0.0 }, 0.03).is_empty());
+    }
+
+    #[test]
+    fn the_seams_between_tasks_change_nothing() {
+        let all: Vec<u32> = (0..40 * TASK as u32 + 5).collect();
+        let point = |i: usize| [0.04 * i as f64, 0.0, 0.1 * ((i * i) as f64).sin().powi(9)];
+        let mut kept = all.clone();
+        remove_outliers(&mut kept, point, 1.0);
+        let whole = all.iter().zip(strays(&all, point, 1.0)).filter(|entry| !entry.1).map(|entry| *entry.0);
+        assert!(kept.len() < all.len() - 1000 && whole.eq(kept));
     }
 
     #[test]

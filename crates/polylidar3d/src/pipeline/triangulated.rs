@@ -1,10 +1,14 @@
 //! The Delaunay triangulation of the points that take part, and the way back to the input's order.
 
 use halfedge::Delaunay;
+use rayon::prelude::*;
 
 use super::outliers::remove_outliers;
 use crate::job::Job;
 use crate::{Error, Kind, Stage};
+
+/// Points to a parallel task.
+const TASK: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct Triangulated {
@@ -53,9 +57,15 @@ impl Triangulated {
         job.begin(Stage::Prepare);
         let count =
             u32::try_from(cloud.len()).map_err(|_| Error::Input(format!("{} points are too many", cloud.len())))?;
-        let kept = self.kept.get_or_insert_default();
-        kept.clear();
-        kept.extend((0..count).step_by(config.stride).filter(|&index| cloud.is_valid(index as usize)));
+        let valid = |task: usize| {
+            let indices =
+                (task * TASK..(count as usize).div_ceil(config.stride)).take(TASK).map(|at| at * config.stride);
+            let mut valid = Vec::with_capacity(TASK);
+            valid.extend(indices.filter(|&index| cloud.is_valid(index)).map(|index| index as u32));
+            valid
+        };
+        let tasks = (0..(count as usize).div_ceil(config.stride).div_ceil(TASK)).into_par_iter();
+        let kept = self.kept.insert(tasks.map(valid).collect::<Vec<_>>().concat());
         if config.remove_outliers {
             remove_outliers(kept, |index| cloud.point(index), cloud.unit());
         }
