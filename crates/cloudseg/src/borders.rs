@@ -3,75 +3,128 @@
 use planefit::vec3::{Vec3, dot};
 use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE, Partition};
+use crate::blocks;
+use crate::graph::{Graph, NONE, ranks};
+use crate::partition::{Part, Partition};
 use crate::tuning::{BACK, MIN_BRIDGED, SHALLOW, SMOOTH, SWEEPS};
 
 struct Judge<'a, G> {
     graph: &'a G,
     partition: &'a Partition,
-    /// For each labelled node, the steps to one whose normal agrees with its plane. Limiting them
-    /// keeps a plane from creeping along a slice of a wall or a tree.
-    steps: &'a [u8],
 }
 
-/// Gives each node at a border to the best plane around it, until none changes.
+/// A part that has reached a node.
+#[derive(Clone, Copy)]
+struct Offer {
+    node: u32,
+    label: u32,
+    /// The steps from a node whose normal agrees with the plane. Limiting them keeps a plane from creeping along a
+    /// slice of a wall or a tree.
+    steps: u8,
+    /// The steps from where the border was.
+    travel: u8,
+}
+
+/// The moving borders of one block.
+struct Front<'a> {
+    start: u32,
+    labels: &'a mut [u32],
+    /// The nodes that have changed and not yet passed their part on.
+    queue: Vec<Offer>,
+    /// The last part that did not fit each node.
+    refused: Vec<u32>,
+    /// Offers to nodes of other blocks, and from them.
+    sent: Vec<Offer>,
+    received: Vec<Offer>,
+}
+
+/// Gives each node at a border to the best plane around it, until none changes. Returns the labels as they were.
+/// `outside` marks, for each node, at least those of its neighbours that are not on its part.
 ///
-/// A sweep reads only the labels of the sweep before, so the threads' order does not matter.
-pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition) {
-    let labels = &partition.labels;
-    let first_steps = |node: u32| match labels[node as usize] {
-        label if label != NONE && graph.agreement(node, &partition.parts[label as usize].plane) >= SMOOTH => 0,
-        _ => G::CREASE_STEPS,
-    };
-    let mut steps: Vec<u8> = graph.nodes().map(first_steps).collect();
-    let at_border = |&node: &u32| {
-        let foreign = |label: u32| label != NONE && label != labels[node as usize];
-        graph.neighbours(node).iter().any(|&other| foreign(labels[other as usize]))
-    };
-    let mut active: Vec<u32> = graph.nodes().filter(at_border).collect();
-    let mut queued = vec![0; steps.len()];
-    for sweep in 1..=SWEEPS * G::CREASE_STEPS {
-        let judge = Judge { graph, partition, steps: &steps };
-        let changes: Vec<_> = active.par_iter().with_min_len(256).filter_map(|&node| judge.change(node)).collect();
-        active.clear();
-        for (node, label, step) in changes {
-            (partition.labels[node as usize], steps[node as usize]) = (label, step);
-            let around = graph.neighbours(node).iter();
-            active.extend(around.filter(|&&other| std::mem::replace(&mut queued[other as usize], sweep) != sweep));
+/// Blocks work apart, and exchange offers in their own order, so the threads' order does not matter.
+pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, outside: &[u16]) -> Vec<u32> {
+    let mut labels = partition.labels.clone();
+    let judge = Judge { graph, partition };
+    let blocks = blocks::split(graph, &mut labels);
+    let mut fronts: Vec<_> = blocks.map(|(start, labels)| judge.begin(start, labels, outside)).collect();
+    loop {
+        let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();
+        if sent.is_empty() {
+            break;
         }
+        for offer in sent {
+            fronts[graph.blocks().partition_point(|&start| start <= offer.node) - 1].received.push(offer);
+        }
+        fronts.par_iter_mut().with_min_len(4).for_each(|front| judge.advance(front));
     }
+    std::mem::replace(&mut partition.labels, labels)
 }
 
 impl<G: Graph> Judge<'_, G> {
-    /// The node with its new label and steps, if a neighbour's part suits it better than its own.
-    fn change(&self, node: u32) -> Option<(u32, u32, u8)> {
-        let own = self.partition.labels[node as usize];
-        let (mut best, mut best_steps, mut refused) = (own, 0, NONE);
-        for &other in self.graph.neighbours(node) {
-            let label = self.partition.labels[other as usize];
-            if label == NONE || label == own || label == best || label == refused {
-                continue;
-            }
-            let part = &self.partition.parts[label as usize];
-            let agreement = self.graph.agreement(node, &part.plane);
-            let steps = if agreement >= SMOOTH { 0 } else { self.steps[other as usize] + 1 };
-            if steps > G::CREASE_STEPS {
-                continue;
-            }
-            let distance = self.graph.distance(node, &part.plane);
-            let fits = agreement > BACK && distance <= self.partition.tolerance(part);
-            if fits && (best == NONE || self.beats(node, label, distance, best)) {
-                (best, best_steps) = (label, steps);
-            } else {
-                refused = label;
+    fn begin<'a>(&self, start: u32, labels: &'a mut [u32], outside: &[u16]) -> Front<'a> {
+        let (nodes, refused) = (start..start + labels.len() as u32, vec![NONE; labels.len()]);
+        let mut front = Front { start, labels, queue: Vec::new(), refused, sent: Vec::new(), received: Vec::new() };
+        for node in nodes.filter(|&node| outside[node as usize] != 0) {
+            let label = self.partition.labels[node as usize];
+            if let Some(part) = self.partition.parts.get(label as usize) {
+                let steps = if self.graph.agreement(node, &part.plane) >= SMOOTH { 0 } else { G::CREASE_STEPS };
+                self.pass_on(&mut front, Offer { node, label, steps, travel: 0 }, outside[node as usize].into());
             }
         }
-        (best != own).then_some((node, best, best_steps))
+        self.advance(&mut front);
+        front
     }
 
-    /// Whether `label`, whose plane is `distance` from the node, has a better claim than `holder`.
-    fn beats(&self, node: u32, label: u32, distance: f64, holder: u32) -> bool {
-        let (new, old) = (&self.partition.parts[label as usize], &self.partition.parts[holder as usize]);
+    /// Passes parts on, breadth first, as far as the block's nodes accept them.
+    fn advance(&self, front: &mut Front<'_>) {
+        for offer in std::mem::take(&mut front.received) {
+            self.offer(front, offer, &self.partition.parts[offer.label as usize]);
+        }
+        let mut next = 0;
+        while let Some(&taken) = front.queue.get(next) {
+            next += 1;
+            let differs = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize) != Some(&taken.label);
+            if !differs(taken.node) && taken.travel < SWEEPS * G::CREASE_STEPS {
+                self.pass_on(front, taken, self.graph.which(taken.node, differs));
+            }
+        }
+        front.queue = Vec::new();
+    }
+
+    /// Offers a node's part to the neighbours that are marked.
+    #[inline(always)]
+    fn pass_on(&self, front: &mut Front<'_>, Offer { node, label, steps, travel }: Offer, marked: u32) {
+        let (part, around) = (&self.partition.parts[label as usize], self.graph.neighbours(node));
+        for rank in ranks(marked) {
+            self.offer(front, Offer { node: around[rank], label, steps: steps + 1, travel: travel + 1 }, part);
+        }
+    }
+
+    #[inline(always)]
+    fn offer(&self, front: &mut Front<'_>, offer: Offer, part: &Part) {
+        let (Offer { node, label, .. }, place) = (offer, offer.node.wrapping_sub(front.start) as usize);
+        let Some(&holder) = front.labels.get(place) else { return front.sent.push(offer) };
+        if (holder == label) | (front.refused[place] == label) {
+            return;
+        }
+        let (distance, held_by) = (self.graph.distance(node, &part.plane), self.partition.parts.get(holder as usize));
+        // Two parts may each have a claim on the other's node. It does not go back, so that the borders come to rest.
+        let wins = |old: &Part| self.partition.labels[node as usize] != label && self.beats(node, part, distance, old);
+        if distance > self.partition.tolerance(part) || !held_by.is_none_or(wins) {
+            front.refused[place] = label;
+            return;
+        }
+        let agreement = self.graph.agreement(node, &part.plane);
+        let steps = if agreement >= SMOOTH { 0 } else { offer.steps };
+        if steps <= G::CREASE_STEPS && agreement > BACK {
+            front.labels[place] = label;
+            front.queue.push(Offer { steps, ..offer });
+        }
+    }
+
+    /// Whether `new`, whose plane is `distance` from the node, has a better claim than `old`.
+    #[inline(always)]
+    fn beats(&self, node: u32, new: &Part, distance: f64, old: &Part) -> bool {
         let (held_at, cosine) = (self.graph.distance(node, &old.plane), dot(new.plane.normal, old.plane.normal));
         // Near a shallow ridge, noise decides which plane is nearer. The difference of the two heights is
         // free of it, and changes sign where the planes intersect.

@@ -5,22 +5,24 @@
 
 use planefit::vec3::dot;
 
-use crate::graph::{Graph, NONE, Partition};
+use crate::graph::{Graph, NONE};
+use crate::partition::Partition;
 use crate::tuning::{DISTINCT, MIN_BRIDGED};
 
 /// Gives each sharp and narrow part the free sites and the smaller parts that lie on its plane within two steps of it.
 pub(crate) fn bridge(graph: &impl Graph, partition: &mut Partition) {
-    let mut order: Vec<usize> = (0..partition.parts.len()).filter(|&label| partition.parts[label].is_sharp()).collect();
+    let can_bridge = |&label: &usize| partition.parts[label].is_sharp() && partition.parts[label].count >= MIN_BRIDGED;
+    let mut order: Vec<usize> = (0..partition.parts.len()).filter(can_bridge).collect();
     if order.is_empty() {
         return;
     }
-    let mut members = partition.members();
+    let (members, before) = (partition.members(), partition.labels.clone());
     order.sort_by_key(|&label| std::cmp::Reverse(members[label].len()));
     let mut crossed = vec![NONE; partition.labels.len()];
     for label in order {
         let (part, own) = (partition.parts[label], label as u32);
         let tolerance = partition.tolerance(&part);
-        let mut stack = std::mem::take(&mut members[label]);
+        let mut stack = members[label].to_vec();
         stack.retain(|&site| partition.labels[site as usize] == own);
         if stack.len() < MIN_BRIDGED || !partition.is_narrow(graph, &stack) {
             continue;
@@ -44,4 +46,5 @@ pub(crate) fn bridge(graph: &impl Graph, partition: &mut Partition) {
             }
         }
     }
+    partition.refit(graph, &before, partition.parts.len());
 }

@@ -1,17 +1,21 @@
 //! Gathers a cloud's points into octree cells, each of its own size.
 
+use std::ops::Range;
+
 use halfedge::Vectors;
 use planefit::quantile;
-use planefit::vec3::{Vec3, add, narrow, scale, widen};
-use planefit::zorder::code_3d;
+use planefit::vec3::{Vec3, add, narrow, scale, sub, widen};
+use planefit::zorder::{code_3d, sorted};
 use rayon::prelude::*;
 
 use crate::graph::CHUNK;
 use crate::sample::distinct;
-use crate::tuning::{BULK_QUANTILES, ODD_OFFSET, WILD};
+use crate::tuning::{BULK_QUANTILES, FEW_JOINS, ODD_OFFSET, WILD};
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;
+/// The same where only a rough order is wanted. These and an item's number fit one word.
+const ORDER_BITS: u32 = 10;
 
 /// Cells that hold points, in Z-order.
 pub(crate) struct Cells {
@@ -21,6 +25,7 @@ pub(crate) struct Cells {
     order: Vec<u32>,
     /// Where each cell starts in `order`, and where the last ends.
     starts: Vec<u32>,
+    /// The cells' places in Z-order. Only finding their neighbours needs them.
     pub codes: Vec<u64>,
     /// The mean of each cell's points.
     pub centres: Vec<[f32; 3]>,
@@ -36,27 +41,28 @@ pub(crate) struct Usable {
 impl Usable {
     /// Leaves out points that are masked or not finite, and wild ones, which would cost the grid its resolution.
     pub fn new(points: &Vectors, mask: Option<&[bool]>) -> Self {
-        let at = |index: u32| widen(points.get(index as usize));
-        let valid =
-            |&index: &u32| at(index).iter().all(|v| v.is_finite()) && mask.is_none_or(|mask| mask[index as usize]);
-        let mut indices: Vec<u32> = (0..points.len() as u32).filter(valid).collect();
-        let sample = distinct(indices.len(), |place| at(indices[place]));
-        let bulk = [0, 1, 2].map(|axis| {
-            let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
-            BULK_QUANTILES.map(|share| quantile(&mut values, share).unwrap_or(0.0))
-        });
-        let margin = WILD * bulk.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-        let (mut low, mut high) = ([f64::MAX; 3], [f64::MIN; 3]);
-        indices.retain(|&index| {
-            let point = at(index);
-            let near = |axis: usize| (bulk[axis][0] - margin..=bulk[axis][1] + margin).contains(&point[axis]);
-            let tame = margin == 0.0 || (0..3).all(near);
-            for axis in (0..3).filter(|_| tame) {
-                (low[axis], high[axis]) = (low[axis].min(point[axis]), high[axis].max(point[axis]));
-            }
-            tame
-        });
-        Self { indices, low, extent: (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max) }
+        let at = |index: usize| if mask.is_none_or(|mask| mask[index]) { points.get(index) } else { [f32::NAN; 3] };
+        let is_finite = |index: usize| at(index).iter().fold(true, |all, value| all & value.is_finite());
+        let mut indices: Vec<u32> = (0..points.len() as u32).collect();
+        indices.retain(|&index| is_finite(index as usize));
+        let bulk = bulk(indices.len(), |place| widen(at(indices[place] as usize)));
+        let margin = WILD * size(bulk);
+        let bounds = |indices: &[u32]| {
+            [&points.x, &points.y, &points.z].map(|values| {
+                let widened = |[low, high]: [f32; 2], &index: &u32| {
+                    let value = values[index as usize];
+                    [if value < low { value } else { low }, if value > high { value } else { high }]
+                };
+                indices.iter().fold([f32::MAX, f32::MIN], widened).map(f64::from)
+            })
+        };
+        let is_tame = |axis: usize, value: f64| (bulk[axis][0] - margin..=bulk[axis][1] + margin).contains(&value);
+        let mut limits = bounds(&indices);
+        if margin > 0.0 && !(0..3).all(|axis| limits[axis].iter().all(|&value| is_tame(axis, value))) {
+            indices.retain(|&index| (0..3).all(|axis| is_tame(axis, at(index as usize)[axis].into())));
+            limits = bounds(&indices);
+        }
+        Self { indices, low: limits.map(|[low, _]| low), extent: size(limits) }
     }
 }
 
@@ -64,25 +70,40 @@ impl Cells {
     /// Cells of one size: `size`, or the least that the codes allow.
     pub fn new(points: &Vectors, usable: &Usable, size: f64) -> Self {
         let size = size.max(usable.extent / f64::from((1 << BITS) - 2)).max(f64::MIN_POSITIVE);
+        let per_size = size.recip();
         let code = |index: u32| {
             let point = widen(points.get(index as usize));
-            let place = |axis: usize| ((point[axis] - usable.low[axis]) / size + ODD_OFFSET) as u32;
+            let place = |axis: usize| ((point[axis] - usable.low[axis]) * per_size + ODD_OFFSET) as u32;
             code_3d([place(0), place(1), place(2)])
         };
-        let mut sorted: Vec<(u64, u32)> =
-            usable.indices.par_iter().with_min_len(CHUNK).map(|&index| (code(index), index)).collect();
-        sorted.par_sort_unstable_by_key(|&(code, index)| u128::from(code) << 32 | u128::from(index));
-        let (codes, order): (Vec<u64>, Vec<u32>) = sorted.into_iter().unzip();
+        let (codes, mut order) = sorted(usable.indices.len(), |place| code(usable.indices[place]));
+        if usable.indices.len() < points.len() {
+            order.par_iter_mut().with_min_len(CHUNK).for_each(|place| *place = usable.indices[*place as usize]);
+        }
         let centres = order.par_iter().with_min_len(CHUNK).map(|&index| points.get(index as usize)).collect();
-        let mut cells = Self { size, starts: (0..=order.len() as u32).collect(), order, codes, centres };
-        cells.coarsen(&vec![0; cells.len()]);
+        let mut cells = Self { size, starts: (0..order.len() as u32 + 1).collect(), order, codes, centres };
+        cells.coarsen(|_| 0);
         cells
     }
 
-    pub fn len(&self) -> usize {
-        self.codes.len()
+    /// Cells of about this size. They are sorted anew only if so many points crowd that the exact size matters.
+    pub fn resized(mut self, points: &Vectors, usable: &Usable, size: f64) -> Self {
+        let level = self.level(size);
+        let joins = self.codes.windows(2).filter(|pair| (pair[0] ^ pair[1]) >> (3 * level) == 0).count();
+        if joins > self.len() / FEW_JOINS {
+            drop(self);
+            return Self::new(points, usable, size);
+        }
+        self.coarsen(|_| level);
+        self
     }
 
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.centres.len()
+    }
+
+    #[inline]
     pub fn points(&self, cell: usize) -> &[u32] {
         &self.order[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
@@ -93,19 +114,15 @@ impl Cells {
     }
 
     /// Joins runs of cells that share a cell of the level that each asks for. Returns the new cells' levels.
-    pub fn coarsen(&mut self, levels: &[u8]) -> Vec<u8> {
-        let (mut first, mut kept) = (0, Vec::new());
-        while first < self.len() {
-            let (mut end, mut sum) = (first, [0.0; 3]);
-            while end < self.len() && (self.codes[first] ^ self.codes[end]) >> (3 * levels[first].min(levels[end])) == 0
-            {
-                sum = add(sum, scale(widen(self.centres[end]), self.points(end).len() as f64));
-                end += 1;
-            }
-            let at = kept.len();
-            self.centres[at] = narrow(scale(sum, f64::from(self.starts[end] - self.starts[first]).recip()));
-            (self.codes[at], self.starts[at]) = (self.codes[first], self.starts[first]);
-            kept.push(levels[first]);
+    pub fn coarsen(&mut self, level: impl Fn(usize) -> u8) -> Vec<u8> {
+        let (mut first, mut kept, count) = (0, Vec::with_capacity(self.len()), self.len());
+        while first < count {
+            let (at, code, own) = (kept.len(), self.codes[first], level(first));
+            let is_apart = |&other: &usize| (code ^ self.codes[other]) >> (3 * own.min(level(other))) != 0;
+            let end = (first + 1..count).find(is_apart).unwrap_or(count);
+            self.centres[at] = if end == first + 1 { self.centres[first] } else { self.mean(first..end) };
+            (self.codes[at], self.starts[at]) = (code, self.starts[first]);
+            kept.push(own);
             first = end;
         }
         self.codes.truncate(kept.len());
@@ -114,4 +131,38 @@ impl Cells {
         self.starts.push(self.order.len() as u32);
         kept
     }
+
+    /// The mean of the points of these cells.
+    #[inline]
+    fn mean(&self, cells: Range<usize>) -> [f32; 3] {
+        let count = f64::from(self.starts[cells.end] - self.starts[cells.start]);
+        let total = |cell: usize| scale(widen(self.centres[cell]), (self.starts[cell + 1] - self.starts[cell]).into());
+        narrow(scale(cells.map(total).fold([0.0; 3], add), count.recip()))
+    }
+}
+
+/// The codes and the items, in Z-order.
+pub(crate) fn in_space_order(items: &[u32], position: impl Fn(u32) -> [f32; 3] + Sync) -> (Vec<u64>, Vec<u32>) {
+    let bulk = bulk(items.len(), |at| widen(position(items[at])));
+    // The bulk takes the middle half of the grid.
+    let (low, last) = (bulk.map(|[low, _]| low - size(bulk) / 2.0), (1u32 << ORDER_BITS) - 1);
+    let per_cell = f64::from(last) / (2.0 * size(bulk));
+    let place = |at: usize| sub(widen(position(items[at])), low).map(|offset| ((offset * per_cell) as u32).min(last));
+    let (codes, mut order) = sorted(items.len(), |at| code_3d(place(at)));
+    order.iter_mut().for_each(|at| *at = items[*at as usize]);
+    (codes, order)
+}
+
+/// The limits of most of the points, along each axis.
+fn bulk(count: usize, point: impl Fn(usize) -> Vec3) -> [[f64; 2]; 3] {
+    let sample = distinct(count, point);
+    [0, 1, 2].map(|axis| {
+        let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
+        BULK_QUANTILES.map(|share| quantile(&mut values, share).unwrap_or(0.0))
+    })
+}
+
+/// The longest side of a box.
+fn size(limits: [[f64; 2]; 3]) -> f64 {
+    limits.iter().map(|[low, high]| high - low).fold(0.0, f64::max)
 }

@@ -3,6 +3,7 @@
 use planefit::vec3::{Vec3, widen};
 use planefit::{Overrides, Vectors, median};
 
+use crate::blocks::add_parts;
 use crate::bridges::bridge;
 use crate::cells::{Cells, Usable};
 use crate::clutter::{grain, judge};
@@ -27,8 +28,8 @@ pub(crate) struct Settled {
 
 pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> Settled {
     let usable = Usable::new(points, overrides.mask);
-    let attempt = |noise: Noise| {
-        let sites = Sites::new(points, &usable, noise, overrides.spacing);
+    let attempt = |noise: Noise, finest: Option<Cells>| {
+        let sites = Sites::new(points, &usable, finest, noise, overrides.spacing);
         // A triangulation has two triangles to a point.
         let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
         // Where the noise is in doubt, nothing may widen the tolerance.
@@ -38,23 +39,23 @@ pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> 
             sites.noise,
             max_distance,
             |pieces| {
-                rescue(&sites, pieces);
-                bridge(&sites, pieces)
+                let (before, known) = (pieces.labels.clone(), pieces.parts.len());
+                add_parts(&sites, pieces, |block| rescue(&sites, block));
+                pieces.refit(&sites, &before, known);
+                bridge(&sites, pieces);
             },
             |part, members, all| judge(&sites, part, members, all, min_sites, up),
         );
-        let mut members = vec![Vec::new(); solved.surfaces.parts.len()];
-        for (label, site, point) in sites.point_labels(points, &solved) {
-            members[label as usize].push((site, point));
-        }
+        let members = sites.points_by_surface(points, &solved);
         let doubt = noise.doubtful.then_some(Doubt::SeldomFlat);
         Settled { sites, solved, members, min_sites, noise: noise.typical, doubt }
     };
     if let Some(noise) = overrides.noise {
-        return attempt(Noise::known(noise));
+        return attempt(Noise::known(noise), None);
     }
-    let noise = Noise::of_cloud(&Cells::new(points, &usable, 0.0));
-    let mut settled = attempt(noise);
+    let finest = Cells::new(points, &usable, 0.0);
+    let noise = Noise::of_cloud(&finest);
+    let mut settled = attempt(noise, Some(finest));
     let exact = noise.exact.filter(|_| settled.is_curved_shell());
     if (noise.doubtful && exact.is_none()) || overrides.max_distance.is_some() {
         return settled;
@@ -63,7 +64,7 @@ pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> 
     for _ in 0..RETRIES {
         let Some(noise) = better else { break };
         drop(settled);
-        settled = attempt(Noise::known(noise));
+        settled = attempt(Noise::known(noise), None);
         better = settled.disagreement(points);
     }
     Settled { doubt: better.map(Doubt::Scatter), ..settled }

@@ -3,7 +3,8 @@
 use planefit::vec3::{Vec3, dot, sub};
 use planefit::{Moments, QuadricSums};
 
-use crate::graph::{Graph, Part, Partition};
+use crate::graph::{Graph, ranks};
+use crate::partition::{Part, Partition};
 use crate::sites::Sites;
 use crate::solve::Verdict;
 use crate::tuning::{
@@ -22,17 +23,17 @@ pub(crate) fn judge(
     up: Vec3,
 ) -> Verdict {
     let (labels, sharp) = (&all.labels[..], part.is_sharp());
-    let sample: Vec<u32> = members.iter().step_by(members.len() / JUDGED_SITES + 1).copied().collect();
     if members.len() < min_sites || part.plane.width < MIN_WIDTH * part.noise {
         return Verdict::Small;
     }
+    let sample: Vec<u32> = members.iter().step_by(members.len() / JUDGED_SITES + 1).copied().collect();
     // A gutter or the rim of a roof is a row or two of points, and any such rows have a plane.
-    let breadth = breadth(sites, &sample, labels);
+    let is_narrow = |least: f64| !is_broad(sites, &sample, labels, least);
     let is_fringe = if sharp {
-        breadth < SHARP_BREADTH || is_conic(sites, part, &sample)
+        is_narrow(SHARP_BREADTH) || is_conic(sites, part, &sample)
     } else {
-        breadth < LEAST_BREADTH
-            || part.is_band(FRINGE_ROWS * (part.plane.thickness / sites.noise).clamp(1.0, ROUGH_FRINGE))
+        part.is_band(FRINGE_ROWS * (part.plane.thickness / sites.noise).clamp(1.0, ROUGH_FRINGE))
+            || is_narrow(LEAST_BREADTH)
     };
     if is_fringe && members.len() < labels.len() / 2 {
         return Verdict::Small;
@@ -68,15 +69,15 @@ pub(crate) fn judge(
 /// Whether a site's neighbours are on its plane or on other surfaces. In a tree they lie loose above and below it.
 fn is_clear(sites: &Sites, site: u32, part: &Part, all: &Partition) -> bool {
     let (own, height) = (all.labels[site as usize], part.plane.height(sites.position(site)));
-    let strays = |&other: &u32| {
-        let label = all.labels[other as usize];
-        if label == own || (part.plane.height(sites.position(other)) - height).abs() <= STRAY * part.noise {
-            return 0.0;
-        }
-        let is_solid = all.parts.get(label as usize).is_some_and(|part| part.count >= SOLID_SITES);
-        if is_solid { SOLID_STRAY } else { 1.0 }
+    let is_off = |other: u32| {
+        (all.labels[other as usize] != own)
+            & ((part.plane.height(sites.position(other)) - height).abs() > STRAY * part.noise)
     };
-    sites.neighbours(site).iter().map(strays).sum::<f64>() <= MAX_STRAYS
+    let stray = |rank: usize| {
+        let label = all.labels[sites.neighbours(site)[rank] as usize];
+        if all.parts.get(label as usize).is_some_and(|part| part.count >= SOLID_SITES) { SOLID_STRAY } else { 1.0 }
+    };
+    ranks(sites.which(site, is_off)).map(stray).sum::<f64>() <= MAX_STRAYS
 }
 
 /// Whether the sites lie on two lines or one ring, as those of a cylinder that was sampled in rows do.
@@ -88,14 +89,18 @@ fn is_conic(sites: &Sites, part: &Part, sample: &[u32]) -> bool {
     !sums.fit().determined
 }
 
-/// The mean width of the part within its sites' neighbourhoods, in spacings: near 1 on a wide surface.
-fn breadth(sites: &Sites, sample: &[u32], labels: &[u32]) -> f64 {
+/// Whether the part's mean width within its sites' neighbourhoods is `least` spacings. It is near 1 on a wide surface.
+fn is_broad(sites: &Sites, sample: &[u32], labels: &[u32], least: f64) -> bool {
     let breadth = |&site: &u32| {
         let own = sites.neighbours(site).iter().filter(|&&other| labels[other as usize] == labels[site as usize]);
         let around = Moments::of(own.chain([&site]).map(|&other| sites.position(other)));
         around.fit([0.0; 3]).width / sites.spacing_at(site)
     };
-    sample.iter().map(breadth).sum::<f64>() / sample.len() as f64
+    let mut lacking = least * sample.len() as f64;
+    sample.iter().any(|site| {
+        lacking -= breadth(site);
+        lacking <= 0.0
+    })
 }
 
 /// The part's scatter from one site to the next, to which a warp adds nothing.

@@ -3,7 +3,10 @@
 use planefit::vec3::{Vec3, add, scale};
 use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE};
+use crate::graph::{CHUNK, Graph, NONE, ranks};
+
+/// The pairs of parts that a task remembers having met. Nodes come in spatial order, so a few are enough.
+const RECENT: usize = 256;
 
 /// The border between two parts.
 #[derive(Debug, Clone, Copy)]
@@ -15,31 +18,41 @@ pub(crate) struct Contact {
     pub centre: Vec3,
 }
 
-/// Every contact, in the order of its parts.
-pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> Vec<Contact> {
-    let collect = |mut links: Vec<[u32; 4]>, node: u32| {
-        let (own, start) = (labels[node as usize], links.len());
-        if own != NONE {
-            for &other in graph.neighbours(node) {
+/// Every contact, in the order of its parts; and for each node on a part, [which](Graph::which) neighbours are not.
+pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Vec<u16>) {
+    // Until the end, a centre is the sum of both ends of each link.
+    let in_chunk = |(chunk, outside): (usize, &mut [u16])| {
+        let (mut found, mut recent) = (Vec::<Contact>::new(), [usize::MAX; RECENT]);
+        for (node, outside) in (chunk * CHUNK..).zip(outside).filter(|(node, _)| labels[*node] != NONE) {
+            let (own, mut last) = (labels[node], NONE);
+            *outside = graph.which(node as u32, |other| labels[other as usize] != own) as u16;
+            for other in ranks((*outside).into()).map(|rank| graph.neighbours(node as u32)[rank]) {
                 let label = labels[other as usize];
-                if label != own && label != NONE && !links[start..].iter().any(|link| link[..2].contains(&label)) {
-                    links.push(if own < label { [own, label, node, other] } else { [label, own, other, node] });
+                if label == NONE || std::mem::replace(&mut last, label) == label {
+                    continue;
+                }
+                let parts = [labels[node].min(label) as usize, labels[node].max(label) as usize];
+                let ends = add(graph.position(node as u32), graph.position(other));
+                let place = &mut recent[(parts[0] * 31 + parts[1]) % RECENT];
+                match found.get_mut(*place).filter(|contact| contact.parts == parts) {
+                    Some(contact) => (contact.count, contact.centre) = (contact.count + 1, add(contact.centre, ends)),
+                    None => {
+                        *place = found.len();
+                        found.push(Contact { parts, count: 1, centre: ends });
+                    }
                 }
             }
         }
-        links
+        found
     };
-    let mut links: Vec<[u32; 4]> = graph.nodes().fold(Vec::new, collect).flatten_iter().collect();
-    // Stable, so that the sums below do not depend on the threads.
-    links.par_sort_by_key(|link| u64::from(link[0]) << 32 | u64::from(link[1]));
-    let summarise = |links: &[[u32; 4]]| {
-        let sum = |end: usize| links.iter().fold([0.0; 3], |sum, link| add(sum, graph.position(link[end])));
-        let (first, second) = (sum(2), sum(3));
-        Contact {
-            parts: [links[0][0] as usize, links[0][1] as usize],
-            count: links.len(),
-            centre: scale(add(first, second), 0.5 / links.len() as f64),
-        }
+    let mut outside = vec![0; labels.len()];
+    let found = outside.par_chunks_mut(CHUNK).enumerate().map(in_chunk).collect::<Vec<_>>().concat();
+    let mut order: Vec<_> = (0..).zip(&found).map(|(at, one)| (one.parts.map(|part| part as u32), at)).collect();
+    order.sort_unstable_by_key(|&([a, b], at): &(_, u32)| u128::from(a) << 64 | u128::from(b) << 32 | u128::from(at));
+    let join = |run: &[([u32; 2], u32)]| {
+        let run = run.iter().map(|&(_, at)| found[at as usize]);
+        let sum = run.reduce(|a, b| Contact { count: a.count + b.count, centre: add(a.centre, b.centre), ..a })?;
+        Some(Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum })
     };
-    links.chunk_by(|a, b| a[..2] == b[..2]).map(summarise).collect()
+    (order.chunk_by(|a, b| a.0 == b.0).filter_map(join).collect(), outside)
 }

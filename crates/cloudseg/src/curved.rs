@@ -6,7 +6,8 @@ use planefit::{Fit, QuadricSums};
 use rayon::prelude::*;
 
 use crate::contacts::Contact;
-use crate::graph::{Graph, Part, Partition};
+use crate::graph::Graph;
+use crate::partition::{Part, Partition};
 use crate::tuning::{
     ALIKE, BENT, BOWED, CHAIN, EXPLAINED, INDEPENDENT_NODES, MAX_TURN, MIN_QUADRIC_NODES, QUADRIC_SAMPLE, SIGNIFICANT,
     SMOOTH, STRIP_EXPLAINED, STRIP_WIDTH, THIN, TURN_SHARE, WIDER,
@@ -27,8 +28,8 @@ struct Shape {
 /// Marks the parts that lie on curved surfaces.
 pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Contact]) -> Vec<bool> {
     let parts = &partition.parts;
-    let members = partition.members().into_par_iter().zip(parts);
-    let shapes: Vec<Shape> = members.map(|(members, part)| shape(graph, &partition.labels, part, &members)).collect();
+    let shape = |(members, part)| shape(graph, &partition.labels, part, members);
+    let shapes: Vec<Shape> = partition.members().par_iter().zip(parts).map(shape).collect();
     let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
     let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);
     // On a curve, neighbours meet at about the angle by which each turns.
@@ -96,7 +97,7 @@ fn quadric<G: Graph>(graph: &G, part: &Part, members: &[u32]) -> Option<Shape> {
     }
     let (axes, mut sums) = (plane.axes(), QuadricSums::default());
     for &node in members.iter().step_by(members.len() / QUADRIC_SAMPLE + 1) {
-        let (offset, weight) = (sub(graph.position(node), plane.centre), graph.moments(node).weight);
+        let (offset, weight) = (sub(graph.position(node), plane.centre), graph.weight(node));
         let [u, v, height] = [axes[0], axes[1], plane.normal].map(|axis| dot(offset, axis) / plane.length);
         sums.add([u, v], height, weight);
     }

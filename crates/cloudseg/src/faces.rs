@@ -6,8 +6,10 @@ use planefit::{Fit, Moments};
 use rayon::prelude::*;
 
 use crate::Overrides;
+use crate::blocks;
+use crate::cells::in_space_order;
 use crate::graph::{CHUNK, Graph, Local, NONE};
-use crate::tuning::{FACE_CREASE_STEPS, LEAST_ROUGHNESS, MAX_PASSES, PASSES_PER_TILT};
+use crate::tuning::{BLOCK, FACE_CREASE_STEPS, LEAST_ROUGHNESS, MAX_PASSES, PASSES_PER_TILT};
 
 pub(crate) struct Faces {
     points: Vec<[f32; 3]>,
@@ -15,39 +17,71 @@ pub(crate) struct Faces {
     pub triangles: Vec<TriangleId>,
     pub corners: Vec<[u32; 3]>,
     neighbours: Vec<[u32; 3]>,
-    pub areas: Vec<f32>,
+    sizes: Vec<Size>,
     locals: Vec<Local>,
+    blocks: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Size {
+    area: f32,
+    altitude: f32,
+    longest_edge: f32,
 }
 
 impl Faces {
     /// The graph, not yet [described](Self::describe).
     pub fn new(mesh: &impl Topology, points: &Vectors, overrides: &Overrides<'_>) -> Self {
         let points: Vec<_> = (0..points.len()).into_par_iter().with_min_len(CHUNK).map(|at| points.get(at)).collect();
-        let max_edge = overrides.max_edge.unwrap_or(f64::MAX).min(f64::MAX);
-        let usable = |triangle: u32| {
-            let triangle = TriangleId::new(triangle);
-            let [a, b, c] = mesh.corners(triangle).map(|corner| corner.get());
-            let short =
-                |p: u32, q: u32| p != q && norm(sub(widen(points[p as usize]), widen(points[q as usize]))) <= max_edge;
+        let longest = overrides.max_edge.map_or(f64::MAX, |edge| (edge * edge).min(f64::MAX));
+        let corners_of = |triangle: u32| mesh.corners(TriangleId::new(triangle)).map(|corner| corner.get());
+        let is_usable = |triangle: u32| {
+            let [a, b, c] = corners_of(triangle);
+            let short = |p: u32, q: u32| {
+                let edge = sub(widen(points[p as usize]), widen(points[q as usize]));
+                p != q && dot(edge, edge) <= longest
+            };
             let wanted = |mask: &[bool]| [a, b, c].iter().filter(|&&corner| mask[corner as usize]).count() >= 2;
-            (short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted))
-                .then_some((triangle, [a, b, c]))
+            short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted)
         };
-        let all = (0..mesh.triangle_count() as u32).into_par_iter().with_min_len(CHUNK);
-        let (triangles, corners): (Vec<TriangleId>, Vec<_>) = all.filter_map(usable).unzip();
-        let mut nodes = vec![NONE; mesh.triangle_count()];
-        (0..).zip(&triangles).for_each(|(node, triangle)| nodes[triangle.index()] = node);
-        let link = |triangle: &TriangleId| {
-            triangle.edges().map(|edge| {
+        let usable: Vec<bool> =
+            (0..mesh.triangle_count() as u32).into_par_iter().with_min_len(CHUNK).map(is_usable).collect();
+        let mut order: Vec<u32> = (0..usable.len() as u32).collect();
+        order.retain(|&triangle| usable[triangle as usize]);
+        let mut blocks = vec![0, order.len() as u32];
+        if order.len() > BLOCK {
+            let codes;
+            (codes, order) = in_space_order(&order, |triangle| points[corners_of(triangle)[0] as usize]);
+            blocks = blocks::cut(&codes);
+        }
+        let mut nodes = vec![NONE; usable.len()];
+        (0..).zip(&order).for_each(|(node, &triangle)| nodes[triangle as usize] = node);
+        let link = |&triangle: &u32| {
+            TriangleId::new(triangle).edges().map(|edge| {
                 let across = mesh.twin(edge).map(|twin| nodes[twin.triangle().index()]);
-                across.filter(|&node| node != NONE).unwrap_or(nodes[triangle.index()])
+                across.filter(|&node| node != NONE).unwrap_or(nodes[triangle as usize])
             })
         };
-        let neighbours = triangles.par_iter().with_min_len(CHUNK).map(link).collect();
-        let mut faces = Self { points, triangles, corners, neighbours, areas: Vec::new(), locals: Vec::new() };
-        faces.locals = vec![Local::default(); faces.corners.len()];
-        faces.areas = faces.nodes().map(|node| norm(faces.area_vector(node)) as f32).collect();
+        let each = || order.par_iter().with_min_len(CHUNK);
+        let (corners, neighbours) =
+            (each().map(|&triangle| corners_of(triangle)).collect(), each().map(link).collect());
+        let triangles = order.into_iter().map(TriangleId::new).collect();
+        let mut faces = Self { points, triangles, corners, neighbours, blocks, sizes: Vec::new(), locals: Vec::new() };
+        faces.sizes = faces.nodes().map(|node| faces.measure(node)).collect();
         faces
+    }
+
+    #[inline(always)]
+    fn measure(&self, node: u32) -> Size {
+        let [a, b, c] = self.vertices(node);
+        let longer = |longest: f64, side: Vec3| if dot(side, side) > longest { dot(side, side) } else { longest };
+        let longest = [sub(b, a), sub(c, b), sub(a, c)].into_iter().fold(f64::MIN_POSITIVE, longer).sqrt();
+        let area = norm(self.area_vector(node));
+        Size { area: area as f32, altitude: (2.0 * area / longest) as f32, longest_edge: longest as f32 }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.points.len()
     }
 
     #[inline(always)]
@@ -63,23 +97,25 @@ impl Faces {
 
     #[inline(always)]
     pub fn area(&self, node: u32) -> f64 {
-        self.areas[node as usize].into()
+        self.sizes[node as usize].area.into()
     }
 
     /// The normal, as long as the triangle is large.
+    #[inline(always)]
     pub fn area_vector(&self, node: u32) -> Vec3 {
         let [a, b, c] = self.vertices(node);
         scale(cross(sub(b, a), sub(c, a)), 0.5)
     }
 
+    #[inline(always)]
     pub fn longest_edge(&self, node: u32) -> f64 {
-        let [a, b, c] = self.vertices(node);
-        [sub(b, a), sub(c, b), sub(a, c)].iter().fold(0.0, |longest: f64, &side| longest.max(dot(side, side))).sqrt()
+        self.sizes[node as usize].longest_edge.into()
     }
 
     /// The least height of the triangle.
+    #[inline(always)]
     pub fn altitude(&self, node: u32) -> f64 {
-        2.0 * self.area(node) / self.longest_edge(node).max(f64::MIN_POSITIVE)
+        self.sizes[node as usize].altitude.into()
     }
 
     /// Works out each triangle's noise, normal and roughness. `noise_at` is given its altitude.
@@ -88,11 +124,14 @@ impl Faces {
         let describe = |node: u32| {
             let (normal, altitude) = (normals[node as usize], self.altitude(node));
             let noise = noise_at(altitude);
-            let bend = |&other: &u32| norm(sub(widen(normal), widen(normals[other as usize])));
+            let bend = |&other: &u32| {
+                let change = sub(normal, normals[other as usize]);
+                dot(change, change).sqrt()
+            };
             // A triangle far wider than the noise is a plane by itself, however its neighbours lie.
             let roughness = match noise / altitude {
                 tilt if tilt < LEAST_ROUGHNESS => tilt,
-                _ => LEAST_ROUGHNESS + self.neighbours(node).iter().map(bend).sum::<f64>() / 2.0,
+                _ => LEAST_ROUGHNESS + f64::from(self.neighbours(node).iter().map(bend).sum::<f32>()) / 2.0,
             };
             let roughness = if altitude > 0.0 { roughness as f32 } else { 1.0 };
             Local { normal, noise: noise as f32, roughness, spacing: altitude as f32 }
@@ -104,25 +143,50 @@ impl Faces {
     fn smooth_normals(&self, noise: f64) -> Vec<[f32; 3]> {
         let needed = |node: u32| (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
         let passes: Vec<u8> = self.nodes().map(needed).collect();
-        let mut vectors: Vec<[f32; 3]> = self.nodes().map(|node| narrow(self.area_vector(node))).collect();
-        let (mut active, mut means): (Vec<u32>, _) = ((0..passes.len() as u32).collect(), Vec::new());
-        for pass in 0..MAX_PASSES as u8 {
-            active.retain(|&node| passes[node as usize] > pass);
-            let mean = |&node: &u32| {
-                let around = self.neighbours(node).iter().map(|&other| widen(vectors[other as usize]));
-                narrow(scale(around.fold(widen(vectors[node as usize]), add), 0.25))
-            };
-            active.par_iter().with_min_len(CHUNK).map(mean).collect_into_vec(&mut means);
-            active.iter().zip(&means).for_each(|(&node, &mean)| vectors[node as usize] = mean);
+        // A fourth number makes each vector one register.
+        let padded = |[x, y, z]: [f32; 3]| [x, y, z, 0.0];
+        let mut vectors: Vec<[f32; 4]> = self.nodes().map(|node| padded(narrow(self.area_vector(node)))).collect();
+        let mut means = vectors.clone();
+        let last = |passes: &[u8]| passes.iter().copied().max().unwrap_or(0);
+        let lasts: Vec<u8> = passes.chunks(CHUNK).map(last).collect();
+        for pass in 0..last(&lasts) {
+            let vectors_now = &vectors[..];
+            let chunks =
+                means.par_chunks_mut(CHUNK).zip(self.neighbours.par_chunks(CHUNK)).zip(passes.par_chunks(CHUNK));
+            // One pass past its last, a chunk is the same in both buffers.
+            chunks.enumerate().filter(|(chunk, _)| pass <= lasts[*chunk]).for_each(
+                |(chunk, ((means, around), passes))| {
+                    let each = means.iter_mut().zip(&vectors_now[chunk * CHUNK..]).zip(around.iter().zip(passes));
+                    for ((mean, own), (around, &passes)) in each {
+                        let [a, b, c] = [
+                            &vectors_now[around[0] as usize],
+                            &vectors_now[around[1] as usize],
+                            &vectors_now[around[2] as usize],
+                        ];
+                        let weights = &[[1.0, 0.0], [0.25, 0.25]][usize::from(pass < passes)];
+                        let blend = |axis: usize| weights[0] * own[axis] + weights[1] * (a[axis] + b[axis] + c[axis]);
+                        *mean = [blend(0), blend(1), blend(2), blend(3)];
+                    }
+                },
+            );
+            std::mem::swap(&mut vectors, &mut means);
         }
-        vectors.par_iter_mut().with_min_len(CHUNK).for_each(|vector| *vector = narrow(unit(widen(*vector))));
-        vectors
+        vectors.par_iter().with_min_len(CHUNK).map(|&[x, y, z, _]| narrow(unit(widen([x, y, z])))).collect()
     }
 }
 
 impl Graph for Faces {
     const FACES: bool = true;
     const CREASE_STEPS: u8 = FACE_CREASE_STEPS;
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.corners.len()
+    }
+
+    fn blocks(&self) -> &[u32] {
+        &self.blocks
+    }
 
     #[inline(always)]
     fn locals(&self) -> &[Local] {
@@ -140,6 +204,11 @@ impl Graph for Faces {
         scale(add(add(a, b), c), 1.0 / 3.0)
     }
 
+    #[inline(always)]
+    fn weight(&self, node: u32) -> f64 {
+        self.area(node)
+    }
+
     /// These four weighted points have exactly the moments of the whole triangle.
     #[inline(always)]
     fn moments(&self, node: u32) -> Moments {
@@ -151,6 +220,8 @@ impl Graph for Faces {
     #[inline(always)]
     fn distance(&self, node: u32, plane: &Fit) -> f64 {
         let [a, b, c] = self.vertices(node);
-        plane.height(a).abs().max(plane.height(b).abs()).max(plane.height(c).abs())
+        let farther =
+            |far: f64, point: Vec3| if plane.height(point).abs() > far { plane.height(point).abs() } else { far };
+        farther(farther(plane.height(a).abs(), b), c)
     }
 }

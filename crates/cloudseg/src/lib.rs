@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod blocks;
 mod borders;
 mod bridges;
 mod cells;
@@ -16,8 +17,10 @@ mod grow;
 mod links;
 mod merge;
 mod mesh;
+mod nearby;
 mod necks;
 mod noise;
+mod partition;
 mod plain;
 mod probe;
 mod rescue;

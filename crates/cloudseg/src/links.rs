@@ -1,54 +1,68 @@
 //! Links each site of a cloud to its nearest neighbours.
 
+use planefit::Tree;
 use planefit::vec3::{norm, sub, widen};
-use planefit::{Fit, Moments, Tree};
 use rayon::prelude::*;
 
 use crate::cells::Cells;
-use crate::graph::CHUNK;
-use crate::tuning::{CLUMP, DOUBLINGS, FEW_LINES, LINE, LINE_CELLS, LINE_STEP, NEIGHBOURS};
+use crate::nearby::{self, BATCH};
+use crate::tuning::{
+    CLUMP, DOUBLINGS, FEW_LINES, LAST_LINES, LINE, LINE_CELLS, LINE_RUN, LINE_SAMPLE, LINE_STEP, NEIGHBOURS,
+};
+
+/// A site whose neighbours lie along a line or in a clump, and the level of the cells that would spread them.
+struct Line {
+    site: u32,
+    neighbours: [u32; NEIGHBOURS],
+    level: u8,
+}
 
 /// Each site's neighbours. First widens the cells along scan lines and around near-copies until those
 /// spread over the surface.
 pub(crate) fn link(cells: &mut Cells) -> Vec<[u32; NEIGHBOURS]> {
-    let search = |cells: &Cells, levels: &[u8]| {
-        Tree::new(&cells.centres, &cells.codes).neighbours::<NEIGHBOURS>(|site| levels.get(site as usize) != Some(&0))
-    };
-    let mut neighbours = search(cells, &[]);
+    let search = |tree: Tree<'_>, count: usize| tree.neighbours(&Vec::from_iter(0..count as u32));
+    // A site speaks for its neighbours, so a few are enough.
+    let mut asked: Vec<u32> = (0..cells.len() as u32).step_by(LINE_STEP).collect();
     for doubling in 0..DOUBLINGS {
-        let line = |(site, around): (usize, &[u32; NEIGHBOURS])| {
-            let fit = (around[NEIGHBOURS - 1] != site as u32).then(|| neighbourhood(cells, site as u32, around))?;
-            let nearest = norm(sub(widen(cells.centres[around[1] as usize]), widen(cells.centres[site])));
-            let is_clump = nearest < CLUMP * fit.length;
-            (fit.width < LINE * fit.length || is_clump).then(|| (site, cells.level(fit.length / LINE_CELLS).max(1)))
-        };
-        // A site speaks for its neighbours, so a few are enough.
-        let lines: Vec<_> =
-            neighbours.par_iter().enumerate().step_by(LINE_STEP).with_min_len(CHUNK).filter_map(line).collect();
-        match doubling {
-            // Wires and gutters are lines too, and not worth a second search.
-            0 if LINE_STEP * lines.len() <= cells.len() / FEW_LINES => return neighbours,
-            _ if lines.is_empty() => break,
-            _ => {}
-        }
-        let mut levels = vec![0; cells.len()];
-        for (site, level) in lines {
-            for other in neighbours[site].iter().map(|&other| other as usize).chain([site]) {
-                levels[other] = level.max(levels[other]);
+        let tree = Tree::new(&cells.centres, &cells.codes);
+        if doubling == 0 {
+            let runs = asked.chunks(LINE_RUN).step_by(asked.len() / LINE_SAMPLE + 1);
+            let sample: Vec<u32> = runs.flatten().copied().collect();
+            // Wires and gutters are lines too, and not worth widening.
+            if FEW_LINES * lines(cells, &tree, &sample).len() <= sample.len() {
+                return search(tree, cells.len());
             }
         }
-        let levels = cells.coarsen(&levels);
-        neighbours = search(cells, &levels);
+        let lines = lines(cells, &tree, &asked);
+        if LINE_STEP * lines.len() <= cells.len() / LAST_LINES {
+            return search(tree, cells.len());
+        }
+        let mut levels = vec![0; cells.len()];
+        for Line { site, neighbours, level } in lines {
+            for other in neighbours.into_iter().chain([site]) {
+                levels[other as usize] = level.max(levels[other as usize]);
+            }
+        }
+        let widened = (0..).zip(cells.coarsen(|cell| levels[cell])).filter(|(_, level)| *level != 0);
+        asked = widened.map(|(site, _)| site).step_by(LINE_STEP).collect();
     }
-    search(cells, &[])
+    search(Tree::new(&cells.centres, &cells.codes), cells.len())
 }
 
-/// The plane of a site and its neighbours.
-pub(crate) fn neighbourhood(cells: &Cells, site: u32, neighbours: &[u32; NEIGHBOURS]) -> Fit {
-    let point = |site: u32| Moments::point(widen(cells.centres[site as usize]), 1.0);
-    let mut moments = point(site);
-    for &other in neighbours.iter().take_while(|&&other| other != site) {
-        moments += point(other);
-    }
-    moments.fit([0.0; 3])
+/// Those of the sites that are on lines.
+fn lines(cells: &Cells, tree: &Tree<'_>, sites: &[u32]) -> Vec<Line> {
+    let line = |site: u32, neighbours: [u32; NEIGHBOURS], fit: nearby::Nearby| {
+        let [own, second] = [site, neighbours[1]].map(|site| widen(cells.centres[site as usize]));
+        let (width, length) = (f64::from(fit.width), f64::from(fit.length));
+        let is_line = width < LINE * length || norm(sub(second, own)) < CLUMP * length;
+        let line = || Line { site, neighbours, level: cells.level(length / LINE_CELLS).max(1) };
+        (is_line && neighbours[NEIGHBOURS - 1] != site).then(line)
+    };
+    let neighbours = tree.neighbours(sites);
+    let batches = sites.par_chunks(BATCH).zip(neighbours.par_chunks(BATCH)).with_min_len(8);
+    let found = batches.flat_map_iter(|(sites, neighbours)| {
+        let fits = nearby::fit(&cells.centres, |lane| sites[lane], neighbours);
+        (0..sites.len()).filter_map(move |lane| line(sites[lane], neighbours[lane], fits[lane]))
+    });
+    found.collect()
 }

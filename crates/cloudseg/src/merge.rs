@@ -5,7 +5,8 @@ use planefit::vec3::{dot, scale, sub};
 use rayon::prelude::*;
 
 use crate::contacts::Contact;
-use crate::graph::{Graph, Part, Partition};
+use crate::graph::Graph;
+use crate::partition::{Part, Partition};
 use crate::tuning::{
     DENT_DEPTH, DENT_RATIO, HEM_ROWS, HEM_SLACK, MERGE_EXCESS, MERGE_PASSES, MOST_WARP, PARALLEL, REDUNDANT,
     REDUNDANT_SAMPLE, SMOOTH, WARP, WARP_ANGLE, WARP_NOISE, WARP_PEAK, WARP_SLOPE, WARP_STEP,
@@ -76,19 +77,21 @@ fn unite<G: Graph>(
         ((1.0 - G::similarity(a, b)).max(PARALLEL) as f32).to_bits() >> 20
     });
     // A merger improves a plane, so that a pair that was refused may pass later.
-    for _ in 0..MERGE_PASSES {
+    let mut open_until = vec![0; partition.parts.len()];
+    for pass in 0..MERGE_PASSES {
         let mut merged = false;
         for contact in contacts.iter() {
             let [a, b] = contact.parts.map(|part| sets.root(part));
             let pair = [a, b].map(|part| &partition.parts[part]);
-            if a == b || G::similarity(pair[0].plane.normal, pair[1].plane.normal) < SMOOTH {
+            let is_unchanged = open_until[a].max(open_until[b]) < pass;
+            if a == b || is_unchanged || G::similarity(pair[0].plane.normal, pair[1].plane.normal) < SMOOTH {
                 continue;
             }
             let joint = joined(pair);
             if test(partition, pair, contact, &joint) {
                 (partition.parts[a], partition.parts[b].count) = (joint, 0);
                 sets.attach(b, a);
-                merged = true;
+                (merged, open_until[a]) = (true, pass + 1);
             }
         }
         if !merged {
@@ -125,21 +128,23 @@ pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts:
             larger[small].push(large);
         }
     }
-    let redundant = |((members, mut larger), own): ((Vec<u32>, Vec<usize>), &Part)| {
+    let redundant = |((members, mut larger), own): ((&[u32], Vec<usize>), &Part)| {
         larger.sort_unstable();
         larger.dedup();
         // A hem along an eave strays further than the noise, and is still no face of its own.
         let slack = if !G::FACES && own.is_band(HEM_ROWS) { HEM_SLACK } else { 1.0 };
         let sample = members.iter().step_by(members.len() / REDUNDANT_SAMPLE + 1);
         let is_near = |node: u32, part: &Part| graph.distance(node, &part.plane) <= slack * partition.tolerance(part);
-        let (mut explained, mut total) = (0.0, 0.0);
-        for &node in sample.filter(|_| !larger.is_empty()) {
-            let weight = if G::FACES { graph.moments(node).weight } else { 1.0 };
-            total += weight;
-            explained += if larger.iter().any(|&part| is_near(node, &parts[part])) { weight } else { 0.0 };
-        }
-        explained > REDUNDANT * total
+        let weight = |node: &u32| graph.weight(*node);
+        let mut spare = (1.0 - REDUNDANT) * sample.clone().map(weight).sum::<f64>();
+        let unexplained = sample.filter(|&&node| !larger.iter().any(|&part| is_near(node, &parts[part])));
+        !larger.is_empty()
+            && spare > 0.0
+            && unexplained.map(weight).all(|weight| {
+                spare -= weight;
+                spare > 0.0
+            })
     };
-    let doomed: Vec<bool> = partition.members().into_par_iter().zip(larger).zip(parts).map(redundant).collect();
+    let doomed: Vec<bool> = partition.members().par_iter().zip(larger).zip(parts).map(redundant).collect();
     partition.remove(&doomed);
 }

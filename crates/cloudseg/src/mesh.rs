@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use crate::faces::Faces;
 use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans, widest};
-use crate::graph::{Graph, Part, Partition};
+use crate::graph::Graph;
+use crate::partition::{Part, Partition};
 use crate::solve::{Solved, Verdict, solve};
 use crate::survey::Survey;
 use crate::tuning::{
@@ -54,7 +55,7 @@ impl Fitter {
             |part, nodes, all| judge(&faces, part, nodes, all, &survey, overrides.min_triangles),
         );
 
-        let segment = |(label, nodes): (usize, Vec<u32>)| {
+        let segment = |(label, nodes): (usize, &[u32])| {
             let part = Some(&partition.parts[label]).filter(|part| !nodes.is_empty() && part.plane.width > 0.0)?;
             let (plane, mut pieces) = (placed(&part.plane, points), Vec::new());
             let triangles = nodes.iter().map(|&node| faces.triangles[node as usize]);
@@ -64,7 +65,7 @@ impl Fitter {
             let max_distance = nodes.iter().map(|&node| faces.distance(node, &part.plane)).fold(0.0, f64::max);
             Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
-        let segments: Vec<_> = partition.members().into_par_iter().enumerate().filter_map(segment).collect();
+        let segments: Vec<_> = partition.members().par_iter().enumerate().filter_map(segment).collect();
         Ok(Fitted {
             noise: survey.noise,
             spacing: survey.spacing,
@@ -82,7 +83,7 @@ impl Fitter {
 /// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.
 fn least_triangles(faces: &Faces, survey: &Survey) -> usize {
     let least = if survey.noise < CLEAN * survey.spacing { MIN_CLEAN_TRIANGLES } else { MIN_TRIANGLES };
-    if survey.drawn { 1 } else { least.min(faces.areas.len() / SMALL_MESH_FACES) }
+    if survey.drawn { 1 } else { least.min(faces.len() / SMALL_MESH_FACES) }
 }
 
 /// Whether a part is a surface. `min_triangles` is the user's.

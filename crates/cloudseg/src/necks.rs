@@ -3,18 +3,20 @@
 use planefit::sets::Sets;
 use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE, Partition};
+use crate::graph::{Graph, NONE};
+use crate::partition::Partition;
 use crate::tuning::{LOBE_RIM, MIN_LOBE, NECK_LINKS, NEIGHBOURS, RING};
 
 /// Gives a label of its own to each *lobe*: a wide piece of a sharp part that other parts pinch off from the rest.
 pub(crate) fn split(graph: &impl Graph, partition: &mut Partition) {
-    if !partition.parts.iter().any(|part| part.count > 0 && part.is_sharp()) {
+    if !partition.parts.iter().any(|part| part.count >= 2 * MIN_LOBE && part.is_sharp()) {
         return;
     }
-    let members = partition.members();
+    let (members, before, known) = (partition.members(), partition.labels.clone(), partition.parts.len());
     let mut places = vec![0; partition.labels.len()];
-    members.iter().flat_map(|nodes| nodes.iter().enumerate()).for_each(|(at, &node)| places[node as usize] = at);
-    let lobes_of = |(label, nodes): (usize, &Vec<u32>)| {
+    let all = (0..partition.parts.len()).flat_map(|label| members[label].iter().enumerate());
+    all.for_each(|(at, &node)| places[node as usize] = at);
+    let lobes_of = |(label, nodes): (usize, &[u32])| {
         let is_wide = || !partition.is_narrow(graph, nodes);
         let is_open = nodes.len() >= 2 * MIN_LOBE && partition.parts[label].is_sharp() && is_wide();
         is_open.then(|| lobes(graph, &partition.labels, nodes, &places))
@@ -30,6 +32,7 @@ pub(crate) fn split(graph: &impl Graph, partition: &mut Partition) {
         }
         partition.parts.extend(std::iter::repeat_n(partition.parts[label], seen.len().saturating_sub(1)));
     }
+    partition.refit(graph, &before, known);
 }
 
 /// The lobe of each of a part's nodes. `places` says where each stands in `nodes`.

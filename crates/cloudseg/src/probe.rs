@@ -78,7 +78,7 @@ pub(crate) fn of_points(all: &[Vec3]) -> Option<Reading> {
     // Any three clumps of near-copies are flat, so each counts once.
     let mut points: Vec<Vec3> = Vec::with_capacity(sample.len());
     for &point in &sample {
-        if points.iter().all(|&other| norm(sub(point, other)) > COPY * whole.width) {
+        if points.iter().all(|&other| dot(sub(point, other), sub(point, other)) > (COPY * whole.width).powi(2)) {
             points.push(point);
         }
     }
@@ -87,7 +87,8 @@ pub(crate) fn of_points(all: &[Vec3]) -> Option<Reading> {
     }
     // In foliage, some slab is always fuller than the rest.
     let is_thin = |&(plane, count): &(Fit, usize)| count == sample.len() || plane.thickness < THIN_LAYER * plane.width;
-    let (plane, count) = layer(&mut points, whole).filter(is_thin).unwrap_or_else(|| (fit(&points), points.len()));
+    let (plane, count) =
+        Some(layer(&mut points, whole)).filter(is_thin).unwrap_or_else(|| (fit(&points), points.len()));
     let noise = plane.thickness * (count as f64 / (count - 3) as f64).sqrt();
     let is_canopy = count == points.len() && all.len() >= SKEW_POINTS && skew(all).abs() > CANOPY_SKEW;
     if !is_flat(noise, &plane) || plane.width < PROBE_LINE * whole.width || is_canopy {
@@ -106,16 +107,18 @@ pub(crate) fn of_points(all: &[Vec3]) -> Option<Reading> {
 ///
 /// The trial plane that is nearest to half of the points takes in the others, nearest first, until one lies far
 /// outside the scatter so far: the estimator of Bab-Hadiashar and Suter (Robotica, 1999).
-fn layer(points: &mut [Vec3], whole: Fit) -> Option<(Fit, usize)> {
+fn layer(points: &mut [Vec3], whole: Fit) -> (Fit, usize) {
     let mut count = MIN_LAYER.min(points.len());
-    let mut distances = Vec::with_capacity(points.len());
-    let mut reach = |plane: &Fit| {
-        distances.clear();
-        distances.extend(points.iter().map(|&point| plane.height(point).abs()));
-        *distances.select_nth_unstable_by(count - 1, f64::total_cmp).1
-    };
+    let (mut distances, mut reach, mut plane) = (Vec::with_capacity(points.len()), f64::INFINITY, whole);
     let trials = PAIRS.iter().filter_map(|&[a, b]| through([points[0], *points.get(a)?, *points.get(b)?]));
-    let mut plane = trials.chain([whole]).map(|plane| (reach(&plane), plane)).min_by(|a, b| a.0.total_cmp(&b.0))?.1;
+    for trial in trials.chain([whole]) {
+        distances.clear();
+        distances.extend(points.iter().map(|&point| trial.height(point).abs()));
+        // Counting is cheaper than ranking, and rules most trials out.
+        if distances.iter().filter(|&&distance| distance < reach).count() >= count {
+            (reach, plane) = (*distances.select_nth_unstable_by_key(count - 1, |distance| distance.to_bits()).1, trial);
+        }
+    }
     loop {
         sort_by_height(points, &plane);
         plane = fit(&points[..count]);
@@ -127,13 +130,13 @@ fn layer(points: &mut [Vec3], whole: Fit) -> Option<(Fit, usize)> {
             (count, squares) = (count + 1, squares + square);
         }
         if count == before {
-            return Some((plane, count));
+            return (plane, count);
         }
     }
 }
 
 /// The plane through three points, unless they are nearly in a row.
-pub(crate) fn through([centre, a, b]: [Vec3; 3]) -> Option<Fit> {
+fn through([centre, a, b]: [Vec3; 3]) -> Option<Fit> {
     let (a, b) = (sub(a, centre), sub(b, centre));
     let normal = cross(a, b);
     let is_open = dot(normal, normal) > TRIAL_SINE.powi(2) * dot(a, a) * dot(b, b);
@@ -178,7 +181,7 @@ fn is_flat(noise: f64, plane: &Fit) -> bool {
 }
 
 fn sort_by_height(points: &mut [Vec3], plane: &Fit) {
-    points.sort_unstable_by(|&a, &b| plane.height(a).abs().total_cmp(&plane.height(b).abs()));
+    points.sort_by_cached_key(|&point| plane.height(point).abs().to_bits());
 }
 
 /// The lopsidedness of the points about their plane. Noise has none; a wood, with the ground under it, has.

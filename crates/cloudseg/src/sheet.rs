@@ -4,7 +4,8 @@ use halfedge::{Delaunay, TriangleId, VertexId};
 use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub};
 use planefit::{Fit, median};
 
-use crate::graph::{Graph, NONE, Partition};
+use crate::graph::{Graph, NONE};
+use crate::partition::Partition;
 use crate::rim::Rim;
 use crate::sites::Sites;
 use crate::tuning::{CORNER_REACH, JUDGED_SITES, MAX_EDGE, MIN_CREASE, NEIGHBOURS, RIDGE_REACH};

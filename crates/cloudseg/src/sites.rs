@@ -4,13 +4,16 @@
 //! scan line. There, a site stands for all the points of a cell.
 
 use halfedge::Vectors;
-use planefit::vec3::{Vec3, narrow, norm, sub, widen};
+use planefit::buffer::make_room;
+use planefit::vec3::{Vec3, widen};
 use planefit::{Fit, Moments, median};
 use rayon::prelude::*;
 
+use crate::blocks;
 use crate::cells::{Cells, Usable};
 use crate::graph::{CHUNK, Graph, Local, NONE};
-use crate::links::{link, neighbourhood};
+use crate::links::link;
+use crate::nearby::{self, BATCH, Nearby};
 use crate::noise::{Noise, rounding};
 use crate::sample::spread;
 use crate::solve::Solved;
@@ -23,30 +26,37 @@ pub(crate) struct Sites {
     pub cells: Cells,
     neighbours: Vec<[u32; NEIGHBOURS]>,
     locals: Vec<Local>,
+    blocks: Vec<u32>,
     pub noise: f64,
     /// The most scatter that a surface may have, unless it is small beside the spacing.
     pub roughest: f64,
 }
 
 impl Sites {
-    /// `spacing` is the user's.
-    pub fn new(points: &Vectors, usable: &Usable, noise: Noise, spacing: Option<f64>) -> Self {
+    /// `finest` are cells of one distinct point each, if those are at hand. `spacing` is the user's.
+    pub fn new(points: &Vectors, usable: &Usable, finest: Option<Cells>, noise: Noise, spacing: Option<f64>) -> Self {
         // Range noise hardly shows on a road, which a scanner grazes, and fully on a wall.
         let roughest = (ROUGHEST * noise.typical).max(ROUGHEST_OF_HIGH * noise.high.min(HIGHEST_NOISE * noise.typical));
         let size = (CELL / ROUGHEST * roughest).max(spacing.unwrap_or(0.0) / 2.0);
-        let mut cells = Cells::new(points, usable, size);
+        let mut cells =
+            finest.map_or_else(|| Cells::new(points, usable, size), |cells| cells.resized(points, usable, size));
         let neighbours = link(&mut cells);
+        let blocks = blocks::cut(&std::mem::take(&mut cells.codes));
         let floor = noise.typical.max(rounding(usable.extent));
-        let describe = |(site, around): (usize, &[u32; NEIGHBOURS])| {
-            let farthest = around.iter().map(|&other| other as usize).rfind(|&other| other != site).unwrap_or(site);
-            let spacing = norm(sub(widen(cells.centres[farthest]), widen(cells.centres[site]))) / REACH;
-            let fit = neighbourhood(&cells, site as u32, around);
+        let describe = |fit: Nearby| {
+            let spacing = f64::from(fit.reach) / REACH;
             let least = floor.max(LEAST_NOISE * spacing);
-            let at_range = (SPARSE_NOISE * fit.width).min(RANGE_NOISE * noise.high);
+            let at_range = (SPARSE_NOISE * f64::from(fit.width)).min(RANGE_NOISE * noise.high);
             local(&fit, spacing, least, (LOCAL_NOISE * roughest).max(at_range).max(least))
         };
-        let locals = neighbours.par_iter().enumerate().with_min_len(CHUNK).map(describe).collect();
-        Self { cells, neighbours, locals, noise: floor, roughest }
+        let mut locals = Vec::new();
+        make_room(&mut locals, cells.len());
+        let batches = locals.par_chunks_mut(BATCH).zip(neighbours.par_chunks(BATCH)).enumerate();
+        batches.with_min_len(CHUNK / BATCH).for_each(|(batch, (locals, neighbours))| {
+            let fits = nearby::fit(&cells.centres, |lane| (batch * BATCH + lane) as u32, neighbours);
+            locals.iter_mut().zip(fits).for_each(|(local, fit)| *local = describe(fit));
+        });
+        Self { cells, neighbours, locals, blocks, noise: floor, roughest }
     }
 
     /// The distance between sites around one.
@@ -65,37 +75,64 @@ impl Sites {
         median(sample).unwrap_or(0.0)
     }
 
-    /// The label, site and number of each point that is near the plane of its site or of a site next to it.
-    pub fn point_labels(&self, points: &Vectors, solved: &Solved) -> Vec<(u32, u32, u32)> {
+    /// For each surface, the site and number of each point that is near the plane of its site or of a site next to it.
+    pub fn points_by_surface(&self, points: &Vectors, solved: &Solved) -> Vec<Vec<(u32, u32)>> {
         let Solved { surfaces, pieces, .. } = solved;
-        let label_of = |site: u32, point: u32| {
-            if self.cells.points(site as usize).len() == 1 {
-                return surfaces.labels[site as usize];
+        let piece = |site: u32| {
+            let piece = pieces.parts.get(pieces.labels[site as usize] as usize)?;
+            Some((&piece.plane, pieces.tolerance(piece), surfaces.labels[site as usize]))
+        };
+        let in_chunk = |chunk: usize| {
+            let (mut labels, mut planes) = (Vec::with_capacity(CHUNK), Vec::new());
+            for site in chunk * CHUNK..self.cells.len().min((chunk + 1) * CHUNK) {
+                let (own, cell) = (surfaces.labels[site], self.cells.points(site));
+                if cell.len() == 1 {
+                    labels.push(own);
+                    continue;
+                }
+                // A cell on a crease holds points of both sides.
+                let around = self.neighbours[site][..RING].iter().copied();
+                let around = around.filter(|&other| surfaces.labels[other as usize] != own);
+                planes.clear();
+                planes.extend([site as u32].into_iter().chain(around).filter_map(piece));
+                labels.extend(cell.iter().map(|&point| {
+                    let position = widen(points.get(point as usize));
+                    let nearer = |best: (f64, u32), &(plane, tolerance, label): &(&Fit, f64, u32)| {
+                        let distance = plane.height(position).abs();
+                        if distance <= tolerance && distance < best.0 { (distance, label) } else { best }
+                    };
+                    planes.iter().fold((f64::MAX, NONE), nearer).1
+                }));
             }
-            let position = widen(points.get(point as usize));
-            let distance = |site: u32| {
-                let piece = pieces.parts.get(pieces.labels[site as usize] as usize)?;
-                let distance = piece.plane.height(position).abs();
-                (distance <= pieces.tolerance(piece)).then_some((distance, surfaces.labels[site as usize]))
-            };
-            // A cell on a crease holds points of both sides.
-            let own = surfaces.labels[site as usize];
-            let around = self.neighbours(site)[..RING].iter().filter(|&&other| surfaces.labels[other as usize] != own);
-            let near = [site].into_iter().chain(around.copied()).filter_map(distance);
-            near.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(NONE, |nearest| nearest.1)
+            labels
         };
-        let label_of = &label_of;
-        let labelled = |site: u32| {
-            let all = self.cells.points(site as usize).iter().map(move |&point| (label_of(site, point), site, point));
-            all.filter(|entry| entry.0 != NONE)
-        };
-        self.nodes().flat_map_iter(labelled).collect()
+        let labels = (0..self.cells.len().div_ceil(CHUNK)).into_par_iter().map(in_chunk).collect::<Vec<_>>().concat();
+        let mut counts = vec![0; surfaces.parts.len()];
+        labels.iter().filter(|&&label| label != NONE).for_each(|&label| counts[label as usize] += 1);
+        let (mut members, mut labels): (Vec<_>, _) =
+            (counts.into_iter().map(Vec::with_capacity).collect(), labels.iter());
+        for site in 0..self.cells.len() {
+            for (&point, &label) in self.cells.points(site).iter().zip(&mut labels).filter(|(_, label)| **label != NONE)
+            {
+                members[label as usize].push((site as u32, point));
+            }
+        }
+        members
     }
 }
 
 impl Graph for Sites {
     const FACES: bool = false;
     const CREASE_STEPS: u8 = SITE_CREASE_STEPS;
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn blocks(&self) -> &[u32] {
+        &self.blocks
+    }
 
     #[inline(always)]
     fn locals(&self) -> &[Local] {
@@ -113,6 +150,11 @@ impl Graph for Sites {
     }
 
     #[inline(always)]
+    fn weight(&self, _: u32) -> f64 {
+        1.0
+    }
+
+    #[inline(always)]
     fn moments(&self, site: u32) -> Moments {
         Moments::point(self.position(site), 1.0)
     }
@@ -124,12 +166,14 @@ impl Graph for Sites {
 }
 
 /// A neighbourhood may claim more noise than the cloud's, as far from a sensor or on a tiled roof.
-fn local(fit: &Fit, spacing: f64, least: f64, most: f64) -> Local {
-    let flat = fit.thickness <= most && fit.width > SEED_LINE * fit.length;
+#[inline]
+fn local(fit: &Nearby, spacing: f64, least: f64, most: f64) -> Local {
+    let [thickness, width, length] = [fit.thickness, fit.width, fit.length].map(f64::from);
+    let flat = thickness <= most && width > SEED_LINE * length;
     Local {
-        normal: narrow(fit.normal),
-        noise: fit.thickness.clamp(least, most) as f32,
-        roughness: if flat { (SEED_FLATNESS * fit.thickness / fit.width).max(LEAST_ROUGHNESS) as f32 } else { 1.0 },
+        normal: fit.normal,
+        noise: thickness.clamp(least, most) as f32,
+        roughness: if flat { (SEED_FLATNESS * thickness / width).max(LEAST_ROUGHNESS) as f32 } else { 1.0 },
         spacing: spacing as f32,
     }
 }

@@ -2,12 +2,14 @@
 
 use rayon::prelude::*;
 
+use crate::blocks::add_parts;
 use crate::borders::settle;
 use crate::contacts::contacts;
 use crate::curved::curved;
-use crate::graph::{Graph, NONE, Part, Partition};
+use crate::graph::{Graph, NONE};
 use crate::grow::grow;
 use crate::merge::{dissolve, merge, merge_warped};
+use crate::partition::{Part, Partition};
 use crate::tuning::{LAST_TOLERANCE, ROUNDS, TOLERANCE};
 use crate::{necks, tongues};
 
@@ -47,27 +49,24 @@ pub(crate) fn solve<G: Graph>(
     seek: impl Fn(&mut Partition),
     judge: impl Fn(&Part, &[u32], &Partition) -> Verdict + Sync,
 ) -> Solved {
-    let mut pieces =
-        Partition { labels: vec![NONE; graph.locals().len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
+    let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
     let simplify = |pieces: &mut Partition| {
-        let mut touching = contacts(graph, &pieces.labels);
+        let (mut touching, outside) = contacts(graph, &pieces.labels);
         merge::<G>(pieces, &mut touching);
         dissolve(graph, pieces, &touching);
         touching.retain(|contact| contact.parts.iter().all(|&part| pieces.parts[part].count > 0));
-        touching
+        (touching, outside)
     };
     for round in 0..ROUNDS {
-        grow(graph, &mut pieces);
+        add_parts(graph, &mut pieces, |block| grow(graph, block));
         if round > 0 {
             seek(&mut pieces);
-            pieces.refit(graph);
         }
-        simplify(&mut pieces);
-
-        settle(graph, &mut pieces);
-        pieces.refit(graph);
+        let (_, outside) = simplify(&mut pieces);
+        let before = settle(graph, &mut pieces, &outside);
+        pieces.refit(graph, &before, pieces.parts.len());
     }
-    let mut touching = simplify(&mut pieces);
+    let (mut touching, outside) = simplify(&mut pieces);
     let bent = curved(graph, &pieces, &touching);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };
     let curved = pieces.remove(&bent);
@@ -75,31 +74,38 @@ pub(crate) fn solve<G: Graph>(
 
     let mut surfaces = pieces.clone();
     let owners = merge_warped::<G>(&mut surfaces, &touching, noise);
-    let parts = surfaces.members().into_par_iter().zip(&surfaces.parts);
+    let members = surfaces.members();
+    let parts = members.par_iter().zip(&surfaces.parts);
     let verdicts: Vec<_> =
-        parts.map(|(nodes, part)| (!nodes.is_empty()).then(|| judge(part, &nodes, &surfaces))).collect();
+        parts.map(|(nodes, part)| (!nodes.is_empty()).then(|| judge(part, nodes, &surfaces))).collect();
+    drop(members);
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| verdicts.iter().filter(|&&found| found == Some(verdict)).count());
     let doomed: Vec<bool> = owners.iter().map(|&owner| verdicts[owner as usize] != Some(Verdict::Surface)).collect();
     pieces.remove(&doomed);
+    surfaces.remove(&doomed);
 
     // Real errors have longer tails than normal ones, and would leave pinholes. No plane grows any more.
     pieces.sigmas = LAST_TOLERANCE;
-    settle(graph, &mut pieces);
-    surfaces.labels.clone_from(&pieces.labels);
+    settle(graph, &mut pieces, &outside);
+    let before = std::mem::replace(&mut surfaces.labels, pieces.labels.clone());
     surfaces.relabel(|piece| owners[piece as usize]);
     tongues::trim(graph, &mut surfaces, &on_curves);
+    surfaces.refit(graph, &before, surfaces.parts.len());
     if !G::FACES {
         necks::split(graph, &mut surfaces);
     }
-    surfaces.refit(graph);
     if let Some(limit) = max_distance {
+        let before = surfaces.labels.clone();
         let Partition { labels, parts, .. } = &mut surfaces;
         labels.par_iter_mut().zip(graph.nodes()).for_each(|(label, node)| {
             if *label != NONE && graph.distance(node, &parts[*label as usize].plane) > limit {
                 *label = NONE;
             }
         });
+        // The planes stay, or the limit would not hold.
+        let freed = before.into_iter().zip(&*labels).filter(|(old, new)| old != *new);
+        freed.for_each(|(old, _)| parts[old as usize].count -= 1);
     }
     Solved { surfaces, pieces, rejected: Rejected { small, rough, curved } }
 }

@@ -1,14 +1,15 @@
 //! Measures a mesh: its spacing, its noise, and whether it was drawn or scanned.
 
-use std::collections::HashSet;
-
 use planefit::Fit;
+use planefit::Pool;
 use planefit::quantile;
 use planefit::vec3::{Vec3, dot, norm, unit};
+use rayon::prelude::*;
 
 use crate::Overrides;
 use crate::faces::Faces;
-use crate::graph::{Graph, Part};
+use crate::graph::Graph;
+use crate::partition::Part;
 use crate::sample::spread;
 use crate::tuning::{
     EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_POINTS, PROBES, RANGE_GROWTH,
@@ -29,14 +30,14 @@ pub(crate) struct Survey {
 
 impl Survey {
     pub fn new(faces: &Faces, overrides: &Overrides<'_>) -> Self {
-        let sample = spread(faces.areas.len(), PROBES);
+        let sample = spread(faces.len(), PROBES);
         let typical = |share: f64, measure: &dyn Fn(u32) -> f64| {
             quantile(&mut sample.iter().map(|&node| measure(node as u32)).collect::<Vec<_>>(), share).unwrap_or(0.0)
         };
         let mut survey = Self {
             noise: 0.0,
             spacing: overrides.spacing.unwrap_or_else(|| typical(0.5, &|node| (2.0 * faces.area(node)).sqrt())),
-            area: faces.areas.iter().map(|&area| f64::from(area)).sum(),
+            area: (0..faces.len() as u32).map(|node| faces.area(node)).sum(),
             drawn: true,
             skirt_aspect: SKIRT_ASPECT * typical(0.5, &|node| faces.longest_edge(node) / faces.altitude(node)),
         };
@@ -69,14 +70,15 @@ impl Survey {
 
     /// The noise, and whether most of the area is in drawn polygons.
     fn measure_noise(&self, faces: &Faces) -> (f64, bool) {
+        let pool = Pool::<Seen>::default();
+        let around = |node: u32, count: usize| pool.with(|seen| seen.around(faces, node, count));
         // Amid many triangles of like size, the noise is the scatter of their vertices.
         let (even, uneven): (Vec<u32>, Vec<u32>) = self
             .sample_by_area(faces)
-            .into_iter()
-            .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, node));
-        let mut readings = noise::survey(&even, |node, scales| {
-            probe::read(scales, |count| probe::of_vertices(around(faces, node, count).1))
-        });
+            .into_par_iter()
+            .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, &around(node, PROBE_POINTS)));
+        let mut readings =
+            noise::survey(&even, |node, scales| probe::read(scales, |count| probe::of_vertices(around(node, count).1)));
         // Meshing smooths a scan, and its errors show in full only over more vertices.
         readings.iter_mut().for_each(|(_, one)| one.noise = one.wider.min(SMOOTHING * one.noise));
         // Among a few large ones, it is how far the two that agree best are from one plane.
@@ -92,13 +94,13 @@ impl Survey {
         } else if exact.len() >= slight.len() {
             (quantile(&mut exact, EXACT_QUANTILE).unwrap_or(0.0), true)
         } else {
-            (quantile(&mut slight, 0.5).unwrap_or(0.0), faces.areas.len() < PROBES)
+            (quantile(&mut slight, 0.5).unwrap_or(0.0), faces.len() < PROBES)
         }
     }
 
     fn sample_by_area(&self, faces: &Faces) -> Vec<u32> {
         let (mut sample, mut covered, step) = (Vec::new(), 0.0, self.area / PROBES as f64);
-        for node in 0..faces.areas.len() as u32 {
+        for node in 0..faces.len() as u32 {
             covered += faces.area(node);
             while sample.len() < PROBES && (sample.len() as f64 + ODD_OFFSET) * step < covered {
                 sample.push(node);
@@ -109,8 +111,7 @@ impl Survey {
 }
 
 /// Whether the triangles around one are many and of like size.
-fn is_even(faces: &Faces, node: u32) -> bool {
-    let (nodes, points) = around(faces, node, PROBE_POINTS);
+fn is_even(faces: &Faces, (nodes, points): &(Vec<u32>, Vec<Vec3>)) -> bool {
     let sum = |power: i32| nodes.iter().map(|&other| faces.area(other).powi(power)).sum::<f64>();
     points.len() >= PROBE_POINTS && sum(1).powi(2) > EVEN_AREAS * nodes.len() as f64 * sum(2)
 }
@@ -127,18 +128,33 @@ fn least_fold(faces: &Faces, node: u32) -> Option<(f64, f64)> {
     faces.neighbours(node).iter().filter_map(fold).min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
-/// The triangles nearest to one, by steps, that have `count` vertices; and those vertices.
-fn around(faces: &Faces, start: u32, count: usize) -> (Vec<u32>, Vec<Vec3>) {
-    let (mut nodes, mut points) = (vec![start], Vec::new());
-    let (mut seen_nodes, mut seen_vertices) = (HashSet::from([start]), HashSet::new());
-    let mut next = 0;
-    while next < nodes.len() && points.len() < count {
-        let node = nodes[next];
-        next += 1;
-        let fresh = faces.corners[node as usize].into_iter().filter(|&vertex| seen_vertices.insert(vertex));
-        points.extend(fresh.map(|vertex| faces.point(vertex)));
-        nodes.extend(faces.neighbours(node).iter().filter(|&&other| seen_nodes.insert(other)));
+/// The triangles and vertices that a search has met. Between searches, none.
+#[derive(Default)]
+struct Seen {
+    nodes: Vec<bool>,
+    vertices: Vec<bool>,
+}
+
+impl Seen {
+    /// The triangles nearest to one, by steps, that have `count` vertices; and those vertices.
+    fn around(&mut self, faces: &Faces, start: u32, count: usize) -> (Vec<u32>, Vec<Vec3>) {
+        self.nodes.resize(faces.len(), false);
+        self.vertices.resize(faces.vertex_count(), false);
+        let (mut nodes, mut vertices) = (Vec::with_capacity(3 * count), Vec::with_capacity(count + 2));
+        let meet = |seen: &mut [bool], list: &mut Vec<u32>, items: &[u32]| {
+            list.extend(items.iter().filter(|&&item| !std::mem::replace(&mut seen[item as usize], true)));
+        };
+        meet(&mut self.nodes, &mut nodes, &[start]);
+        let mut next = 0;
+        while next < nodes.len() && vertices.len() < count {
+            let node = nodes[next];
+            next += 1;
+            meet(&mut self.vertices, &mut vertices, &faces.corners[node as usize]);
+            meet(&mut self.nodes, &mut nodes, faces.neighbours(node));
+        }
+        nodes.iter().for_each(|&node| self.nodes[node as usize] = false);
+        vertices.iter().for_each(|&vertex| self.vertices[vertex as usize] = false);
+        nodes.truncate(next);
+        (nodes, vertices.into_iter().map(|vertex| faces.point(vertex)).collect())
     }
-    nodes.truncate(next);
-    (nodes, points)
 }

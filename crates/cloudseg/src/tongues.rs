@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use planefit::vec3::{norm, sub};
 
-use crate::graph::{Graph, NONE, Partition};
+use crate::graph::{Graph, NONE};
+use crate::partition::Partition;
 use crate::tuning::{REGROWTH, SMOOTH, TONGUE};
 
 /// The nodes of the curved parts, each with half the width of its part.

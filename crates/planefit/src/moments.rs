@@ -1,6 +1,6 @@
 //! Sums from which a plane is fitted. Joining two sets of points is an addition.
 
-use std::ops::{Add, AddAssign};
+use std::ops::{Add, AddAssign, Sub};
 
 use crate::vec3::{Vec3, add, cross, dot, scale, sub, unit};
 
@@ -122,6 +122,21 @@ impl Add for Moments {
             first: add(self.first, other.first),
             squares: add(self.squares, other.squares),
             products: add(self.products, other.products),
+        }
+    }
+}
+
+/// Takes points out again that were added.
+impl Sub for Moments {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            weight: self.weight - other.weight,
+            first: sub(self.first, other.first),
+            squares: sub(self.squares, other.squares),
+            products: sub(self.products, other.products),
         }
     }
 }

@@ -27,3 +27,42 @@ pub fn code_3d(place: [u32; 3]) -> u64 {
     let spread = |bits: u32| byte(bits >> 16) << 48 | byte(bits >> 8) << 24 | byte(bits);
     spread(place[0]) | spread(place[1]) << 1 | spread(place[2]) << 2
 }
+
+/// Puts the numbers under `count` in the order of their codes, and equal ones in their own. Returns the codes too.
+#[cfg(feature = "rayon")]
+pub fn sorted(count: usize, code: impl Fn(usize) -> u64 + Sync + Send) -> (Vec<u64>, Vec<u32>) {
+    use rayon::prelude::*;
+
+    const TASK: usize = 1 << 13;
+    let mut keys: Vec<u64> = (0..count).into_par_iter().with_min_len(TASK).map(&code).collect();
+    // Whole words sort fastest, so a number takes the place of its code's last bits if both do not fit.
+    let number_bits = usize::BITS - count.leading_zeros();
+    let lost = number_bits.saturating_sub(keys.iter().fold(1, |all, key| all | key).leading_zeros());
+    let codes = if lost > 0 { keys.clone() } else { Vec::new() };
+    keys.iter_mut().zip(0..).for_each(|(key, number)| *key = *key >> lost << number_bits | number);
+    sort_by_halves(&mut keys, (count / rayon::current_num_threads()).max(TASK) + 1);
+    let mut order: Vec<u32> = keys.iter().map(|key| (key & ((1 << number_bits) - 1)) as u32).collect();
+    if lost == 0 {
+        keys.iter_mut().for_each(|key| *key >>= number_bits);
+        return (keys, order);
+    }
+    let mut start = 0;
+    for run in keys.chunk_by(|a, b| (a ^ b) >> number_bits == 0) {
+        if run.len() > 1 {
+            order[start..][..run.len()].sort_unstable_by_key(|&number| (codes[number as usize], number));
+        }
+        start += run.len();
+    }
+    keys.par_iter_mut().zip(&order).with_min_len(TASK).for_each(|(key, &number)| *key = codes[number as usize]);
+    (keys, order)
+}
+
+/// The standard library's sort is about twice as fast as `rayon`'s, so each thread runs that on a share.
+#[cfg(feature = "rayon")]
+fn sort_by_halves(keys: &mut [u64], share: usize) {
+    if keys.len() <= share {
+        return keys.sort_unstable();
+    }
+    let (low, _, high) = keys.select_nth_unstable(keys.len() / 2);
+    rayon::join(|| sort_by_halves(low, share), || sort_by_halves(high, share));
+}

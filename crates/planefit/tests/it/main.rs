@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
 use planefit::sets::Sets;
-use planefit::zorder::{code_2d, code_3d};
+use planefit::simd::levels;
+use planefit::vec3::{dot, sub};
+use planefit::zorder::{code_2d, code_3d, sorted};
 use planefit::{Bits, Moments, Plane, Points, QuadricSums, Tree, quantile};
 use proptest::array::{uniform2, uniform3};
 use proptest::collection::{btree_set, vec};
@@ -91,16 +93,31 @@ proptest! {
     }
 
     #[test]
-    fn the_tree_finds_the_nearest(cells in btree_set(uniform3(0..20_u32), 8..300)) {
+    fn the_tree_finds_the_nearest(cells in btree_set(uniform3(0..20_u32), 8..1500), step in 1..40_usize) {
         let mut cells = Vec::from_iter(cells);
         cells.sort_by_key(|&cell| code_3d(cell));
         let codes: Vec<_> = cells.iter().map(|&cell| code_3d(cell)).collect();
         let points: Vec<_> = cells.iter().map(|cell| cell.map(|part| part as f32)).collect();
-        for (index, found) in Tree::new(&points, &codes).neighbours::<6>(|_| true).into_iter().enumerate() {
+        let (tree, targets) = (Tree::new(&points, &codes), Vec::from_iter((0..cells.len() as u32).step_by(step)));
+        let found = tree.neighbours::<6>(&targets);
+        prop_assert!(levels().into_iter().all(|level| tree.neighbours_at(level, &targets) == found));
+        for (index, found) in found.into_iter().enumerate() {
+            let index = index * step;
             let squared = |other: usize| (0..3).map(|k| cells[index][k].abs_diff(cells[other][k]).pow(2)).sum::<u32>();
             let mut all: Vec<_> = (0..cells.len()).map(squared).collect();
             all.sort_unstable();
             prop_assert_eq!(&found.map(|other| squared(other as usize))[..], &all[1..7]);
+            let around = tree.around(index, 20).into_iter().map(|point| sub(point, points[index]));
+            prop_assert_eq!(Vec::from_iter(around.map(|offset| dot(offset, offset) as u32)), &all[..all.len().min(20)]);
         }
+    }
+
+    #[test]
+    fn sorting_by_code_is_a_stable_sort(count in 0..20_000_usize, bits in 0..63_u32, factor: u64) {
+        // Codes that differ only in their last bits, or not at all.
+        let code = |at: usize| (at as u64 / 4).wrapping_mul(factor) >> 1 >> bits ^ ((at * 7) % 3) as u64;
+        let mut expected: Vec<u32> = (0..count as u32).collect();
+        expected.sort_by_key(|&at| code(at as usize));
+        prop_assert_eq!(sorted(count, code), (expected.iter().map(|&at| code(at as usize)).collect(), expected));
     }
 }

@@ -1,0 +1,106 @@
+//! Cuts a graph into *blocks*, runs of nodes that lie together, in which parts are made independently.
+//!
+//! A plane that crosses blocks comes out in pieces, which merging joins. Blocks are cells of the octree, so the
+//! cuts depend neither on the threads nor on what lies far away.
+
+use planefit::buffer::split_by_lengths;
+use rayon::prelude::*;
+
+use crate::graph::{Graph, NONE};
+use crate::partition::{Part, Partition};
+use crate::tuning::BLOCK;
+
+/// The labels of one block, and the parts that it adds.
+pub(crate) struct Block<'a> {
+    start: u32,
+    labels: &'a mut [u32],
+    old: &'a [Part],
+    new: Vec<Part>,
+    /// The user's tolerance.
+    pub max_distance: Option<f64>,
+}
+
+/// Where each block starts among nodes with these ascending Z-order codes, and where the last ends.
+pub(crate) fn cut(codes: &[u64]) -> Vec<u32> {
+    let (mut starts, mut ends) = (vec![0], vec![codes.len()]);
+    while let Some(&end) = ends.last() {
+        let start = starts[starts.len() - 1] as usize;
+        if end - start <= BLOCK || codes[start] == codes[end - 1] {
+            starts.extend(ends.pop().map(|end| end as u32));
+        } else {
+            let bit = (codes[start] ^ codes[end - 1]).ilog2();
+            ends.push(start + codes[start..end].partition_point(|code| code >> bit & 1 == 0));
+        }
+    }
+    starts
+}
+
+/// The first node and the labels of each block.
+pub(crate) fn split<'a>(
+    graph: &impl Graph,
+    labels: &'a mut [u32],
+) -> impl IndexedParallelIterator<Item = (u32, &'a mut [u32])> {
+    let starts = graph.blocks();
+    let blocks = split_by_lengths(labels, starts.windows(2).map(|pair| (pair[1] - pair[0]) as usize));
+    Vec::from_iter(starts.iter().copied().zip(blocks)).into_par_iter().with_max_len(1)
+}
+
+/// Runs `work` on every block, and gives the parts that it adds their place in the partition.
+pub(crate) fn add_parts(graph: &impl Graph, partition: &mut Partition, work: impl Fn(&mut Block<'_>) + Sync) {
+    let Partition { labels, parts, max_distance, .. } = partition;
+    let known = parts.len() as u32;
+    let run = |(start, labels)| {
+        let mut block = Block { start, labels, old: parts, new: Vec::new(), max_distance: *max_distance };
+        work(&mut block);
+        block.new
+    };
+    let added: Vec<_> = split(graph, labels).map(run).collect();
+    let mut shifts = Vec::new();
+    parts.reserve_exact(added.iter().map(Vec::len).sum());
+    for new in added {
+        shifts.push(parts.len() as u32 - known);
+        parts.extend(new);
+    }
+    split(graph, labels).zip(shifts).for_each(|((_, labels), shift)| {
+        labels.iter_mut().for_each(|label| *label += if (known..NONE).contains(label) { shift } else { 0 });
+    });
+}
+
+impl Block<'_> {
+    pub fn nodes(&self) -> std::ops::Range<u32> {
+        self.start..self.start + self.labels.len() as u32
+    }
+
+    /// Where a node stands in the block. That of any other node is past its end.
+    #[inline(always)]
+    pub fn place(&self, node: u32) -> usize {
+        node.wrapping_sub(self.start) as usize
+    }
+
+    /// Whether a node is in the block and on no part.
+    #[inline(always)]
+    pub fn is_free(&self, node: u32) -> bool {
+        self.labels.get(self.place(node)) == Some(&NONE)
+    }
+
+    /// The part of a node of the block.
+    #[inline(always)]
+    pub fn part(&self, node: u32) -> Option<&Part> {
+        let label = self.labels[self.place(node)] as usize;
+        self.old.get(label).or_else(|| self.new.get(label - self.old.len()))
+    }
+
+    /// Puts a node on the part that will be added next.
+    #[inline(always)]
+    pub fn take(&mut self, node: u32) {
+        self.labels[self.place(node)] = (self.old.len() + self.new.len()) as u32;
+    }
+
+    pub fn release(&mut self, node: u32) {
+        self.labels[self.place(node)] = NONE;
+    }
+
+    pub fn add(&mut self, part: Part) {
+        self.new.push(part);
+    }
+}

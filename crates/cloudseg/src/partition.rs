@@ -1,0 +1,141 @@
+//! The state of a segmentation: the parts, and each node's.
+
+use std::ops::Index;
+
+use planefit::{Fit, Moments};
+use rayon::prelude::*;
+
+use crate::graph::{CHUNK, Graph, NONE};
+use crate::tuning::{BAND_ASPECT, NARROW_SHARE, NEIGHBOURS, SHARP};
+
+/// A segment in the making.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Part {
+    pub moments: Moments,
+    pub plane: Fit,
+    /// Its nodes; 0 once it is merged into another or dropped.
+    pub count: usize,
+    /// The mean noise at the nodes from which it grew.
+    pub noise: f64,
+    /// The mean distance between them.
+    pub spacing: f64,
+}
+
+impl Part {
+    pub fn is_sharp(&self) -> bool {
+        is_sharp(self.noise, self.spacing)
+    }
+
+    /// How many sites lie abreast, were the part a straight band.
+    pub fn rows(&self) -> f64 {
+        // An even spread is √12 standard deviations long.
+        self.count as f64 * self.spacing / (12f64.sqrt() * self.plane.length)
+    }
+
+    /// Whether it is a long band with fewer sites abreast than these.
+    pub fn is_band(&self, rows: f64) -> bool {
+        self.rows() < rows && self.plane.length > BAND_ASPECT * self.rows() * self.spacing
+    }
+}
+
+/// Whether the noise is so far under the spacing that hardly a point lies on a plane by chance.
+#[inline]
+pub(crate) fn is_sharp(noise: f64, spacing: f64) -> bool {
+    noise < SHARP * spacing
+}
+
+/// The parts, and each node's.
+#[derive(Clone)]
+pub(crate) struct Partition {
+    pub labels: Vec<u32>,
+    pub parts: Vec<Part>,
+    /// The user's tolerance.
+    pub max_distance: Option<f64>,
+    /// Otherwise, the tolerance in σ.
+    pub sigmas: f64,
+}
+
+impl Partition {
+    /// How far from a part's plane a node may be to join it.
+    #[inline]
+    pub fn tolerance(&self, part: &Part) -> f64 {
+        self.max_distance.unwrap_or(self.sigmas * part.noise)
+    }
+
+    /// Whether many of the neighbours of a part's sites are on other parts, as on a narrow face or a thin thing.
+    pub fn is_narrow(&self, graph: &impl Graph, members: &[u32]) -> bool {
+        let own_around = |&site: &u32| {
+            let is_own = |&&other: &&u32| self.labels[other as usize] == self.labels[site as usize];
+            graph.neighbours(site).iter().filter(is_own).count()
+        };
+        (members.iter().map(own_around).sum::<usize>() as f64) < NARROW_SHARE * (NEIGHBOURS * members.len()) as f64
+    }
+
+    /// The parts' counts must be up to date.
+    pub fn members(&self) -> Members {
+        let mut starts = vec![0];
+        self.parts.iter().for_each(|part| starts.push(starts[starts.len() - 1] + part.count as u32));
+        let (mut next, mut nodes) = (starts.clone(), vec![0; self.labels.len()]);
+        // The free nodes go last, which spares a branch.
+        for (node, &label) in (0..).zip(&self.labels) {
+            let next = &mut next[(label as usize).min(self.parts.len())];
+            nodes[*next as usize] = node;
+            *next += 1;
+        }
+        Members { starts, nodes }
+    }
+
+    /// Fits the parts again whose nodes have changed since they had the labels `before`. There were `known` parts then.
+    pub fn refit(&mut self, graph: &impl Graph, before: &[u32], known: usize) {
+        self.parts[known..].iter_mut().for_each(|part| (part.moments, part.count) = (Moments::default(), 0));
+        let mut changed = vec![false; self.parts.len()];
+        for (node, (&old, &new)) in (0..).zip(before.iter().zip(&self.labels)).filter(|(_, (old, new))| old != new) {
+            let moments = graph.moments(node);
+            if let Some(part) = self.parts.get_mut(old as usize) {
+                (part.moments, part.count, changed[old as usize]) = (part.moments - moments, part.count - 1, true);
+            }
+            if let Some(part) = self.parts.get_mut(new as usize) {
+                (part.moments, part.count, changed[new as usize]) = (part.moments + moments, part.count + 1, true);
+            }
+        }
+        let parts = self.parts.par_iter_mut().zip(changed).with_min_len(256);
+        parts.filter(|(_, changed)| *changed).for_each(|(part, _)| {
+            part.plane = if part.count > 0 { part.moments.fit(part.plane.normal) } else { Fit::default() };
+        });
+    }
+
+    /// Drops the parts that `doomed` marks, and returns how many of them had nodes.
+    pub fn remove(&mut self, doomed: &[bool]) -> usize {
+        self.relabel(|label| if doomed[label as usize] { NONE } else { label });
+        let parts = self.parts.iter_mut().zip(doomed).filter(|(part, doomed)| **doomed && part.count > 0);
+        parts.map(|(part, _)| part.count = 0).count()
+    }
+
+    pub fn relabel(&mut self, new: impl Fn(u32) -> u32) {
+        // With a last entry for the free nodes, the loop has no branch.
+        let table: Vec<u32> = (0..self.parts.len() as u32).map(new).chain([NONE]).collect();
+        self.labels.par_chunks_mut(8 * CHUNK).for_each(|labels| {
+            labels.iter_mut().for_each(|label| *label = table[(*label as usize).min(table.len() - 1)]);
+        });
+    }
+}
+
+/// The nodes of each part, in ascending order.
+pub(crate) struct Members {
+    starts: Vec<u32>,
+    nodes: Vec<u32>,
+}
+
+impl Members {
+    pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = &[u32]> {
+        (0..self.starts.len() - 1).into_par_iter().map(|label| &self[label])
+    }
+}
+
+impl Index<usize> for Members {
+    type Output = [u32];
+
+    fn index(&self, label: usize) -> &[u32] {
+        &self.nodes[self.starts[label] as usize..self.starts[label + 1] as usize]
+    }
+}
