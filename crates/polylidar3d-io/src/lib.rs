@@ -15,6 +15,8 @@ pub use polylidar3d_recording as recording;
 #[cfg(feature = "read-recording")]
 pub use read::read_frame;
 pub use read::{
-    CameraInfo, Format, KittiCalibration, Limits, Loaded, ReadOptions, back_project, is_readable, parse_camera,
-    parse_intrinsics, read, read_bytes, read_text,
+    CameraInfo, Format, KittiCalibration, Limits, Loaded, ReadOptions, back_project, is_readable, list_files,
+    parse_camera, parse_intrinsics, read, read_bytes, read_text,
 };
+#[cfg(feature = "read-las")]
+pub use read::{LasChunk, LasFile};

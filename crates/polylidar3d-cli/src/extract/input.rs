@@ -6,7 +6,7 @@ use polylidar3d::Preset;
 use polylidar3d::nalgebra::{Matrix4, Matrix4x3};
 use polylidar3d_io::recording::{self, Pose, Poses, Recording, Stamp, Trajectory};
 use polylidar3d_io::write::Photo;
-use polylidar3d_io::{KittiCalibration, Loaded, is_readable};
+use polylidar3d_io::{KittiCalibration, Loaded, is_readable, list_files};
 
 use super::sources;
 use super::summary::counted;
@@ -78,12 +78,12 @@ impl<'a> Input<'a> {
                 let is_frame = |path: &Path| {
                     is_readable(path) && !is_pose(path) && !path.canonicalize().is_ok_and(|path| others.contains(&path))
                 };
-                let files = sources::list(&arguments.inputs, "point cloud, depth image or mesh", is_frame)?;
+                let files = list_files(&arguments.inputs, "point cloud, depth image or mesh", is_frame)?;
                 let count = files.len();
                 (files, count)
             }
         };
-        let photos = sources::list(arguments.color.as_slice(), "PNG or JPEG image", is_photo)?;
+        let photos = list_files(arguments.color.as_slice(), "PNG or JPEG image", is_photo)?;
         if count > MOST_FRAMES {
             return Err(Failure::of_file(&files[0], format!("its index claims {count} frames")));
         }
@@ -216,7 +216,7 @@ impl Frame<'_> {
     }
 }
 
-fn side_files(arguments: &ExtractArguments) -> impl Iterator<Item = &Path> {
+pub fn side_files(arguments: &ExtractArguments) -> impl Iterator<Item = &Path> {
     let input = &arguments.input;
     let named = [&input.intrinsics, &input.crs].map(|name| name.as_deref().map(Path::new));
     named.into_iter().chain([&arguments.config.config, &input.calib, &arguments.poses].map(Option::as_deref)).flatten()

@@ -4,7 +4,10 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use polylidar3d::Scene;
-use polylidar3d_io::write::{AtomicFile, Export, Format, Warning, WriteError, encode, write, write_labels};
+use polylidar3d_io::write::{
+    AtomicFile, Export, Format, LasLabels, Warning, WriteError, encode, write, write_labels, write_las_labels,
+};
+use polylidar3d_io::{Format as InputFormat, LasFile};
 
 use super::{Frame, Job};
 use crate::console::{self, Progress};
@@ -40,16 +43,10 @@ impl<'a> Sink<'a> {
                 WriteError::Io { .. } => error.into(),
                 _ => Failure::of_file(&path, error),
             })?;
-            for warning in warnings {
-                let advice = match warning {
-                    Warning::Approximate(_) => "",
-                    _ => "; --crs names the system, as in --crs EPSG:28992",
-                };
-                self.warnings.give(&path, &format!("{warning}{advice}"));
-            }
+            warnings.iter().for_each(|warning| self.warnings.give(&path, &with_advice(warning)));
         }
         if let Some(template) = &targets.labels {
-            write_labels(template.prepare(frame.index, &self.job.input.name_of(frame.index))?, scene.labels())?;
+            save_labels(&template.prepare(frame.index, &self.job.input.name_of(frame.index))?, frame, scene.labels())?;
         }
         Ok(())
     }
@@ -89,6 +86,28 @@ impl<'a> Sink<'a> {
             .with_frame_id(frame.frame_id.as_deref())
             .with_up(self.job.config.input.up)
             .with_size(self.job.arguments.size.into())
+    }
+}
+
+fn save_labels(path: &Path, frame: &Frame, labels: &[i32]) -> Result<(), Failure> {
+    match (InputFormat::from_path(path), frame.loaded.format) {
+        (Some(InputFormat::Las), InputFormat::Las) => {
+            let source = LasFile::open(frame.path)?;
+            let mut copy = LasLabels::create(path, &source)?;
+            copy.append(&source, 0..source.chunks().len(), labels)?;
+            copy.finish()?;
+        }
+        (Some(InputFormat::Las), _) => write_las_labels(path, &frame.loaded.cloud, frame.loaded.crs.as_ref(), labels)?,
+        _ => write_labels(path, labels)?,
+    }
+    Ok(())
+}
+
+/// A writer's warning, with the option that would settle it.
+pub fn with_advice(warning: &Warning) -> String {
+    match warning {
+        Warning::Approximate(_) => warning.to_string(),
+        _ => format!("{warning}; --crs names the system, as in --crs EPSG:28992"),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use polylidar3d_io::Format as InputFormat;
 use polylidar3d_io::write::Format;
 
 use crate::failure::Failure;
@@ -14,7 +15,7 @@ const NUMBER: &str = "{number}";
 pub struct Template(PathBuf);
 
 impl Template {
-    fn varies(&self) -> bool {
+    pub fn varies(&self) -> bool {
         self.0.to_str().is_some_and(|text| text.contains(NAME) || text.contains(NUMBER))
     }
 
@@ -59,11 +60,8 @@ impl Targets {
             }
         }
         if let Some(path) = labels {
-            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy")) {
-                return Err(Failure::usage(format!(
-                    "{}: --labels writes NPY, so the name must end in .npy",
-                    path.display()
-                )));
+            if !matches!(InputFormat::from_path(path), Some(InputFormat::Npy | InputFormat::Las)) {
+                return Err(Failure::usage(format!("{}: --labels writes .npy, .las or .laz", path.display())));
             }
             targets.labels = Some(Template(path.to_owned()));
         }

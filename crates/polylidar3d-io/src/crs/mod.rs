@@ -8,7 +8,7 @@ pub(crate) mod place;
 #[cfg(feature = "crs")]
 pub(crate) mod projection;
 #[cfg(feature = "crs")]
-mod register;
+pub(crate) mod register;
 mod wkt;
 
 use polylidar3d::Cloud;
@@ -51,8 +51,36 @@ impl Crs {
         (placed.cloud, placed.warnings)
     }
 
+    /// Whether two files' systems are the same: by their codes if both have one, or else by their texts or names.
+    ///
+    /// ```
+    /// use polylidar3d_io::write::parse_crs;
+    ///
+    /// assert!(!parse_crs("EPSG:28992")?.is_same_as(&parse_crs("EPSG:2154")?));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        if let (Some(own), Some(other)) = (self.epsg, other.epsg) {
+            return own == other;
+        }
+        let plain =
+            |text: &Option<String>| Some(text.as_ref()?.replace([' ', '_', '\n', '\r', '\t'], "").to_lowercase());
+        // Programs give one name to all systems that they do not know.
+        let is_listed = self.epsg.or(other.epsg).is_some();
+        plain(&self.wkt) == plain(&other.wkt)
+            || (is_listed && self.name.is_some() && plain(&self.name) == plain(&other.name))
+    }
+
     /// The text from which [`parse_crs`](crate::write::parse_crs) gives the horizontal system again.
-    pub(crate) fn definition(&self) -> Option<String> {
+    ///
+    /// ```
+    /// use polylidar3d_io::write::parse_crs;
+    ///
+    /// let crs = parse_crs("EPSG:28992")?;
+    /// assert_eq!(parse_crs(&crs.definition().unwrap())?, crs);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn definition(&self) -> Option<String> {
         self.wkt.clone().or_else(|| Some(format!("EPSG:{}", self.epsg?)))
     }
 }

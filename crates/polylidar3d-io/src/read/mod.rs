@@ -24,7 +24,8 @@ mod json;
 #[cfg(feature = "read-kitti")]
 mod kitti;
 #[cfg(feature = "read-las")]
-mod las;
+pub(crate) mod las;
+mod list;
 #[cfg(feature = "read-npy")]
 mod npy;
 #[cfg(feature = "read-obj")]
@@ -53,7 +54,7 @@ mod raster;
 mod realsense;
 #[cfg(feature = "read-recording")]
 mod recording;
-mod scalar;
+pub(crate) mod scalar;
 #[cfg(any(feature = "read-e57", feature = "read-ptx"))]
 mod scans;
 mod source;
@@ -71,6 +72,9 @@ pub use calibration::KittiCalibration;
 pub use depth::back_project;
 pub use format::{Format, is_readable};
 pub use intrinsics::{CameraInfo, parse_camera, parse_intrinsics};
+#[cfg(feature = "read-las")]
+pub use las::{LasChunk, LasFile};
+pub use list::list_files;
 pub use options::{Limits, ReadOptions};
 #[cfg(feature = "read-recording")]
 pub use recording::read_frame;

@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -63,6 +63,12 @@ impl AtomicFile {
     /// Adds bytes at the end.
     pub fn append(&mut self, bytes: &[u8]) -> Result<(), WriteError> {
         self.file.write_all(bytes).map_err(|error| WriteError::io(&self.path, error))
+    }
+
+    /// Replaces the first bytes, as the last step before [`finish`](Self::finish).
+    pub(super) fn rewrite_start(&mut self, bytes: &[u8]) -> Result<(), WriteError> {
+        self.file.rewind().map_err(|error| WriteError::io(&self.path, error))?;
+        self.append(bytes)
     }
 
     /// Gives the file its name.

@@ -48,18 +48,24 @@ impl<'a> Export<'a> {
     /// lengths, each in the local frame at its own centroid. Borrowed if they are.
     pub(super) fn true_surfaces(&self) -> Cow<'a, [Surface]> {
         let surfaces = self.scene.surfaces();
-        let Some(frame_at) = self.local_frames() else { return surfaces.into() };
-        let level = |surface: &Surface| frame_at(&surface.centroid()).map(|frame| surface.transformed(&frame));
-        surfaces.iter().map(|surface| level(surface).unwrap_or_else(|| surface.clone())).collect()
+        self.leveller().map_or(surfaces.into(), |level| surfaces.iter().map(level).collect())
     }
 
-    /// The surfaces' areas in square metres, if those in their own coordinates would mislead.
-    pub(super) fn true_areas(&self) -> Option<Vec<f64>> {
+    /// What makes one of [`true_surfaces`](Self::true_surfaces), unless surfaces are true as they are.
+    pub(super) fn leveller(&self) -> Option<impl Fn(&Surface) -> Surface> {
+        let frame_at = self.local_frames()?;
+        Some(move |surface: &Surface| match frame_at(&surface.centroid()) {
+            Some(frame) => surface.transformed(&frame),
+            None => surface.clone(),
+        })
+    }
+
+    /// Whether areas in the coordinates would mislead.
+    pub(super) fn misleads(&self) -> bool {
         #[cfg(feature = "crs")]
-        if self.distortion().is_some_and(|(_, metric)| misleads(&metric)) {
-            return Some(self.true_surfaces().iter().map(|surface| surface.area() * self.unit.powi(2)).collect());
-        }
-        None
+        return self.distortion().is_some_and(|(_, metric)| misleads(&metric));
+        #[cfg(not(feature = "crs"))]
+        false
     }
 
     /// The map into the local frame at any point, unless the coordinates are true level lengths as they are.

@@ -30,6 +30,9 @@ pub enum WriteError {
         /// What is wrong with it.
         cause: String,
     },
+    /// The file whose points were being copied could not be read.
+    #[error(transparent)]
+    Source(crate::Error),
     /// The colour image does not fit the input.
     #[error("cannot draw over the colour image: {0}")]
     Photo(String),

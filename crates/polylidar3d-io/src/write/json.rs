@@ -1,10 +1,12 @@
 //! The result as JSON or JSON Lines, written and read back.
 
+use std::io::Write;
 use std::path::Path;
 
 use polylidar3d::{EdgeKind, Links, Neighbour, Plane, Scene, Surface};
 use serde::{Deserialize, Serialize};
 
+use super::stream::{Surfaces, Written};
 use super::{Export, Point, WriteError};
 use crate::Crs;
 
@@ -115,8 +117,8 @@ impl Record {
 }
 
 /// One line. As a line of a sequence it also tells which frame it is.
-pub(super) fn encode(export: &Export, in_sequence: bool) -> Result<Vec<u8>, WriteError> {
-    let mut document = Document {
+pub(super) fn write(export: &Export, in_sequence: bool, surfaces: Surfaces, out: &mut dyn Write) -> Written {
+    let document = Document {
         format: FORMAT.to_owned(),
         version: VERSION,
         frame: in_sequence.then_some(export.frame),
@@ -125,14 +127,22 @@ pub(super) fn encode(export: &Export, in_sequence: bool) -> Result<Vec<u8>, Writ
         frame_id: export.frame_id.map(str::to_owned),
         crs: export.crs.and_then(Crs::definition),
         unit: (export.unit != 1.0).then_some(export.unit),
-        surfaces: export.scene.surfaces().iter().map(Record::of).collect(),
+        surfaces: Vec::new(),
     };
-    for (record, area) in document.surfaces.iter_mut().zip(export.true_areas().unwrap_or_default()) {
-        record.true_area = Some(area);
+    // The surfaces are the last member, and go between its brackets.
+    let mut bytes = serde_json::to_vec(&document)?;
+    let end = bytes.split_off(bytes.len() - "]}".len());
+    out.write_all(&bytes)?;
+    let level = export.leveller().filter(|_| export.misleads());
+    for (index, surface) in surfaces.enumerate() {
+        let true_area = level.as_ref().map(|level| level(&surface).area() * export.unit.powi(2));
+        bytes.clear();
+        bytes.extend((index > 0).then_some(b','));
+        serde_json::to_writer(&mut bytes, &Record { true_area, ..Record::of(&surface) })?;
+        out.write_all(&bytes)?;
     }
-    let mut bytes = serde_json::to_vec(&document).map_err(|error| WriteError::encoding("JSON", error))?;
-    bytes.push(b'\n');
-    Ok(bytes)
+    out.write_all(&[&end[..], b"\n"].concat())?;
+    Ok(None)
 }
 
 /// A result read back from JSON: everything that the file holds.

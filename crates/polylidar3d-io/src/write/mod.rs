@@ -31,6 +31,8 @@ mod format;
 mod gis;
 mod json;
 mod labels;
+#[cfg(feature = "write-las")]
+mod las;
 #[cfg(feature = "write-mcap")]
 mod markers;
 #[cfg(feature = "write-mesh")]
@@ -38,6 +40,7 @@ mod mesh;
 mod occupancy;
 #[cfg(feature = "write-png")]
 mod photo;
+mod stream;
 mod tilt;
 
 use std::path::Path;
@@ -50,7 +53,9 @@ pub use error::{Warning, WriteError};
 pub use export::Export;
 pub use format::Format;
 pub use json::{Saved, read_results};
-pub use labels::write_labels;
+pub use labels::{NpyLabels, write_labels};
+#[cfg(feature = "write-las")]
+pub use las::{LasLabels, write_las_labels};
 #[cfg(feature = "write-mcap")]
 pub use markers::marker_array;
 pub use occupancy::{occupancy_files, write_occupancy};
@@ -58,6 +63,7 @@ pub use occupancy::{occupancy_files, write_occupancy};
 pub use photo::Photo;
 /// The crate that draws the pictures and the viewer.
 pub use polylidar3d_view as view;
+pub use stream::stream;
 
 type Point = polylidar3d::nalgebra::Point3<f64>;
 
@@ -91,14 +97,13 @@ impl From<Vec<u8>> for Encoded {
 /// ```
 pub fn encode(format: Format, export: &Export) -> Result<Encoded, WriteError> {
     Ok(match format {
-        Format::Json => json::encode(export, false)?.into(),
-        Format::JsonLines => json::encode(export, true)?.into(),
+        Format::Json | Format::JsonLines => stream::encode(format, export)?,
         Format::Dxf => dxf::encode(export).into(),
         Format::CityJson => cityjson::encode(export).into(),
         #[cfg(feature = "write-geojson")]
-        Format::GeoJson => gis::geojson::encode(export)?,
+        Format::GeoJson => stream::encode(format, export)?,
         #[cfg(feature = "write-fgb")]
-        Format::FlatGeobuf => gis::fgb::encode(export)?,
+        Format::FlatGeobuf => stream::encode(format, export)?,
         #[cfg(feature = "write-mesh")]
         Format::Ply => mesh::ply::encode(export).into(),
         #[cfg(feature = "write-mesh")]

@@ -1,5 +1,7 @@
 //! A LAS file's public header, and the variable-length records that reading needs.
 
+use std::ops::Range;
+
 use crate::crs::System;
 use crate::crs::geokeys::GeoKeys;
 use crate::read::scalar::array;
@@ -7,11 +9,14 @@ use crate::read::{Result, Source, text};
 
 /// The header's size up to LAS 1.2, and in LAS 1.4.
 const SHORT: usize = 227;
-const LONG: usize = 375;
+pub const LONG: usize = 375;
 /// The least record size of each point format.
-const RECORD_SIZES: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
+pub const RECORD_SIZES: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 
+#[derive(Debug)]
 pub struct Header {
+    /// As in the file, with zeros for the fields that its version lacks.
+    pub bytes: [u8; LONG],
     pub format: u8,
     pub compressed: bool,
     pub record_size: usize,
@@ -23,12 +28,16 @@ pub struct Header {
 }
 
 /// The payloads of the records that matter; empty where a file has none.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Records {
     pub laszip: Vec<u8>,
     pub wkt: Vec<u8>,
     pub geo_keys: Vec<u8>,
     pub geo_doubles: Vec<u8>,
+    pub extra_bytes: Vec<u8>,
+    pub copc: Vec<u8>,
+    /// Where the records lie that a copy of the points should keep, heads included: the plain and the extended.
+    pub kept: [Vec<Range<u64>>; 2],
 }
 
 impl Header {
@@ -50,6 +59,7 @@ impl Header {
         let u64_at = |at| u64::from_le_bytes(array(&bytes, at));
         let triple_at = |at: usize| [0, 8, 16].map(|axis| f64::from_bits(u64_at(at + axis)));
         let mut header = Self {
+            bytes,
             format: bytes[104] & 0x3f,
             compressed: bytes[104] & 0xc0 != 0,
             record_size: u16::from_le_bytes(array(&bytes, 105)).into(),
@@ -114,9 +124,19 @@ impl Records {
                 54 => u16::from_le_bytes(array(&head, 20)).into(),
                 _ => u64::from_le_bytes(array(&head, 20)),
             };
-            position = source.position().saturating_add(length);
+            let span = position..source.position().saturating_add(length);
+            position = span.end;
             let owner = head[2..18].split(|&c| c == 0).next().unwrap_or_default();
-            let payload = match (owner, u16::from_le_bytes(array(&head, 18))) {
+            let name = (owner, u16::from_le_bytes(array(&head, 18)));
+            // Indexes, waveforms and descriptions of the records' layout hold only for this very file.
+            if span.end <= end
+                && !matches!(name, (b"laszip encoded" | b"copc", _) | (b"LASF_Spec", 4 | 65535) | (b"LAStools", 30))
+            {
+                self.kept[usize::from(HEAD == 60)].push(span.clone());
+            }
+            let payload = match name {
+                (b"LASF_Spec", 4) if span.end <= end => &mut self.extra_bytes,
+                (b"copc", 1) if span.end <= end => &mut self.copc,
                 (b"laszip encoded", 22204) => &mut self.laszip,
                 (b"LASF_Projection" | b"liblas", 2112) => &mut self.wkt,
                 (b"LASF_Projection", 34735) => &mut self.geo_keys,

@@ -7,8 +7,8 @@ use laz::record::{LayeredPointRecordDecompressor, RecordDecompressor, Sequential
 use laz::{DecompressionSelection, LazItemType, LazVlr};
 use rayon::prelude::*;
 
+use super::LasChunk;
 use super::header::Header;
-use super::{Batch, Decoder};
 use crate::read::scalar::array;
 use crate::read::{Result, Source, guarded, malformed};
 
@@ -17,33 +17,35 @@ const ROUND: u64 = 1 << 25;
 /// Records unpacked at a time, few enough to stay in the cache.
 const STEP: usize = 1024;
 
-#[derive(Clone, Copy)]
-struct Chunk {
-    points: u64,
-    bytes: u64,
-}
-
-pub fn read(source: &mut Source<'_>, header: &Header, decoder: &Decoder) -> Result<Batch> {
+/// Unpacks the chunks in parallel. `take` is given each one's records, a few at a time, and `collect` what it made
+/// of each chunk, in order. Attributes outside `layers` may be left as zeros.
+pub fn unpack_all<T: Default + Send>(
+    source: &mut Source<'_>,
+    header: &Header,
+    mut chunks: &[LasChunk],
+    layers: u32,
+    take: impl Fn(&[u8], &mut T) -> Result<()> + Sync,
+    mut collect: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
     let description = describe(header)?;
-    let chunks = chunks(source, header, &description)?;
-    let mut all = Batch::default();
-    let mut rest = &chunks[..];
-    while !rest.is_empty() {
-        let (mut round, start) = (Vec::new(), source.position());
-        while source.position() - start < ROUND
-            && let Some(chunk) = rest.split_off_first()
+    while !chunks.is_empty() {
+        let (mut round, mut held) = (Vec::new(), 0);
+        while held < ROUND
+            && let Some(chunk) = chunks.split_off_first()
         {
-            round.push((source.bytes(chunk.bytes, "the points")?, chunk.points as usize));
+            source.seek(chunk.start)?;
+            round.push((source.bytes(chunk.bytes, "the points")?, chunk.count as usize));
+            held += chunk.bytes;
         }
         let unpack = |(bytes, count): &(Vec<u8>, usize)| {
-            guarded("its compressed data", || unpack(bytes, *count, &description, decoder))
+            let mut made = T::default();
+            let take = &mut |records: &[u8]| take(records, &mut made);
+            guarded("its compressed data", || unpack(bytes, *count, header, &description, layers, take)).map(|()| made)
         };
         // Collected whole, so that the error is the first chunk's at any thread count.
-        for batch in round.par_iter().map(unpack).collect::<Vec<_>>() {
-            all.append(batch?)?;
-        }
+        round.par_iter().map(unpack).collect::<Vec<_>>().into_iter().try_for_each(|made| collect(made?))?;
     }
-    Ok(all)
+    Ok(())
 }
 
 fn describe(header: &Header) -> Result<LazVlr> {
@@ -68,11 +70,12 @@ fn describe(header: &Header) -> Result<LazVlr> {
     Ok(description)
 }
 
-/// The chunks that hold the header's count of points. Leaves the source at the first of them.
-fn chunks(source: &mut Source<'_>, header: &Header, description: &LazVlr) -> Result<Vec<Chunk>> {
+/// The chunks that hold the header's count of points. The source is where the points start.
+pub fn chunks(source: &mut Source<'_>, header: &Header) -> Result<Vec<LasChunk>> {
+    let description = describe(header)?;
     // The first LASzip wrote one stream with no table.
     if header.records.laszip[0] == 1 {
-        return Ok(vec![Chunk { points: header.count, bytes: source.remaining() }]);
+        return Ok(vec![LasChunk::new(0, header.count, source.position(), source.remaining())]);
     }
     let mut table_start = u64::from_le_bytes(source.array("the points")?);
     let first = source.position();
@@ -104,48 +107,46 @@ fn chunks(source: &mut Source<'_>, header: &Header, description: &LazVlr) -> Res
         let Some(left) = bytes_left.checked_sub(entry.byte_count) else {
             fail!(Malformed, "its table of chunks lists more bytes than the file holds");
         };
+        let chunk = LasChunk::new(header.count - points_left, points, table_start - bytes_left, entry.byte_count);
+        chunks.extend((points > 0).then_some(chunk));
         (bytes_left, points_left) = (left, points_left - points);
-        chunks.push(Chunk { points, bytes: entry.byte_count });
     }
     if points_left > 0 {
         let count = header.count;
         fail!(Truncated, "it holds at most {} of the {count} points that it announces", count - points_left);
     }
-    source.seek(first)?;
     Ok(chunks)
 }
 
-fn unpack(bytes: &[u8], count: usize, description: &LazVlr, decoder: &Decoder) -> Result<Batch> {
-    let mut batch = Batch::default();
-    if count == 0 {
-        return Ok(batch);
-    }
+fn unpack(
+    bytes: &[u8],
+    count: usize,
+    header: &Header,
+    description: &LazVlr,
+    layers: u32,
+    take: &mut dyn FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
     let input = Cursor::new(bytes);
-    let mut records: Box<dyn RecordDecompressor<_>> = if decoder.extended {
-        check_layers(bytes, count, description, decoder.record_size)?;
+    let mut records: Box<dyn RecordDecompressor<_>> = if header.format >= 6 {
+        check_layers(bytes, count, description, header.record_size)?;
         Box::new(LayeredPointRecordDecompressor::new(input))
     } else {
-        check_stream(bytes.get(decoder.record_size..).unwrap_or_default())?;
+        check_stream(bytes.get(header.record_size..).unwrap_or_default())?;
         Box::new(SequentialPointRecordDecompressor::new(input))
     };
     records.set_fields_from(description.items()).map_err(malformed)?;
-    // The newer formats compress each attribute apart, so those not needed cost nothing.
-    let mut layers = DecompressionSelection::Z | DecompressionSelection::FLAGS;
-    if decoder.needs_attributes() {
-        layers |= DecompressionSelection::CLASSIFICATION | DecompressionSelection::INTENSITY;
-    }
     records.set_selection(DecompressionSelection(layers));
 
-    // The batch grows only as records really come out, whatever the count claims.
-    let mut block = vec![0; STEP.min(count) * decoder.record_size];
+    // Memory grows only as records really come out, whatever the count claims.
+    let mut block = vec![0; STEP.min(count) * header.record_size];
     for done in (0..count).step_by(STEP) {
-        block.truncate((count - done) * decoder.record_size);
+        block.truncate((count - done) * header.record_size);
         if records.decompress_many(&mut block).is_err() {
             fail!(Malformed, "its compressed data is damaged, or holds fewer points than it announces");
         }
-        decoder.decode(&block, &mut batch)?;
+        take(&block)?;
     }
-    Ok(batch)
+    Ok(())
 }
 
 /// Checks the layers of a chunk, and their sizes, which the decoder allocates unseen.

@@ -2,9 +2,13 @@
 //!
 //! Only a record's first 17 bytes matter here, so they are decoded in place and no full point is built.
 
-mod header;
+mod copc;
+mod file;
+pub(crate) mod header;
 mod laz;
 
+use ::laz::DecompressionSelection;
+pub use file::{LasChunk, LasFile};
 use header::Header;
 use polylidar3d::Cloud;
 
@@ -13,20 +17,9 @@ use super::scalar::array;
 use super::{Format, Loaded, ReadOptions, Result, Source};
 
 pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
-    let header = Header::read(source)?;
-    let (decoder, mut warnings) = (Decoder::new(&header, options), Vec::new());
-    source.seek(header.data_start)?;
-    if !header.compressed {
-        source.expect(header.count, header.record_size, "points")?;
-    }
-    let count = options.limits.points(header.count)?;
-    let mut batch = Batch::default();
-    if header.compressed && count > 0 {
-        batch = laz::read(source, &header, &decoder)?;
-    } else {
-        reserve(&mut batch.points, count)?;
-        source.records(count, header.record_size, "points", |block| decoder.decode(block, &mut batch))?;
-    }
+    let (header, mut warnings) = (Header::read(source)?, Vec::new());
+    let chunks = file::chunks(source, &header)?;
+    let batch = Batch::read(source, &header, &chunks, options)?;
     if !options.classes.is_empty() && batch.points.iter().all(|point| point[0].is_nan()) {
         let present: Vec<_> = (0..=255).filter(|&class| batch.classes[class]).collect();
         warnings.push(format!("no point is of the classes {:?}; it has {present:?}", options.classes));
@@ -34,12 +27,7 @@ pub fn read(source: &mut Source<'_>, options: &ReadOptions) -> Result<Loaded> {
     if batch.withheld > 0 {
         warnings.push(format!("{} points are flagged as withheld and were left out", batch.withheld));
     }
-    Ok(Loaded {
-        system: header.records.system(),
-        field: decoder.field.map(|_| batch.field),
-        warnings,
-        ..Loaded::new(Cloud::points(batch.points), Format::Las)
-    })
+    Ok(batch.into_loaded(&header, options, warnings))
 }
 
 #[derive(Clone, Copy)]
@@ -81,8 +69,13 @@ impl Decoder {
         }
     }
 
-    fn needs_attributes(&self) -> bool {
-        self.field.is_some() || self.kept.contains(&false)
+    /// The newer formats compress each attribute apart, so those not needed cost nothing.
+    fn layers(&self) -> u32 {
+        let mut layers = DecompressionSelection::Z | DecompressionSelection::FLAGS;
+        if self.field.is_some() || self.kept.contains(&false) {
+            layers |= DecompressionSelection::CLASSIFICATION | DecompressionSelection::INTENSITY;
+        }
+        layers
     }
 
     fn decode(&self, block: &[u8], batch: &mut Batch) -> Result<()> {
@@ -121,6 +114,34 @@ impl Default for Batch {
 }
 
 impl Batch {
+    /// The points of a run of chunks.
+    fn read(source: &mut Source<'_>, header: &Header, chunks: &[LasChunk], options: &ReadOptions) -> Result<Self> {
+        let count = options.limits.points(chunks.iter().map(|chunk| chunk.count).sum())?;
+        let (decoder, mut all) = (Decoder::new(header, options), Self::default());
+        match chunks.first() {
+            None => {}
+            Some(_) if header.compressed => {
+                let decode = |block: &[u8], batch: &mut Self| decoder.decode(block, batch);
+                laz::unpack_all(source, header, chunks, decoder.layers(), decode, |batch| all.append(batch))?;
+            }
+            Some(first) => {
+                reserve(&mut all.points, count)?;
+                source.seek(first.start)?;
+                source.records(count, header.record_size, "points", |block| decoder.decode(block, &mut all))?;
+            }
+        }
+        Ok(all)
+    }
+
+    fn into_loaded(self, header: &Header, options: &ReadOptions, warnings: Vec<String>) -> Loaded {
+        Loaded {
+            system: header.records.system(),
+            field: Decoder::new(header, options).field.map(|_| self.field),
+            warnings,
+            ..Loaded::new(Cloud::points(self.points), Format::Las)
+        }
+    }
+
     fn append(&mut self, other: Self) -> Result<()> {
         reserve(&mut self.points, other.points.len())?;
         reserve(&mut self.field, other.field.len())?;

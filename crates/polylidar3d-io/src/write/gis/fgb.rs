@@ -1,18 +1,17 @@
 //! FlatGeobuf, in the input's own reference system.
 
+use std::io::Write;
+
 use flatgeobuf::geozero::{ColumnValue, FeatureProcessor, GeomProcessor, PropertyProcessor};
 use flatgeobuf::{ColumnType, FgbCrs, FgbWriter, FgbWriterOptions, GeometryType};
 use polylidar3d::{Plane, Surface};
 
-use super::{Attribute, attributes, map_rings, of_surface};
-use crate::write::{Encoded, Export, Warning, WriteError};
+use super::{Attribute, describer, is_linked, map_rings, of_surface};
+use crate::write::stream::{Surfaces, Written};
+use crate::write::{Export, Warning};
 
-pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
-    let bytes = layer(export).map_err(|error| WriteError::encoding("FlatGeobuf", error))?;
-    Ok(Encoded { bytes, warnings: export.crs.is_none().then_some(Warning::NoCrs).into_iter().collect() })
-}
-
-fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+/// The features wait in a temporary file until their index is built.
+pub(in crate::write) fn write(export: &Export, surfaces: Surfaces, out: &mut dyn Write) -> Written {
     let crs = FgbCrs {
         code: export.crs.and_then(|crs| crs.epsg).map_or(0, u32::cast_signed),
         wkt: export.crs.and_then(|crs| crs.wkt.as_deref()),
@@ -32,8 +31,7 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     // A layer with no feature still has its columns.
     let nothing = Plane { normal: Default::default(), offset: 0.0 };
     let nothing = Surface::new(0, nothing, Default::default(), 0.0, 0.0, Vec::new(), Vec::new());
-    let mut features = attributes(export).peekable();
-    for (name, attribute) in features.peek().unwrap_or(&of_surface(0, &nothing, 1.0, false)) {
+    for (name, attribute) in of_surface(0, &nothing, 1.0, is_linked(export)) {
         let kind = match attribute {
             Attribute::Count(_) => ColumnType::Int,
             Attribute::Measure(_) => ColumnType::Double,
@@ -43,8 +41,9 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         layer.add_column(name, kind, |_, _| {});
     }
 
-    for (index, (surface, attributes)) in (0_u32..).zip(export.scene.surfaces().iter().zip(features)) {
-        let rings = map_rings(surface);
+    let describe = describer(export);
+    for (index, surface) in surfaces.enumerate() {
+        let rings = map_rings(&surface);
         layer.polygon_begin(true, rings.len(), 0)?;
         for (place, ring) in rings.iter().enumerate() {
             layer.linestring_begin(false, ring.len(), place)?;
@@ -55,7 +54,7 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         }
         layer.polygon_end(true, 0)?;
 
-        for (column, (name, attribute)) in attributes.into_iter().enumerate() {
+        for (column, (name, attribute)) in describe(index, &surface).into_iter().enumerate() {
             let mut put = |value: ColumnValue<'_>| layer.property(column, name, &value);
             match attribute {
                 Attribute::Count(Some(count)) => put(ColumnValue::Int(count.cast_signed()))?,
@@ -65,9 +64,8 @@ fn layer(export: &Export) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
                 Attribute::Count(None) | Attribute::Measure(None) => continue,
             };
         }
-        layer.feature_end(index.into())?;
+        layer.feature_end(index as u64)?;
     }
-    let mut bytes = Vec::new();
-    layer.write(&mut bytes)?;
-    Ok(bytes)
+    layer.write(out)?;
+    Ok(export.crs.is_none().then_some(Warning::NoCrs))
 }

@@ -1,13 +1,16 @@
 //! GeoJSON by RFC 7946: longitude, latitude and height in metres.
 
+use std::io::Write;
+
 use polylidar3d::Surface;
 use serde_json::{Map, Value, json};
 
 use super::wgs84::ToWgs84;
-use super::{Attribute, attributes, map_rings};
-use crate::write::{Encoded, Export, Point, Warning, WriteError};
+use super::{Attribute, describer, map_rings};
+use crate::write::stream::{Surfaces, Written};
+use crate::write::{Export, Point, Warning};
 
-pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
+pub(in crate::write) fn write(export: &Export, surfaces: Surfaces, out: &mut dyn Write) -> Written {
     let near = export.scene.surfaces().first().map(Surface::centroid);
     let converter = export.crs.ok_or(Warning::NoCrs);
     let converter = converter.and_then(|crs| ToWgs84::new(crs, near, export.unit).map_err(Warning::NotConverted));
@@ -19,26 +22,27 @@ pub(in crate::write) fn encode(export: &Export) -> Result<Encoded, WriteError> {
             json!({"type": "name", "properties": {"name": format!("urn:ogc:def:crs:EPSG::{code}")}})
         );
     }
-    text += "\"features\":[";
-    for (index, (surface, attributes)) in export.scene.surfaces().iter().zip(attributes(export)).enumerate() {
+    write!(out, "{text}\"features\":[")?;
+    let describe = describer(export);
+    for (index, surface) in surfaces.enumerate() {
         let own = |ring: Vec<Point>| ring.into_iter().map(Into::into).collect();
         let polygons = match &converter {
-            Ok(converter) => converter.polygons(surface)?,
-            Err(_) => vec![map_rings(surface).into_iter().map(own).collect()],
+            Ok(converter) => converter.polygons(&surface)?,
+            Err(_) => vec![map_rings(&surface).into_iter().map(own).collect()],
         };
         let (kind, coordinates) = match &polygons[..] {
-            [whole] => ("Polygon", json!(whole)),
-            parts => ("MultiPolygon", json!(parts)),
+            [whole] => ("Polygon", serde_json::to_string(whole)?),
+            parts => ("MultiPolygon", serde_json::to_string(parts)?),
         };
-        text += &format!(
+        write!(
+            out,
             "{}\n{{\"type\":\"Feature\",\"properties\":{},\"geometry\":{{\"type\":\"{kind}\",\"coordinates\":{coordinates}}}}}",
             if index == 0 { "" } else { "," },
-            properties(attributes),
-        );
+            properties(describe(index, &surface)),
+        )?;
     }
-    text += "\n]}\n";
-    let warning = converter.map_or_else(Some, |converter| converter.doubt.map(Warning::Approximate));
-    Ok(Encoded { bytes: text.into_bytes(), warnings: warning.into_iter().collect() })
+    out.write_all(b"\n]}\n")?;
+    Ok(converter.map_or_else(Some, |converter| converter.doubt.map(Warning::Approximate)))
 }
 
 fn properties(attributes: Vec<(&str, Attribute)>) -> Value {

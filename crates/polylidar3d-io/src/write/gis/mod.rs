@@ -21,12 +21,17 @@ enum Attribute {
     Borders(Vec<Border>),
 }
 
-/// A feature's attributes by name, for each surface. Angles are in degrees and the rest in metres, whatever the
-/// input's unit. Those of neighbours are there if any surface has a part.
-fn attributes(export: &Export) -> impl Iterator<Item = Vec<(&'static str, Attribute)>> {
-    let (surfaces, unit) = (export.true_surfaces(), export.unit);
-    let is_linked = surfaces.iter().any(|surface| surface.part().is_some());
-    (0..surfaces.len()).map(move |index| of_surface(index, &surfaces[index], unit, is_linked))
+/// What gives the attributes, by name, of the surface with some index. Angles are in degrees and the rest in metres,
+/// whatever the input's unit. Those of neighbours are there if any surface has a part.
+fn describer(export: &Export) -> impl Fn(usize, &Surface) -> Vec<(&'static str, Attribute)> {
+    let (level, unit, is_linked) = (export.leveller(), export.unit, is_linked(export));
+    move |index, surface| {
+        of_surface(index, level.as_ref().map(|level| level(surface)).as_ref().unwrap_or(surface), unit, is_linked)
+    }
+}
+
+fn is_linked(export: &Export) -> bool {
+    export.scene.surfaces().iter().any(|surface| surface.part().is_some())
 }
 
 fn of_surface(index: usize, surface: &Surface, unit: f64, is_linked: bool) -> Vec<(&'static str, Attribute)> {
