@@ -54,6 +54,13 @@ impl Moments {
         points.into_iter().fold(Self::default(), |sum, point| sum + Self::point(point, 1.0))
     }
 
+    /// The sums of points that have this weight in all, this mean and this [`covariance`](Self::covariance).
+    pub fn with_covariance(weight: f64, centre: Vec3, covariance: [Vec3; 3]) -> Self {
+        let [x, y, z] = covariance.map(|row| scale(row, weight));
+        Self::point(centre, weight)
+            + Self { squares: [x[0], y[1], z[2]], products: [x[1], y[2], z[0]], ..Self::default() }
+    }
+
     /// The weighted mean.
     #[inline]
     pub fn centre(&self) -> Vec3 {

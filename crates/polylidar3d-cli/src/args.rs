@@ -18,6 +18,7 @@ Examples:
   polylidar3d extract velodyne/ --preset ground -o road.jsonl -o 'pictures/{name}.png'
   polylidar3d extract points.csv --preset hull --set segment.max_edge=2.5 -o outline.svg
   polylidar3d map walk.mcap --frame odom -o room.glb -o floor.yaml
+  polylidar3d survey tiles/ --classes 6 -o roofs.fgb
   polylidar3d info tile.laz
   polylidar3d config --preset rooftop > roofs.toml
 
@@ -30,6 +31,15 @@ Examples:
   polylidar3d map depth/ --intrinsics 525,525,319.5,239.5 --poses groundtruth.txt -o room.json
 
 The result is one file, in any of the formats. -o FILE.yaml or FILE.pgm writes both files of an occupancy grid.";
+
+const SURVEY_EXAMPLES: &str = "\
+Examples:
+  polylidar3d survey tiles/ --classes 6 -o roofs.fgb
+  polylidar3d survey city.copc.laz --memory 8GB -o city.geojson --labels city-segments.laz
+  polylidar3d survey tiles/ -o surfaces.json --labels 'labelled/{name}.laz'
+
+All inputs give one result. If a run is killed, the same command goes on from its finished blocks.
+A damaged tile is named, the rest finish, and the exit code is 1.";
 
 /// Finds the flat surfaces in point clouds, depth images and meshes, as polygons with holes.
 #[derive(Parser)]
@@ -47,6 +57,9 @@ pub enum Command {
     /// Fuse the frames of a moving sensor into one map
     #[command(after_help = MAP_EXAMPLES)]
     Map(Box<ExtractArguments>),
+    /// Take tiles, or a file of any size, as one cloud, in bounded memory and with no seams
+    #[command(after_help = SURVEY_EXAMPLES)]
+    Survey(Box<SurveyArguments>),
     /// Tell what a file holds
     Info(InfoArguments),
     /// Print the whole configuration as commented TOML
@@ -78,8 +91,8 @@ pub struct ExtractArguments {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Vec<PathBuf>,
 
-    /// Write each input point's segment, or -1, as int32
-    #[arg(long, value_name = "FILE.npy", help_heading = "Output")]
+    /// Write each input point's segment, or -1: as int32 in .npy, or as the dimension "segment" in .las or .laz
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub labels: Option<PathBuf>,
 
     /// Draw the PNG picture over this PNG or JPEG image; for a sequence, a folder of them
@@ -125,6 +138,21 @@ pub struct ExtractArguments {
     /// Extract N times from the loaded input and report each stage's median time
     #[arg(long, value_name = "N", default_value = "1", help_heading = "Running")]
     pub repeat: NonZeroUsize,
+}
+
+#[derive(Args)]
+pub struct SurveyArguments {
+    #[command(flatten)]
+    pub extract: ExtractArguments,
+
+    /// The memory to stay within, as in 500MB or 8GiB. It sets the size of the blocks
+    #[arg(long, value_name = "SIZE", default_value = "2GB", help_heading = "Running")]
+    #[arg(value_parser = polylidar3d_survey::parse_size)]
+    pub memory: u64,
+
+    /// Make the work folder here; it takes about 20 bytes a point [default: beside the first output]
+    #[arg(long, value_name = "FOLDER", help_heading = "Running")]
+    pub work: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -39,6 +39,15 @@ impl From<polylidar3d_io::recording::Error> for Failure {
     }
 }
 
+impl From<polylidar3d_survey::Error> for Failure {
+    fn from(error: polylidar3d_survey::Error) -> Self {
+        match error {
+            polylidar3d_survey::Error::Options(cause) => Self::Usage(cause),
+            _ => Self::Fault(error.to_string()),
+        }
+    }
+}
+
 impl From<WriteError> for Failure {
     fn from(error: WriteError) -> Self {
         Self::Fault(error.to_string())

@@ -10,7 +10,7 @@ use crate::args::InputArguments;
 use crate::failure::Failure;
 
 pub struct Loader {
-    options: ReadOptions,
+    pub options: ReadOptions,
 }
 
 impl Loader {

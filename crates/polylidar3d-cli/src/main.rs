@@ -26,6 +26,7 @@ fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Extract(arguments) => extract::run(&arguments),
         Command::Map(arguments) => extract::map::run(&arguments),
+        Command::Survey(arguments) => extract::survey::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Config(arguments) => console::print(settings::config(&arguments, false)?.to_toml().as_bytes()),
         Command::Completions { shell } => {

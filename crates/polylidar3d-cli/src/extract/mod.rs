@@ -7,6 +7,7 @@ mod single;
 mod sink;
 pub mod sources;
 mod summary;
+pub mod survey;
 mod targets;
 
 use polylidar3d::{Config, DepthHistory, Extractor, Scene, Timings};
