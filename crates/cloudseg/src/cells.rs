@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::graph::CHUNK;
 use crate::sample::distinct;
-use crate::tuning::{BULK_QUANTILES, FEW_JOINS, ODD_OFFSET, WILD};
+use crate::tuning::{BULK_QUANTILES, FEW_JOINS, ODD_OFFSET, WIDEST_WHOLE, WILD};
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;
@@ -34,7 +34,9 @@ pub(crate) struct Cells {
 /// The points that take part, and the box around them.
 pub(crate) struct Usable {
     pub indices: Vec<u32>,
+    /// The octree's corner and width.
     low: Vec3,
+    width: f64,
     pub extent: f64,
 }
 
@@ -62,20 +64,35 @@ impl Usable {
             indices.retain(|&index| (0..3).all(|axis| is_tame(axis, at(index as usize)[axis].into())));
             limits = bounds(&indices);
         }
-        Self { indices, low: limits.map(|[low, _]| low), extent: size(limits) }
+        Self { indices, low: limits.map(|[low, _]| low), width: size(limits), extent: size(limits) }
     }
+
+    /// Takes the octree of a larger cloud, unless its cells would be too coarse.
+    pub fn join(&mut self, low: Vec3, width: f64) {
+        if width <= WIDEST_WHOLE * self.extent {
+            (self.low, self.width) = (low, width);
+        }
+    }
+}
+
+/// The width of the smallest cell of an octree.
+pub(crate) fn least_size(width: f64) -> f64 {
+    (width / f64::from((1 << BITS) - 2)).max(f64::MIN_POSITIVE)
+}
+
+/// The code of the cell at this offset from the octree's corner.
+#[inline(always)]
+pub(crate) fn code(offset: Vec3, per_size: f64) -> u64 {
+    let place = |axis: usize| ((offset[axis] * per_size + ODD_OFFSET) as u32).min((1 << BITS) - 1);
+    code_3d([place(0), place(1), place(2)])
 }
 
 impl Cells {
     /// Cells of one size: `size`, or the least that the codes allow.
     pub fn new(points: &Vectors, usable: &Usable, size: f64) -> Self {
-        let size = size.max(usable.extent / f64::from((1 << BITS) - 2)).max(f64::MIN_POSITIVE);
+        let size = size.max(least_size(usable.width));
         let per_size = size.recip();
-        let code = |index: u32| {
-            let point = widen(points.get(index as usize));
-            let place = |axis: usize| ((point[axis] - usable.low[axis]) * per_size + ODD_OFFSET) as u32;
-            code_3d([place(0), place(1), place(2)])
-        };
+        let code = |index: u32| code(sub(widen(points.get(index as usize)), usable.low), per_size);
         let (codes, mut order) = sorted(usable.indices.len(), |place| code(usable.indices[place]));
         if usable.indices.len() < points.len() {
             order.par_iter_mut().with_min_len(CHUNK).for_each(|place| *place = usable.indices[*place as usize]);

@@ -1,7 +1,7 @@
 //! Segments a cloud, checks the measured noise against the planes that were found, and goes round again if need be.
 
-use planefit::vec3::{Vec3, widen};
-use planefit::{Overrides, Vectors, median};
+use planefit::vec3::{Vec3, sub, widen};
+use planefit::{Overrides, Points, Vectors, Whole, median};
 
 use crate::blocks::add_parts;
 use crate::bridges::bridge;
@@ -26,8 +26,10 @@ pub(crate) struct Settled {
     pub doubt: Option<Doubt>,
 }
 
-pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> Settled {
-    let usable = Usable::new(points, overrides.mask);
+pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>) -> Settled {
+    let (origin, points) = (points.origin, &points.offsets);
+    let mut usable = Usable::new(points, overrides.mask);
+    overrides.whole.inspect(|whole| usable.join(sub(whole.low, origin), whole.extent));
     let attempt = |noise: Noise, finest: Option<Cells>| {
         let sites = Sites::new(points, &usable, finest, noise, overrides.spacing);
         // A triangulation has two triangles to a point.
@@ -54,7 +56,12 @@ pub(crate) fn segment(points: &Vectors, up: Vec3, overrides: &Overrides<'_>) -> 
         return attempt(Noise::known(noise), None);
     }
     let finest = Cells::new(points, &usable, 0.0);
-    let noise = Noise::of_cloud(&finest);
+    let noise = match overrides.whole {
+        Some(Whole { noise: [typical, high], is_doubtful, .. }) => {
+            Noise { typical, high, doubtful: is_doubtful, exact: None }
+        }
+        None => Noise::of_cloud(&finest),
+    };
     let mut settled = attempt(noise, Some(finest));
     let exact = noise.exact.filter(|_| settled.is_curved_shell());
     if (noise.doubtful && exact.is_none()) || overrides.max_distance.is_some() {

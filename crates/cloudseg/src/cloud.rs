@@ -59,7 +59,7 @@ impl Fitter {
     ) -> Result<Fitted<R>, Error> {
         overrides.check(points.len())?;
         Error::check_vectors("points", &points.offsets, points.len())?;
-        let Settled { sites, solved, members, min_sites, noise, doubt } = segment(&points.offsets, unit(up), overrides);
+        let Settled { sites, solved, members, min_sites, noise, doubt } = segment(points, unit(up), overrides);
         let partition = &solved.surfaces;
 
         let spacing_at = |site: u32| overrides.spacing.unwrap_or_else(|| sites.spacing_at(site));

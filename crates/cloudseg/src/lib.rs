@@ -32,6 +32,8 @@ mod solve;
 mod survey;
 mod tongues;
 mod tuning;
+#[doc(hidden)]
+pub mod whole;
 
 pub use cloud::Sheet;
 pub use facing::faces_away;

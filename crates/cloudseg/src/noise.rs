@@ -34,7 +34,11 @@ impl Noise {
     pub fn of_cloud(cells: &Cells) -> Self {
         let tree = Tree::new(&cells.centres, &cells.codes);
         let around = |cell: usize, count| tree.around(cell, count).into_iter().map(widen).collect::<Vec<Vec3>>();
-        let places = spread(cells.len(), (cells.len() / POINTS_PER_PROBE).clamp(FEWEST_PROBES, PROBES));
+        Self::at(&places(cells.len()), around)
+    }
+
+    /// Measures it at these places, given so many of the points nearest to each.
+    pub fn at(places: &[usize], around: impl Fn(usize, usize) -> Vec<Vec3> + Sync) -> Self {
         let read = |cell: usize, scales: u32| {
             // Foliage is no flatter for being seen wider, and the widest looks cost the most.
             let mut is_bush = false;
@@ -44,7 +48,7 @@ impl Noise {
                 probe::of_points(&points)
             })
         };
-        let readings = survey(&places, read);
+        let readings = survey(places, read);
         let (exact, mut noisy): (Vec<_>, Vec<_>) = readings.into_iter().partition(|(_, one)| one.is_exact());
 
         let asked = spread(exact.len(), TERRACE_PROBES);
@@ -65,7 +69,7 @@ impl Noise {
             return Self::known(rounding);
         }
         let flat = share(exact.len() + noisy.len());
-        let doubtful = flat < if share(sure) < SCANNED { SOME_FLAT } else { FEW_FLAT } && cells.len() >= FEWEST_PROBES;
+        let doubtful = flat < if share(sure) < SCANNED { SOME_FLAT } else { FEW_FLAT } && places.len() >= FEWEST_PROBES;
         // What looks flat by chance is thick, and must not widen the search for what is flat indeed.
         let widths = noisy.iter().map(|(_, one)| one.plane.width);
         let cap = median(widths).filter(|_| doubtful).map_or(f64::MAX, |width| DOUBTFUL_NOISE * width);
@@ -80,6 +84,11 @@ impl Noise {
         let [typical, high] = [typical, high].map(|level| level.min(cap).max(floor));
         Self { typical, high, doubtful, exact: rounding }
     }
+}
+
+/// The cells to probe, of so many.
+pub(crate) fn places(cells: usize) -> Vec<usize> {
+    spread(cells, (cells / POINTS_PER_PROBE).clamp(FEWEST_PROBES, PROBES))
 }
 
 /// Reads the noise at the places. If hardly any is flat, the points may be far closer than the noise: it looks wider.

@@ -45,6 +45,8 @@ pub(crate) const UPPER_NOISE: f64 = 1.4;
 pub(crate) const UNCONFIRMED_QUANTILE: f64 = 0.3;
 /// The relative error of a coordinate. Derived: half of the sixth digit, or a few steps of single precision.
 pub(crate) const ROUNDING: f64 = 5e-7;
+/// A piece takes the octree of a cloud up to this many times as wide. Derived: it keeps 2¹⁶ cells across.
+pub(crate) const WIDEST_WHOLE: f64 = 32.0;
 /// A fraction that keeps a lattice's points off the walls of cells, where rounding would decide. Arbitrary.
 pub(crate) const ODD_OFFSET: f64 = 0.4321;
 /// A small cloud gets one probe to this many points. Chosen for their cost.

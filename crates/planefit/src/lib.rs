@@ -36,6 +36,8 @@ pub use error::Error;
 pub use frame::Frame;
 pub use moments::{Fit, Moments};
 pub use overrides::Overrides;
+#[doc(hidden)]
+pub use overrides::Whole;
 #[cfg(feature = "nalgebra")]
 pub use plane::Plane;
 pub use quadric::{Quadric, QuadricSums};

@@ -18,6 +18,22 @@ pub struct Overrides<'a> {
     pub min_triangles: Option<usize>,
     /// A flag for each vertex: whether it may lie on a segment.
     pub mask: Option<&'a [bool]>,
+    /// What the points are a piece of.
+    #[doc(hidden)]
+    pub whole: Option<Whole>,
+}
+
+/// What a piece of a cloud must know of all of it, to be segmented as it would be there.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Whole {
+    /// The least coordinates of the cloud.
+    pub low: [f64; 3],
+    /// The longest side of its box.
+    pub extent: f64,
+    /// Its typical noise, and that of its roughest flat places.
+    pub noise: [f64; 2],
+    /// Whether hardly any of it is flat.
+    pub is_doubtful: bool,
 }
 
 impl Overrides<'_> {

@@ -19,6 +19,7 @@ pub struct Extractor {
     config: Config,
     pipelines: Pipelines,
     scratch_limit: usize,
+    whole: Option<planefit::Whole>,
     observer: Option<Arc<dyn Fn(Stage) + Send + Sync>>,
 }
 
@@ -41,7 +42,13 @@ impl Extractor {
     /// ```
     pub fn with_device(config: Config, device: Device) -> Result<Self, Error> {
         config.validate()?;
-        Ok(Self { config, pipelines: Pipelines::new(device)?, scratch_limit: SCRATCH_LIMIT, observer: None })
+        Ok(Self {
+            config,
+            pipelines: Pipelines::new(device)?,
+            scratch_limit: SCRATCH_LIMIT,
+            whole: None,
+            observer: None,
+        })
     }
 
     /// The configuration in use.
@@ -53,6 +60,12 @@ impl Extractor {
     #[doc(hidden)]
     pub fn set_scratch_limit(&mut self, points: usize) {
         self.scratch_limit = points;
+    }
+
+    /// Says that the clouds to come are pieces of a larger one.
+    #[doc(hidden)]
+    pub fn set_whole(&mut self, whole: Option<planefit::Whole>) {
+        self.whole = whole;
     }
 
     /// Has `observer` called as each stage begins, to show the progress of a long run.
@@ -120,6 +133,7 @@ impl Extractor {
             config.to_mut().input.up = up;
         }
         let mut job = Job::new(&config, cloud, self.observer.as_deref());
+        job.whole = self.whole;
         job.is_huge = cloud.len() > self.scratch_limit;
         let labels = self.pipelines.run(&mut job, history)?;
         Ok(job.into_scene(labels))

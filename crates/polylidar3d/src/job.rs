@@ -15,13 +15,24 @@ pub(crate) struct Job<'a> {
     pub fitted: bool,
     /// Whether the input is so large that its scratch memory is better freed than kept.
     pub is_huge: bool,
+    /// What the cloud is a piece of.
+    pub whole: Option<planefit::Whole>,
     observer: Option<&'a (dyn Fn(Stage) + Send + Sync)>,
     running: Option<(Stage, Instant)>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(config: &'a Config, cloud: &'a Cloud<'a>, observer: Option<&'a (dyn Fn(Stage) + Send + Sync)>) -> Self {
-        Self { config, cloud, scene: Scene::default(), is_huge: false, fitted: false, observer, running: None }
+        Self {
+            config,
+            cloud,
+            scene: Scene::default(),
+            is_huge: false,
+            fitted: false,
+            whole: None,
+            observer,
+            running: None,
+        }
     }
 
     /// Ends the running stage and begins this one.
@@ -96,6 +107,7 @@ impl<'a> Job<'a> {
         overrides.max_distance = limit(segment.max_distance);
         overrides.min_triangles = segment.min_triangles.fixed();
         overrides.mask = mask;
+        overrides.whole = self.whole;
         overrides
     }
 }
