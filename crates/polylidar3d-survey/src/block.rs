@@ -1,4 +1,4 @@
-//! The second stage: one extraction of a block's window, and what the later stages must know of it.
+//! The third stage: one extraction of a block's window, and what the later stages must know of it.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -7,15 +7,14 @@ use planefit::vec3::{add, norm, scale, sub};
 use polylidar3d::{Cloud, Config, Extractor, Scene, Surface, connect};
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use crate::cut::Block;
 use crate::gather::{Gathered, Name, Request};
-use crate::layout::Block;
 use crate::rect::Bounds;
-use crate::seam;
 use crate::shape::{Shape, lifted};
 use crate::store::{Span, Store, Writer};
 use crate::sums::Sums;
 use crate::tuning::GUARD;
+use crate::{Result, Stage, measure, seam};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
@@ -101,7 +100,10 @@ impl Job {
             true => Cloud::points_2d(Vec::from_iter(gathered.points.iter().map(|&[x, y, _]| [x, y]))),
             false => Cloud::points(&gathered.points),
         };
-        let scene = Extractor::new(config.clone())?.extract(&cloud.with_unit(self.request.unit))?;
+        let mut extractor = Extractor::new(config.clone())?;
+        extractor.set_whole(store.head::<measure::Head>(Stage::Measure, 0)?.whole());
+        let scene = extractor.extract(&cloud.with_unit(self.request.unit))?;
+        drop(extractor);
         let mut segments = self.segments(&scene, &gathered);
         let inner = self.inner_lengths(scene.surfaces(), &segments, config.input.up)?;
 

@@ -16,7 +16,9 @@ use crate::layout::Layout;
 use crate::seam::Overlap;
 use crate::store::Store;
 use crate::sums::Sums;
-use crate::tuning::{DISPUTED_POINTS, DISPUTED_SHARE, FEWEST, SAME_WAY, SHARED, THICKER, WARP, WARP_PEAK, WARP_SLOPE};
+use crate::tuning::{
+    DISPUTED_POINTS, DISPUTED_SHARE, FEWEST, LEAST_NOISE, SAME_WAY, SHARED, THICKER, WARP, WARP_PEAK, WARP_SLOPE,
+};
 use crate::{Result, Stage};
 
 /// A segment of the result.
@@ -166,6 +168,7 @@ fn group(nodes: &[Node], pairs: Vec<[usize; 2]>, is_planar: bool, limit: Option<
         let ([a, b], [one, other]) = (pair.map(|node| sets.root(node)), pair.map(|node| &nodes[node]));
         let (sums, thickest) = (wholes[a].0.joined(&wholes[b].0), wholes[a].1.max(wholes[b].1));
         let (plane, noise) = (sums.fit(one.segment.normal), one.noise.max(other.noise));
+        let noise = noise.max(LEAST_NOISE * one.segment.spacing);
         let warp =
             limit.map_or((WARP_SLOPE * plane.width).clamp(WARP[0] * noise, WARP[1] * noise), |limit| limit / WARP_PEAK);
         let warp = warp.max(THICKER * thickest);

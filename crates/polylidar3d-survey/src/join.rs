@@ -1,6 +1,6 @@
-//! The fourth stage: one outline from the pieces that blocks have of a surface.
+//! The last stage: one outline from the pieces that blocks have of a surface.
 
-use geo::{Area, Centroid, Coord, LineString, Polygon, Simplify, unary_union};
+use geo::{Area, Centroid, Coord, Euclidean, Length, LineString, Polygon, Simplify, unary_union};
 use planefit::Frame;
 use polylidar3d::Config;
 use polylidar3d::config::{Heights, Setting};
@@ -11,7 +11,7 @@ use crate::block::Entry;
 use crate::rect::Rect;
 use crate::shape::{Shape, lifted};
 use crate::store::{Span, Store, Writer};
-use crate::tuning::{FEWEST, HEAL, LAP};
+use crate::tuning::{FEWEST, HEAL, LAP, SLIT};
 use crate::{Error, Result, Stage};
 
 /// The overlay rounds to a billionth of the extent. A vertex this near to an old one, in spacings, is that one.
@@ -93,7 +93,9 @@ impl Group {
                 };
                 healed(ring.0.iter().skip(1).map(same).collect(), HEAL * self.spacing)
             };
-            let polygon = Polygon::new(heal(polygon.exterior()), polygon.interiors().iter().map(heal).collect());
+            // Two segments of one block that have become one leave slits where their outlines ran side by side.
+            let holes = polygon.interiors().iter().filter(|hole| width(hole) >= SLIT * self.spacing);
+            let polygon = Polygon::new(heal(polygon.exterior()), holes.map(heal).collect());
             for piece in polypost::clean(&polygon, &options).map_err(|error| Error::Options(error.to_string()))? {
                 let Some(centroid) = piece.centroid() else { continue };
                 let lift = |flat: Coord| {
@@ -118,6 +120,11 @@ impl Group {
         }
         Ok(shapes)
     }
+}
+
+/// That of a long strip with the same area and perimeter.
+fn width(ring: &LineString) -> f64 {
+    2.0 * Polygon::new(ring.clone(), Vec::new()).unsigned_area() / Euclidean.length(ring)
 }
 
 /// A ring without the jogs where two blocks' drawings of one side meet. Each vertex comes with whether a block drew

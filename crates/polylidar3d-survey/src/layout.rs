@@ -1,38 +1,23 @@
-//! Cuts the plan into blocks that fit the memory, by a sample of the points.
+//! What the survey is like once its tiles are read: its system, its blocks, and where each finds its points.
 
 use polylidar3d::Cloud;
-use serde::{Deserialize, Serialize};
 
-use crate::gather::Source;
-use crate::options::Budget;
+use crate::cut::{Block, cut, patches};
+use crate::gather::{Request, Source};
+use crate::options::{Budget, Reading};
 use crate::plan::{Plan, System};
-use crate::rect::{Levelling, NO_BOUNDS, Rect, bulk, widened};
+use crate::rect::{Bounds, Levelling, NO_BOUNDS, Rect, bulk, widened};
 use crate::spill::{self, Spilled};
 use crate::store::Store;
-use crate::tuning::{MARGIN, MARGIN_SHARE};
+use crate::tuning::{MEASURED, MEASURED_A_POINT, WILD};
 use crate::{Error, Result, Stage};
-
-/// A block decides what is in its *core*, and sees its *window*: the core and a margin. Cores tile the whole plane.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Block {
-    pub core: Rect,
-    pub margin: f64,
-}
-
-impl Block {
-    pub fn window(&self) -> Rect {
-        self.core.grown(self.margin)
-    }
-
-    /// Whether either sees some of the other's core.
-    pub fn borders(&self, other: &Self) -> bool {
-        self.window().meets(&other.core) || other.window().meets(&self.core)
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub blocks: Vec<Block>,
+    /// Where the noise is measured. A lone block measures its own.
+    pub patches: Vec<Block>,
+    pub bounds: Bounds,
     /// Each slice of a sound tile, with the rectangle around its buckets.
     slices: Vec<Option<(Rect, Spilled)>>,
     pub system: System,
@@ -80,13 +65,22 @@ impl Layout {
             if sample.is_empty() { buckets().map(|bucket| bucket.bounds[0]).collect() } else { sample.clone() };
         let levelling = levelling(landmarks, &system);
         sample.iter_mut().for_each(|point| *point = levelling.point(*point));
-        let blocks =
-            if points <= budget.points() { vec![Block { core: Rect::ALL, margin: 0.0 }] } else { cut(sample, budget) };
+        let filled = slices.iter().flatten().filter(|slice| !slice.buckets.is_empty());
+        let bounds = tame_bounds(filled.map(|slice| levelling.bounds(slice.bounds)), &sample);
+        let measured = MEASURED.min(MEASURED_A_POINT * budget.points());
+        let is_lone = points <= budget.points();
+        let blocks = if is_lone { vec![Block { core: Rect::ALL, margin: 0.0 }] } else { cut(sample.clone(), budget) };
+        let patches = match is_lone {
+            true => Vec::new(),
+            false if points <= measured => blocks.clone(),
+            false => patches(&sample, measured, budget),
+        };
         let placed = |slice: Spilled| {
-            (levelling.rect(slice.buckets.iter().flat_map(|bucket| bucket.bounds).fold(NO_BOUNDS, widened)), slice)
+            let all = slice.buckets.iter().flat_map(|bucket| bucket.bounds).fold(NO_BOUNDS, widened);
+            (Rect::around(levelling.bounds(all)), slice)
         };
         let slices = slices.into_iter().map(|slice| slice.map(placed)).collect();
-        Ok(Self { blocks, slices, system, levelling, is_2d, points, warnings })
+        Ok(Self { blocks, patches, bounds, slices, system, levelling, is_2d, points, warnings })
     }
 
     /// The blocks that border one.
@@ -95,11 +89,13 @@ impl Layout {
         all.filter(|(other, block)| *other != number && block.borders(&self.blocks[number])).collect()
     }
 
-    /// The buckets that may hold points within a rectangle.
-    pub fn sources(&self, plan: &Plan, within: &Rect) -> Vec<Source> {
+    /// The buckets that may hold points of a block's window.
+    pub fn request(&self, plan: &Plan, reading: &Reading, block: &Block) -> Request {
+        let (window, levelling, unit) = (block.window(), self.levelling, self.system.unit());
         let source = |(slice, spilled): (usize, &Option<(Rect, Spilled)>)| {
-            let (_, spilled) = spilled.as_ref().filter(|(rect, _)| rect.meets(within))?;
-            let buckets = spilled.buckets.iter().filter(|bucket| self.levelling.rect(bucket.bounds).meets(within));
+            let (_, spilled) = spilled.as_ref().filter(|(rect, _)| rect.meets(&window))?;
+            let buckets =
+                spilled.buckets.iter().filter(|bucket| Rect::around(levelling.bounds(bucket.bounds)).meets(&window));
             let (tile, buckets) = (plan.slices[slice].tile, buckets.cloned().collect());
             Some(Source {
                 slice,
@@ -109,7 +105,8 @@ impl Layout {
                 buckets,
             })
         };
-        self.slices.iter().enumerate().filter_map(source).collect()
+        let sources = self.slices.iter().enumerate().filter_map(source).collect();
+        Request { window, sources, reading: reading.clone(), levelling, unit }
     }
 
     /// The points of a slice, valid or not.
@@ -124,56 +121,9 @@ fn levelling(landmarks: Vec<[f64; 3]>, system: &System) -> Levelling {
     Levelling(placed.and_then(|cloud| Some((*cloud.levelled()?.1.matrix()).into())))
 }
 
-fn cut(mut sample: Vec<[f64; 3]>, budget: Budget) -> Vec<Block> {
-    sample.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let (rate, side) = (budget.sampling() as f64, (budget.block() as f64).sqrt());
-    let margin = MARGIN.min(MARGIN_SHARE * side);
-    let mut cutter = Cutter { by_x: sample.clone(), rate, side, margin, blocks: Vec::new() };
-    cutter.cut(Rect::ALL, &mut sample);
-    cutter.blocks
-}
-
-struct Cutter {
-    by_x: Vec<[f64; 3]>,
-    /// The points that a sampled one stands for.
-    rate: f64,
-    /// The width of a full, square window and of its margin, in spacings.
-    side: f64,
-    margin: f64,
-    blocks: Vec<Block>,
-}
-
-impl Cutter {
-    fn cut(&mut self, core: Rect, sample: &mut [[f64; 3]]) {
-        let ([low, high], count) = (bulk(sample), sample.len() as f64 * self.rate);
-        let [x, y, z] = [0, 1, 2].map(|axis| high[axis] - low[axis]);
-        // The largest side of the box, since a scan of a wall covers nothing in plan.
-        let spacing = ((x * y).max(x.max(y) * z) / count.max(1.0)).sqrt();
-        let mut block = Block { core, margin: self.margin * spacing };
-        // Cutting does not help a thin block beside a dense one.
-        if !self.fits(&block) && 4.0 * count > self.side.powi(2) {
-            let parts = (count / (self.side - 2.0 * self.margin).powi(2)).ceil().max(2.0) as usize;
-            for axis in if x >= y { [0, 1] } else { [1, 0] } {
-                sample.sort_by(|a, b| a[axis].total_cmp(&b[axis]));
-                let wanted = sample[sample.len() * (parts / 2) / parts][axis];
-                let at = sample.partition_point(|point| point[axis] < wanted || point[axis] == sample[0][axis]);
-                if at < sample.len() {
-                    let (mut lower, mut upper) = (core, core);
-                    (lower.high[axis], upper.low[axis]) = (sample[at][axis], sample[at][axis]);
-                    self.cut(lower, &mut sample[..at]);
-                    return self.cut(upper, &mut sample[at..]);
-                }
-            }
-        }
-        while !self.fits(&block) && block.margin > spacing / self.margin {
-            block.margin *= 0.8;
-        }
-        self.blocks.push(block);
-    }
-
-    fn fits(&self, block: &Block) -> bool {
-        let window = block.window();
-        let [start, end] = [window.low, window.high].map(|edge| self.by_x.partition_point(|point| point[0] < edge[0]));
-        self.by_x[start..end].iter().filter(|point| window.holds(point)).count() as f64 * self.rate <= self.side.powi(2)
-    }
+/// The box around the points, as far as they are not wild.
+fn tame_bounds(slices: impl Iterator<Item = Bounds>, sample: &[[f64; 3]]) -> Bounds {
+    let (all, [low, high]) = (slices.flatten().fold(NO_BOUNDS, widened), bulk(sample));
+    let reach = WILD * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+    all.map(|corner| [0, 1, 2].map(|axis| corner[axis].max(low[axis] - reach).min(high[axis] + reach)))
 }

@@ -2,12 +2,14 @@
 
 mod block;
 mod catalogue;
+mod cut;
 mod error;
 mod fates;
 mod gather;
 mod join;
 mod labels;
 mod layout;
+mod measure;
 mod options;
 mod outcome;
 mod plan;

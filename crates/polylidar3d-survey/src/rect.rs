@@ -66,8 +66,8 @@ impl Levelling {
         self.map().map_or(point, |map| (map * Point3::from(point)).into())
     }
 
-    pub fn rect(&self, bounds: Bounds) -> Rect {
+    pub fn bounds(&self, bounds: Bounds) -> Bounds {
         let corners = (0..8).map(|corner| self.point([0, 1, 2].map(|axis| bounds[corner >> axis & 1][axis])));
-        Rect::around(corners.fold(NO_BOUNDS, widened))
+        corners.fold(NO_BOUNDS, widened)
     }
 }

@@ -1,12 +1,12 @@
-//! The third stage: which segments of two blocks hold the same points. The *zone* of two blocks is what each sees of
+//! The fourth stage: which segments of two blocks hold the same points. The *zone* of two blocks is what each sees of
 //! the other's core.
 
 use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 
+use crate::cut::Block;
 use crate::gather::{Gathered, Name};
-use crate::layout::Block;
 use crate::store::{Store, Writer};
 use crate::{Result, Stage, block};
 

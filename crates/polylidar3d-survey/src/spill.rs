@@ -48,6 +48,8 @@ pub(crate) struct Spilled {
     /// The points, valid or not.
     pub count: u64,
     pub buckets: Vec<Bucket>,
+    /// For a COPC file, they are those that its header gives.
+    pub bounds: Bounds,
     /// If there is one, the buckets hold steps on it, in half the bytes.
     pub lattice: Option<Lattice>,
     pub sample: Vec<[f64; 3]>,
@@ -62,6 +64,7 @@ impl Spilled {
         Self {
             count: loaded.cloud.len() as u64,
             buckets: Vec::new(),
+            bounds: NO_BOUNDS,
             lattice: None,
             sample: Vec::new(),
             crs: loaded.crs.as_ref().map(StoredCrs::of),
@@ -98,6 +101,7 @@ impl Job {
     /// The sample is made up: each chunk's share of it is spread evenly over its box.
     fn index(&self, file: &LasFile, empty: &Loaded) -> Spilled {
         let (mut spilled, [least, most], rate) = (Spilled::new(empty), file.bounds(), self.budget.sampling());
+        spilled.bounds = [least, most];
         for number in self.chunks.clone().unwrap_or_default() {
             let chunk = file.chunks()[number];
             let bounds @ [low, high] = chunk.bounds.unwrap_or(NO_BOUNDS);
@@ -155,6 +159,7 @@ impl Job {
                 place: Place::Stored(out.put_bytes(&bytes)?),
             });
         }
+        spilled.bounds = spilled.buckets.iter().flat_map(|bucket| bucket.bounds).fold(NO_BOUNDS, widened);
         if spilled.count * BYTES_A_READ_POINT > self.budget.bytes.max(Budget::LEAST) {
             let cause = "it can only be read whole, which took more than --memory; LAS and LAZ are read in chunks";
             spilled.warnings.push(cause.to_owned());

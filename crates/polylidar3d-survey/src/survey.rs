@@ -6,18 +6,17 @@ use std::sync::{Mutex, PoisonError};
 use polylidar3d::config::Method;
 
 use crate::fates::Fates;
-use crate::gather::Request;
 use crate::layout::Layout;
 use crate::options::{Budget, Reading};
 use crate::plan::Plan;
 use crate::store::Folder;
 use crate::task::Job;
 use crate::tuning::{BYTES_A_POINT, BYTES_A_READ_POINT};
-use crate::{Error, Options, Outcome, Result, Stage, Task, block, join, spill};
+use crate::{Error, Options, Outcome, Result, Stage, Task, block, join, measure, spill};
 
 /// Each stage, with the share of the time that has usually passed at its end.
-const STAGES: [(Stage, f64); 4] =
-    [(Stage::Read, 0.15), (Stage::Extract, 0.97), (Stage::Compare, 0.98), (Stage::Join, 1.0)];
+const STAGES: [(Stage, f64); 5] =
+    [(Stage::Read, 0.15), (Stage::Measure, 0.16), (Stage::Extract, 0.97), (Stage::Compare, 0.98), (Stage::Join, 1.0)];
 
 /// How far a survey has come.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -188,8 +187,11 @@ impl Survey {
             if let (Stage::Join, Some(layout), None) = (stage, &self.layout, &self.fates) {
                 self.fates = Some(Fates::new(layout, store, config)?);
             }
-            let blocks = self.layout.as_ref().filter(|_| stage > Stage::Read).map(|layout| layout.blocks.len());
-            let total = blocks.unwrap_or(self.plan.slices.len());
+            let total = match (stage, &self.layout) {
+                (Stage::Measure, _) => 1,
+                (Stage::Read, _) | (_, None) => self.plan.slices.len(),
+                (_, Some(layout)) => layout.blocks.len(),
+            };
             let missing: Vec<usize> = (0..total).filter(|&number| !store.is_done(stage, number)).collect();
             if !missing.is_empty() {
                 return Ok(Some((Progress { stage, done: total - missing.len(), total }, missing)));
@@ -203,11 +205,15 @@ impl Survey {
         config.input.stride = 1;
         let (config, reading) = (config.to_toml(), self.reading.clone());
         let job = match (stage, &self.layout, &self.fates) {
+            (Stage::Measure, Some(layout), _) => {
+                let is_wanted = self.options.config.method == Method::Auto && !layout.is_2d;
+                let patches = layout.patches.iter().filter(|_| is_wanted);
+                let blocks = patches.map(|patch| (patch.core, layout.request(&self.plan, &reading, patch))).collect();
+                Job::Measure(measure::Job { bounds: layout.bounds, blocks })
+            }
             (Stage::Extract, Some(layout), _) => {
-                let (block, unit) = (layout.blocks[number], layout.system.unit());
-                let (window, levelling) = (block.window(), layout.levelling);
-                let request =
-                    Request { window, sources: layout.sources(&self.plan, &window), reading, levelling, unit };
+                let block = layout.blocks[number];
+                let request = layout.request(&self.plan, &reading, &block);
                 let (around, is_2d, keeps_labels) = (layout.around(number), layout.is_2d, self.options.labels);
                 Job::Extract(Box::new(block::Job { block, around, request, config, is_2d, keeps_labels }))
             }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use serde::{Deserialize, Serialize};
 
 use crate::store::{Store, encode};
-use crate::{Error, Result, block, join, seam, spill};
+use crate::{Error, Result, block, join, measure, seam, spill};
 
 /// The stages of a survey, in their order. The tasks of one stage are independent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,6 +13,8 @@ use crate::{Error, Result, block, join, seam, spill};
 pub enum Stage {
     /// Each tile is read once, and its points are stored by place.
     Read,
+    /// The noise is measured, once for all blocks.
+    Measure,
     /// Each block's surfaces are found.
     Extract,
     /// The segments on either side of each seam are compared.
@@ -26,6 +28,7 @@ impl Stage {
     pub fn name(self) -> &'static str {
         match self {
             Self::Read => "read",
+            Self::Measure => "measure",
             Self::Extract => "extract",
             Self::Compare => "compare",
             Self::Join => "join",
@@ -36,6 +39,7 @@ impl Stage {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
     Read(spill::Job),
+    Measure(measure::Job),
     Extract(Box<block::Job>),
     Compare,
     Join(join::Job),
@@ -57,6 +61,7 @@ impl Task {
     pub fn stage(&self) -> Stage {
         match self.job {
             Job::Read(_) => Stage::Read,
+            Job::Measure(_) => Stage::Measure,
             Job::Extract(_) => Stage::Extract,
             Job::Compare => Stage::Compare,
             Job::Join(_) => Stage::Join,
@@ -76,6 +81,7 @@ impl Task {
         let out = store.create(self.stage(), self.number)?;
         match &self.job {
             Job::Read(job) => job.run(self.number, out),
+            Job::Measure(job) => job.run(&store, out),
             Job::Extract(job) => job.run(&store, out),
             Job::Compare => seam::compare(&store, self.number, out),
             Job::Join(job) => job.run(&store, out),

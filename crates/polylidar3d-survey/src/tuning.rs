@@ -1,7 +1,7 @@
 //! The numbers that were chosen, and why. A *spacing* is the distance between neighbouring points.
 
-/// The most memory that a block takes for each of its points. Measured with method `auto`, the costliest.
-pub(crate) const BYTES_A_POINT: u64 = 300;
+/// The most memory that a block takes for each of its points. Measured with method `auto`, it is about 190.
+pub(crate) const BYTES_A_POINT: u64 = 220;
 /// The same for a file that is being read and sorted. Derived from the arrays.
 pub(crate) const BYTES_A_READ_POINT: u64 = 72;
 /// The memory that the program takes by itself. Measured.
@@ -24,6 +24,14 @@ pub(crate) const SAMPLES_A_BLOCK: u64 = 4096;
 /// The share of a sample at each end that does not count for its extent, so that strays do not.
 pub(crate) const STRAYS: f64 = 0.02;
 
+/// The noise is measured in all of a survey of up to this many points, and this many for each that a block may have
+/// (derived: they take 8 bytes). In a larger survey it is measured in this many patches that add up to that.
+pub(crate) const MEASURED: u64 = 8_000_000;
+pub(crate) const MEASURED_A_POINT: u64 = 14;
+pub(crate) const PATCHES: usize = 64;
+/// Points this many times the survey's size away from it do not count for its box, as in `cloudseg`.
+pub(crate) const WILD: f64 = 64.0;
+
 /// The margin, in spacings: 12 m at 15 points a square metre, so most roof faces are whole in some block.
 pub(crate) const MARGIN: f64 = 48.0;
 /// The most of a block's width that each margin may be. Then half of its points are its own.
@@ -42,6 +50,8 @@ pub(crate) const SAME_WAY: f64 = 0.966;
 pub(crate) const WARP: [f64; 2] = [4.0, 8.0];
 pub(crate) const WARP_SLOPE: f64 = 0.025;
 pub(crate) const WARP_PEAK: f64 = 2.5;
+/// The least σ, in spacings, as in `cloudseg`: exact points are still rounded in each block.
+pub(crate) const LEAST_NOISE: f64 = 2e-4;
 /// It may also be this many times as thick as its thickest piece, which one block took for a plane.
 pub(crate) const THICKER: f64 = 1.25;
 /// One block's view of a surface stands if the others dispute at most this share of its points, and this many.
@@ -54,5 +64,7 @@ pub(crate) const FEWEST: f64 = 12.0;
 pub(crate) const LAP: f64 = 1.0 / 16.0;
 /// A vertex that a seam made goes if the outline moves by less than this, in spacings: an outline's resolution.
 pub(crate) const HEAL: f64 = 1.5;
+/// A hole in a joined surface is closed if it is narrower than this, in spacings: no points could show it.
+pub(crate) const SLIT: f64 = 0.5;
 /// How far two blocks' outlines of one surface may be apart, in spacings.
 pub(crate) const ALIKE: f64 = 3.0;

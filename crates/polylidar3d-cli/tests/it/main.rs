@@ -8,3 +8,4 @@ mod real_data;
 mod refusals;
 mod rooms;
 mod sequences;
+mod surveys;
