@@ -137,8 +137,7 @@ impl Cloud {
     }
 
     fn crs(&self) -> Option<String> {
-        let crs = self.crs.as_ref()?;
-        crs.wkt.clone().or_else(|| Some(format!("EPSG:{}", crs.epsg?)))
+        self.crs.as_ref()?.definition()
     }
 
     fn points<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py, f64>> {

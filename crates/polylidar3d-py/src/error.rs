@@ -42,6 +42,7 @@ pub fn with_keywords(message: String) -> String {
         ("--depth-scale 1000", "depth_scale=1000"),
         ("--depth-scale", "depth_scale"),
         ("--calib", "calib"),
+        ("--memory", "memory"),
         ("--max-points", "max_points"),
         ("--max-triangles", "max_triangles"),
     ]

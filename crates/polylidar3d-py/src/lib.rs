@@ -12,6 +12,7 @@ mod map;
 mod recording;
 mod scene;
 mod stages;
+mod survey;
 mod threads;
 
 use pyo3::prelude::*;
@@ -29,6 +30,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<recording::TransformTree>()?;
     module.add_class::<scene::Export>()?;
     module.add_class::<scene::Extractor>()?;
+    module.add_class::<survey::Survey>()?;
     module.add_function(wrap_pyfunction!(cloud::parse_camera, module)?)?;
     module.add_function(wrap_pyfunction!(recording::decode, module)?)?;
     module.add_function(wrap_pyfunction!(recording::read_poses, module)?)?;
@@ -38,5 +40,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(stages::concave_hull, module)?)?;
     module.add_function(wrap_pyfunction!(stages::dominant_normals, module)?)?;
     module.add_function(wrap_pyfunction!(stages::laplacian, module)?)?;
+    module.add_function(wrap_pyfunction!(survey::run_task, module)?)?;
     module.add_function(wrap_pyfunction!(threads::set_threads, module)?)
 }

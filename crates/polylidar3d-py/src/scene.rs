@@ -161,6 +161,14 @@ pub fn flatten<'py>(py: Python<'py>, surface: GivenSurface<'py>) -> PyResult<Rin
     rings_of(py, &surface.to_surface()?.polygon())
 }
 
+/// A writer's warning, with the argument that would settle it.
+pub fn explained(warning: Warning) -> String {
+    match warning {
+        Warning::NoCrs => format!("{warning}; pass crs=\"EPSG:...\" with the input, or set the scene's crs"),
+        _ => warning.to_string(),
+    }
+}
+
 /// A scene that is ready for the writers.
 #[pyclass(frozen, module = "polylidar3d._native")]
 pub struct Export {
@@ -193,11 +201,7 @@ impl Export {
     /// Writes the file, and returns the warnings.
     fn save(&self, py: Python<'_>, path: PathBuf, name: &str) -> PyResult<Vec<String>> {
         let warnings = self.lend(py, |export| write::write(&path, &export.with_name(name)).map_err(unwritable))?;
-        let explain = |warning| match warning {
-            Warning::NoCrs => format!("{warning}; pass crs=\"EPSG:...\" with the input, or set the scene's crs"),
-            _ => warning.to_string(),
-        };
-        Ok(warnings.into_iter().map(explain).collect())
+        Ok(warnings.into_iter().map(explained).collect())
     }
 
     /// A serialized `MarkerArray`.

@@ -11,6 +11,7 @@ from ._map import Map, Occupancy
 from ._recording import Frame, Recording, Topic, read_poses
 from ._scene import Hull, Neighbour, Polygon, Scene, Surface, merge
 from ._stages import bilateral, clean_polygon, concave_hull, dominant_normals, laplacian
+from ._survey import Survey, survey
 
 __version__ = _native.VERSION
 PRESETS = tuple(_native.PRESETS)
@@ -29,6 +30,7 @@ __all__ = [
     "Recording",
     "Scene",
     "Surface",
+    "Survey",
     "Topic",
     "bilateral",
     "clean_polygon",
@@ -39,4 +41,5 @@ __all__ = [
     "merge",
     "read_poses",
     "set_threads",
+    "survey",
 ]
