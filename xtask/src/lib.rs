@@ -49,6 +49,8 @@ enum Command {
     BenchPeers(bench::peers::Args),
     /// Steadiness over a stream of frames; time and memory on very large inputs.
     BenchScale(bench::scale::Args),
+    /// The time and the memory of a survey, as tiles and as one file.
+    BenchSurvey(bench::survey::Args),
     /// The default configuration on depth frames, roofs, airborne tiles and 2D shapes.
     BenchAuto(bench::auto::Args),
     /// How many low boxes and pits the floors of real depth frames cover.
@@ -72,6 +74,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::BenchKitti(args) => bench::kitti::run(&args),
         Command::BenchPeers(args) => bench::peers::run(&args),
         Command::BenchScale(args) => bench::scale::run(&args),
+        Command::BenchSurvey(args) => bench::survey::run(&args),
         Command::BenchAuto(args) => bench::auto::run(&args),
         Command::BenchObstacles(args) => bench::obstacles::run(&args),
         Command::BenchMap(args) => bench::map::run(&args),

@@ -7,6 +7,7 @@ pub mod obstacles;
 pub mod peers;
 mod reference;
 pub mod scale;
+pub mod survey;
 pub mod synpeb;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -54,6 +55,12 @@ fn proc_entry(file: &str, key: &str) -> Option<String> {
     let text = std::fs::read_to_string(Path::new("/proc").join(file)).ok()?;
     let (_, value) = text.lines().find(|line| line.starts_with(key))?.split_once(':')?;
     Some(value.trim().to_owned())
+}
+
+/// Bytes of this process's memory: `VmRSS` now or `VmHWM` at its peak. Only Linux tells.
+fn memory(key: &str) -> Option<f64> {
+    let kibibytes: f64 = proc_entry("self/status", key)?.strip_suffix(" kB")?.parse().ok()?;
+    Some(1024.0 * kibibytes)
 }
 
 /// Milliseconds of each stage that ran, and of the [`TOTAL`].

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use anyhow::Result;
 use polylidar3d::{Cloud, Config, Extractor, Preset};
 
-use super::{Threads, Times};
+use super::{Threads, Times, memory};
 use crate::report::{self, Table, figure, quantile};
 use crate::sim::{self, Kind, Seeds};
 
@@ -45,12 +45,6 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Ok(())
     })
-}
-
-/// Bytes of this process's memory: `VmRSS` now or `VmHWM` at its peak. Only Linux tells.
-fn memory(key: &str) -> Option<f64> {
-    let kibibytes: f64 = super::proc_entry("self/status", key)?.strip_suffix(" kB")?.parse().ok()?;
-    Some(1024.0 * kibibytes)
 }
 
 fn streams(frames: usize) -> Result<Table> {

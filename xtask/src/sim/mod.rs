@@ -14,8 +14,8 @@ pub(crate) use sample_room::SampleRoom;
 pub use sensor::intrinsics;
 pub use shapes::{fused_mesh, perforated_plate, random_normals, scatter, uniform_square};
 pub use street::street;
-pub(crate) use town::CORNER as TOWN_CORNER;
 pub use town::town;
+pub(crate) use town::{CORNER as TOWN_CORNER, town_point};
 pub use walk::{Block, Walk};
 
 pub use crate::rng::Rng;

@@ -20,16 +20,19 @@ const BUILDING: u8 = 6;
 /// About `count` points, line after line, over a tile of 4 : 3, and the ASPRS class of each.
 pub fn town(count: usize) -> (Vec<[f64; 3]>, Vec<u8>) {
     let lines = (count as f64 * 0.75).sqrt().round().max(1.0) as usize;
-    let (per_line, spacing) = (count.div_ceil(lines), DENSITY.sqrt().recip());
-    let (mut points, mut classes) = (vec![[0.0; 3]; lines * per_line], vec![0; lines * per_line]);
-    (&mut points, &mut classes).into_par_iter().enumerate().for_each(|(index, (point, class))| {
-        let rng = &mut Rng::new(index as u64).fork();
-        let [x, y] = [index % per_line, index / per_line].map(|cell| (cell as f64 + rng.between(0.1, 0.9)) * spacing);
-        let (height, kind) = echo(x, y, rng);
-        *point = [CORNER[0] + x, CORNER[1] + y, height + HEIGHT_NOISE * rng.normal()];
-        *class = kind;
-    });
-    (points, classes)
+    let per_line = count.div_ceil(lines);
+    (0..lines * per_line)
+        .into_par_iter()
+        .map(|index| town_point([index % per_line, index / per_line], index as u64))
+        .unzip()
+}
+
+/// The point and the class of a pulse, by its place along its scan line and the line's number.
+pub(crate) fn town_point(place: [usize; 2], seed: u64) -> ([f64; 3], u8) {
+    let rng = &mut Rng::new(seed).fork();
+    let [x, y] = place.map(|cell| (cell as f64 + rng.between(0.1, 0.9)) * DENSITY.sqrt().recip());
+    let (height, class) = echo(x, y, rng);
+    ([CORNER[0] + x, CORNER[1] + y, height + HEIGHT_NOISE * rng.normal()], class)
 }
 
 /// The height and class of what a pulse meets at a spot.
