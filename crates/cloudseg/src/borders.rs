@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::blocks;
 use crate::graph::{Graph, NONE, ranks};
 use crate::partition::{Part, Partition};
-use crate::tuning::{BACK, MIN_BRIDGED, SHALLOW, SMOOTH, SWEEPS};
+use crate::tuning::{AGREES, BACK, MIN_BRIDGED, RIDGE_DOUBT, SHALLOW, SWEEPS};
 
 struct Judge<'a, G> {
     graph: &'a G,
@@ -67,7 +67,7 @@ impl<G: Graph> Judge<'_, G> {
         for node in nodes.filter(|&node| outside[node as usize] != 0) {
             let label = self.partition.labels[node as usize];
             if let Some(part) = self.partition.parts.get(label as usize) {
-                let steps = if self.graph.agreement(node, &part.plane) >= SMOOTH { 0 } else { G::CREASE_STEPS };
+                let steps = if self.graph.agreement(node, &part.plane) >= AGREES { 0 } else { G::CREASE_STEPS };
                 self.pass_on(&mut front, Offer { node, label, steps, travel: 0 }, outside[node as usize].into());
             }
         }
@@ -115,7 +115,7 @@ impl<G: Graph> Judge<'_, G> {
             return;
         }
         let agreement = self.graph.agreement(node, &part.plane);
-        let steps = if agreement >= SMOOTH { 0 } else { offer.steps };
+        let steps = if agreement >= AGREES { 0 } else { offer.steps };
         if steps <= G::CREASE_STEPS && agreement > BACK {
             front.labels[place] = label;
             front.queue.push(Offer { steps, ..offer });
@@ -131,11 +131,14 @@ impl<G: Graph> Judge<'_, G> {
         let side = |point: Vec3| new.plane.height(point) - cosine.signum() * old.plane.height(point);
         let (home, away) = (side(new.plane.centre), side(old.plane.centre));
         let ridge = cosine.abs() > SHALLOW && home * away < 0.0 && home.abs().min(away.abs()) > new.noise;
+        // The line is only as good as the two planes, and next to it the node's own height says more.
+        let variance = |part: &Part| part.noise * part.noise / part.count as f64;
+        let is_sure = |side: f64| side * side > RIDGE_DOUBT.powi(2) * (variance(new) + variance(old));
         let is_tie = !G::FACES && new.is_sharp() && held_at <= self.partition.tolerance(old);
         if is_tie {
             // A point on the very edge is of more use to the smaller face.
             new.count < old.count && new.count >= MIN_BRIDGED
-        } else if ridge && held_at <= self.partition.tolerance(old) {
+        } else if ridge && held_at <= self.partition.tolerance(old) && is_sure(side(self.graph.position(node))) {
             side(self.graph.position(node)) * home > 0.0
         } else {
             distance < held_at

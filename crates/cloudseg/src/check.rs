@@ -46,7 +46,7 @@ pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>) -> S
                 pieces.refit(&sites, &before, known);
                 bridge(&sites, pieces);
             },
-            |part, members, all| judge(&sites, part, members, all, min_sites, up),
+            |part, members, all, known| judge(&sites, part, members, all, known, min_sites, up),
         );
         let members = sites.points_by_surface(points, &solved);
         let doubt = noise.doubtful.then_some(Doubt::SeldomFlat);

@@ -6,12 +6,12 @@ use planefit::{Moments, QuadricSums};
 use crate::graph::{Graph, ranks};
 use crate::partition::{Part, Partition};
 use crate::sites::Sites;
-use crate::solve::Verdict;
 use crate::tuning::{
     CLEAR_NEEDED, CLEAR_SHARE, EXCESS_POWERS, EXCUSED_NOISE, EXCUSED_SPACING, FRINGE_ROWS, HEDGE_NOISE, JUDGED_SITES,
     LAWN_SITES, LEAST_BREADTH, LEVEL, LEVEL_STRAIGHT, MAX_STRAYS, MIN_WIDTH, ROUGH_FRINGE, ROUGHEST,
     ROUGHEST_OF_SPACING, SHARP_BREADTH, SOLID_SITES, SOLID_STRAY, STRAIGHT, STRAY,
 };
+use crate::verdicts::{Verdict, Verdicts};
 
 /// Whether a part is a surface.
 pub(crate) fn judge(
@@ -19,6 +19,7 @@ pub(crate) fn judge(
     part: &Part,
     members: &[u32],
     all: &Partition,
+    known: &Verdicts,
     min_sites: usize,
     up: Vec3,
 ) -> Verdict {
@@ -50,7 +51,8 @@ pub(crate) fn judge(
     .max(1.0);
     let [level_power, slope_power] = EXCESS_POWERS;
     let needed = CLEAR_NEEDED * min_sites as f64 * excess.powi(if level { level_power } else { slope_power });
-    let clear = sample.iter().filter(|&&site| is_clear(sites, site, part, all)).count() as f64 / sample.len() as f64;
+    let clear =
+        sample.iter().filter(|&&site| is_clear(sites, site, part, all, known)).count() as f64 / sample.len() as f64;
     let stands_clear = clear >= CLEAR_SHARE && clear * members.len() as f64 >= needed;
 
     // A tiled roof or a wall can be as rough as the top of a hedge, but is not level, and is wide and straight.
@@ -67,7 +69,7 @@ pub(crate) fn judge(
 }
 
 /// Whether a site's neighbours are on its plane or on other surfaces. In a tree they lie loose above and below it.
-fn is_clear(sites: &Sites, site: u32, part: &Part, all: &Partition) -> bool {
+fn is_clear(sites: &Sites, site: u32, part: &Part, all: &Partition, known: &Verdicts) -> bool {
     let (own, height) = (all.labels[site as usize], part.plane.height(sites.position(site)));
     let is_off = |other: u32| {
         (all.labels[other as usize] != own)
@@ -75,7 +77,8 @@ fn is_clear(sites: &Sites, site: u32, part: &Part, all: &Partition) -> bool {
     };
     let stray = |rank: usize| {
         let label = all.labels[sites.neighbours(site)[rank] as usize];
-        if all.parts.get(label as usize).is_some_and(|part| part.count >= SOLID_SITES) { SOLID_STRAY } else { 1.0 }
+        let is_large = all.parts.get(label as usize).is_some_and(|part| part.count >= SOLID_SITES);
+        if is_large || known.get(label as usize) == Some(&Some(Verdict::Surface)) { SOLID_STRAY } else { 1.0 }
     };
     ranks(sites.which(site, is_off)).map(stray).sum::<f64>() <= MAX_STRAYS
 }

@@ -6,7 +6,7 @@ use planefit::vec3::widen;
 use crate::blocks::Block;
 use crate::graph::{Graph, ranks};
 use crate::partition::{Part, is_sharp};
-use crate::tuning::{MIN_NODES, MIN_WIDTH, REFIT_GAIN, SMOOTH, TOLERANCE, WIDE_FACE};
+use crate::tuning::{AGREES, MIN_NODES, MIN_WIDTH, REFIT_GAIN, TOLERANCE, WIDE_FACE};
 
 /// The bits of a roughness that do not count. Coarse classes leave the seeds in spatial order, which suits the cache,
 /// and rounding seldom changes one.
@@ -61,7 +61,7 @@ fn spread<G: Graph>(graph: &G, block: &mut Block<'_>, seed: u32, members: &mut V
         for rank in ranks(graph.which(node, |other| block.is_free(other))) {
             let other = graph.neighbours(node)[rank];
             let there = &locals[other as usize];
-            let agrees = (graph.agreement(other, &plane) >= SMOOTH) | (sharp & (there.roughness >= 1.0));
+            let agrees = (graph.agreement(other, &plane) >= AGREES) | (sharp & (there.roughness >= 1.0));
             // Two triangles may share more than one edge.
             if agrees & (graph.distance(other, &plane) <= tolerance) && (!G::FACES || block.is_free(other)) {
                 block.take(other);

@@ -32,6 +32,7 @@ mod solve;
 mod survey;
 mod tongues;
 mod tuning;
+mod verdicts;
 #[doc(hidden)]
 pub mod whole;
 

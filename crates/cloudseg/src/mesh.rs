@@ -5,15 +5,16 @@ use planefit::{Error, Overrides, Plane, Points};
 use rayon::prelude::*;
 
 use crate::faces::Faces;
-use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans, widest};
+use crate::fitter::{Doubt, Fitted, FittedSegment, Fitter, placed, spans, widest};
 use crate::graph::Graph;
 use crate::partition::{Part, Partition};
-use crate::solve::{Solved, Verdict, solve};
+use crate::solve::{Solved, solve};
 use crate::survey::Survey;
 use crate::tuning::{
-    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, SHARD_FLATNESS, SKIRT_SHARE, SMALL_MESH_FACES,
-    TOLERANCE,
+    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, PLANAR_SHARE, SHARD_FLATNESS, SHATTERED,
+    SKIRT_SHARE, SMALL_MESH_FACES, TOLERANCE,
 };
+use crate::verdicts::Verdict;
 
 impl Fitter {
     /// Segments a mesh, weighting triangles by area. `finish` is called on each piece of each segment.
@@ -52,7 +53,7 @@ impl Fitter {
             survey.noise,
             overrides.max_distance,
             |_| {},
-            |part, nodes, all| judge(&faces, part, nodes, all, &survey, overrides.min_triangles),
+            |part, nodes, all, _| judge(&faces, part, nodes, all, &survey, overrides.min_triangles),
         );
 
         let segment = |(label, nodes): (usize, &[u32])| {
@@ -66,12 +67,16 @@ impl Fitter {
             Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
         let segments: Vec<_> = partition.members().par_iter().enumerate().filter_map(segment).collect();
+        // Where the noise was read too low, the rougher surfaces fall to shards.
+        let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
+        let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > SHATTERED * rejected.curved;
+        let is_doubtful = is_shattered && overrides.noise.is_none();
         Ok(Fitted {
             noise: survey.noise,
             spacing: survey.spacing,
             max_distance: overrides.max_distance.unwrap_or_else(|| widest(&segments, survey.noise)),
             segments,
-            doubt: None,
+            doubt: is_doubtful.then_some(Doubt::SeldomFlat),
             max_edge: overrides.max_edge.unwrap_or(f64::INFINITY),
             min_triangles: overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)),
             usable: faces.triangles.len(),

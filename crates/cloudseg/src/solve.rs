@@ -11,6 +11,7 @@ use crate::grow::grow;
 use crate::merge::{dissolve, merge, merge_warped};
 use crate::partition::{Part, Partition};
 use crate::tuning::{LAST_TOLERANCE, ROUNDS, TOLERANCE};
+use crate::verdicts::{Verdict, Verdicts, verdicts};
 use crate::{necks, tongues};
 
 /// How many candidate segments were dropped, by cause.
@@ -25,14 +26,6 @@ pub struct Rejected {
     pub curved: usize,
 }
 
-/// What a kind of input makes of a finished part.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Verdict {
-    Surface,
-    Small,
-    Rough,
-}
-
 /// A segmented graph.
 pub(crate) struct Solved {
     pub surfaces: Partition,
@@ -41,13 +34,13 @@ pub(crate) struct Solved {
     pub rejected: Rejected,
 }
 
-/// Segments a graph. `seek` may add parts that growing missed. `judge` is given each part, its nodes and all labels.
+/// Segments a graph. `seek` may add parts that growing missed. `judge` is as for [`verdicts`].
 pub(crate) fn solve<G: Graph>(
     graph: &G,
     noise: f64,
     max_distance: Option<f64>,
     seek: impl Fn(&mut Partition),
-    judge: impl Fn(&Part, &[u32], &Partition) -> Verdict + Sync,
+    judge: impl Fn(&Part, &[u32], &Partition, &Verdicts) -> Verdict + Sync,
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
     let simplify = |pieces: &mut Partition| {
@@ -74,11 +67,8 @@ pub(crate) fn solve<G: Graph>(
 
     let mut surfaces = pieces.clone();
     let owners = merge_warped::<G>(&mut surfaces, &touching, noise);
-    let members = surfaces.members();
-    let parts = members.par_iter().zip(&surfaces.parts);
-    let verdicts: Vec<_> =
-        parts.map(|(nodes, part)| (!nodes.is_empty()).then(|| judge(part, nodes, &surfaces))).collect();
-    drop(members);
+    let verdicts =
+        verdicts(&surfaces, touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize)), judge);
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| verdicts.iter().filter(|&&found| found == Some(verdict)).count());
     let doomed: Vec<bool> = owners.iter().map(|&owner| verdicts[owner as usize] != Some(Verdict::Surface)).collect();

@@ -121,6 +121,8 @@ pub(crate) const TOO_HIGH: f64 = 2.0;
 pub(crate) const TOO_LOW: f64 = 4.0;
 /// With under this share of the sites on planes, exact probes are believed after all. By choice.
 pub(crate) const PLANAR_SHARE: f64 = 0.25;
+/// A mesh's noise is then in doubt if this many candidates were too small for each that was curved. By choice.
+pub(crate) const SHATTERED: usize = 3;
 /// How often the noise is corrected. Chosen for its cost.
 pub(crate) const RETRIES: usize = 2;
 
@@ -137,7 +139,7 @@ pub(crate) const NEIGHBOURS: usize = 12;
 /// The distance to the farthest of them, in spacings. Derived: √(12 / π).
 pub(crate) const REACH: f64 = 1.95;
 /// The width of the smallest cell, in σ. By trial on dense clouds and RoofN3D.
-pub(crate) const CELL: f64 = 4.0;
+pub(crate) const CELL: f64 = 3.0;
 /// It may be off by a factor of √2 if no more than one point in this many shares a cell. Chosen for its cost.
 pub(crate) const FEW_JOINS: usize = 20;
 /// A neighbourhood is a line if its width is under this share of its length. By trial on scan lines.
@@ -198,7 +200,7 @@ pub(crate) const RANGE_GROWTH: f64 = 3.0;
 /// The least noise of a triangle, as a share of its height. By trial on CAD meshes.
 pub(crate) const LEAST_FACE_NOISE: f64 = 1e-4;
 /// The passes that smooth a normal, for each radian by which noise tilts it. By trial on scanned meshes.
-pub(crate) const PASSES_PER_TILT: f64 = 24.0;
+pub(crate) const PASSES_PER_TILT: f64 = 14.0;
 /// The most such passes. Chosen for their cost.
 pub(crate) const MAX_PASSES: f64 = 40.0;
 
@@ -210,6 +212,8 @@ pub(crate) const TOLERANCE: f64 = 3.0;
 pub(crate) const LAST_TOLERANCE: f64 = 4.5;
 /// The cosine of 25°: normals closer than this may belong to one smooth surface. By trial on clouds and meshes.
 pub(crate) const SMOOTH: f64 = 0.906;
+/// The cosine of 22°: a node whose normal is closer to a plane's may be on it. By trial on the labelled roofs.
+pub(crate) const AGREES: f64 = 0.925;
 /// The fewest nodes that show a plane. Derived: twice the three that any plane passes through.
 pub(crate) const MIN_NODES: usize = 6;
 /// Fewer triangles do if they are this many σ wide. By trial on CAD meshes.
@@ -226,14 +230,14 @@ pub(crate) const ROUNDS: usize = 2;
 pub(crate) const MERGE_PASSES: usize = 4;
 /// One minus the cosine under which normals count as equal when pairs are ordered. Derived: above rounding.
 pub(crate) const PARALLEL: f64 = 1e-6;
-/// The cosine of 7°: the pieces of a warped plane meet and tilt at less. By trial on rooms and Building3D.
-pub(crate) const WARP_ANGLE: f64 = 0.9925;
+/// The cosine of 9°: the pieces of a warped plane meet and tilt at less. By trial on rooms and Building3D.
+pub(crate) const WARP_ANGLE: f64 = 0.988;
 /// The thickness that any warped part may have, in σ. By trial on scans of rooms.
 pub(crate) const WARP: f64 = 4.0;
 /// A wide one may have this share of its width. By trial on scans of rooms.
 pub(crate) const WARP_SLOPE: f64 = 0.025;
 /// The share of a part's nodes that larger neighbours must explain to dissolve it. By trial on roofs.
-pub(crate) const REDUNDANT: f64 = 0.8;
+pub(crate) const REDUNDANT: f64 = 0.88;
 /// The nodes that are asked. Chosen for their cost.
 pub(crate) const REDUNDANT_SAMPLE: usize = 256;
 /// The steps from a crease within which it spoils the normals of sites. Derived: a neighbourhood's two rings.
@@ -242,12 +246,14 @@ pub(crate) const SITE_CREASE_STEPS: u8 = 2;
 pub(crate) const FACE_CREASE_STEPS: u8 = 8;
 /// The most steps that a border moves, in multiples of those. By trial on roofs.
 pub(crate) const SWEEPS: u8 = 8;
-/// The cosine of 50°. Between planes that meet more steeply, the nearer is the right one. By trial on roofs.
-pub(crate) const SHALLOW: f64 = 0.64;
+/// The cosine of 60°. Between planes that meet more steeply, the nearer is the right one. By trial on roofs.
+pub(crate) const SHALLOW: f64 = 0.5;
+/// How far the line in which they meet may be off, in the errors of their mean heights. By trial on RoofN3D.
+pub(crate) const RIDGE_DOUBT: f64 = 10.0;
 /// The cosine of 120°: a triangle that turns further from a plane is the back of a thin thing. By trial on meshes.
 pub(crate) const BACK: f64 = -0.5;
 /// What a merger may add to either part's mean squared distance, in σ². By trial on the labelled roofs.
-pub(crate) const MERGE_EXCESS: f64 = 2.0;
+pub(crate) const MERGE_EXCESS: f64 = 2.5;
 /// The thickness of the widest warped part, in σ. By trial on scans of rooms.
 pub(crate) const MOST_WARP: f64 = 8.0;
 /// That σ is the part's own, up to this many times the input's. By choice.
@@ -340,7 +346,7 @@ pub(crate) const REGROWTH: f64 = 1.5;
 // What is a surface
 
 /// The fewest sites of a surface. By trial on Point2Roof and airborne tiles.
-pub(crate) const MIN_SITES: usize = 12;
+pub(crate) const MIN_SITES: usize = 14;
 /// The scatter at which a surface becomes a hedge, in σ. By trial on airborne tiles.
 pub(crate) const ROUGHEST: f64 = 2.4;
 /// Or in the high noise, if that is more. By trial on street scans.
@@ -397,8 +403,8 @@ pub(crate) const LEAST_BREADTH: f64 = 0.3;
 pub(crate) const SHARP_BREADTH: f64 = 0.25;
 /// A band of fewer sites abreast is a fringe. By trial on Building3D and airborne tiles.
 pub(crate) const FRINGE_ROWS: f64 = 2.2;
-/// A thick band needs up to this many times more. By choice.
-pub(crate) const ROUGH_FRINGE: f64 = 2.0;
+/// A thick band needs up to this many times more. By trial on Building3D.
+pub(crate) const ROUGH_FRINGE: f64 = 1.5;
 /// A scanned mesh's smallest surface is this many times as wide as thick. By trial on photogrammetry.
 pub(crate) const SHARD_FLATNESS: f64 = 22.0;
 
