@@ -1,9 +1,9 @@
 //! Samples of the input that follow no pattern of it.
 
-use planefit::median;
-use planefit::vec3::Vec3;
+use planefit::quantile;
+use planefit::vec3::{Vec3, add, norm, scale, sub};
 
-use crate::tuning::BULK_SAMPLE;
+use crate::tuning::{BULK_QUANTILES, BULK_SAMPLE, COMPACT};
 
 /// Up to `wanted` indices under `count`, spread by the golden ratio so that they follow no grid's rows.
 pub(crate) fn spread(count: usize, wanted: usize) -> Vec<usize> {
@@ -23,8 +23,32 @@ pub(crate) fn distinct(count: usize, point: impl Fn(usize) -> Vec3) -> Vec<Vec3>
 }
 
 /// A place amid the points, from which their offsets keep their precision whatever strays there are.
+///
+/// Where it can, it does not depend on the points' order. The offsets' rounding breaks the ties among points on a
+/// lattice, so another place would give tiles that are put together other segments than the file they were cut from.
 #[doc(hidden)]
 pub fn middle(count: usize, point: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
-    let sample = distinct(count, point);
-    [0, 1, 2].map(|axis| median(sample.iter().map(|point| point[axis])).unwrap_or(0.0))
+    let sample = distinct(count, &point);
+    let mut axes = [0, 1, 2].map(|axis| Vec::from_iter(sample.iter().map(|point| point[axis])));
+    let mut at = |share: f64| axes.each_mut().map(|values| quantile(values, share).unwrap_or(0.0));
+    let (median, [from, to]) = (at(0.5), BULK_QUANTILES.map(at));
+    if count <= BULK_SAMPLE {
+        return median;
+    }
+    let (mut low, mut high) = (median, median);
+    for point in (0..count).map(point) {
+        // These comparisons pass over NaN.
+        for axis in 0..3 {
+            low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
+            high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
+        }
+    }
+    if norm(sub(high, low)) <= COMPACT * norm(sub(to, from)) { scale(add(low, high), 0.5) } else { median }
+}
+
+#[test]
+fn the_middle_ignores_order_and_strays() {
+    let point = |index: usize| [(index % 70) as f64, (index / 70) as f64, (index * index % 11) as f64];
+    assert_eq!(middle(4900, point), middle(4900, |index| point(index * 11 % 4900)));
+    assert!(norm(middle(4901, |index| if index < 4900 { point(index) } else { [1e9; 3] })) < 70.0);
 }

@@ -130,6 +130,8 @@ pub(crate) const RETRIES: usize = 2;
 
 /// The points from which the bulk of a cloud is found. Chosen for its cost.
 pub(crate) const BULK_SAMPLE: usize = 1000;
+/// A box up to this many times the bulk has its centre near enough to it. Derived: offsets lose at most two bits.
+pub(crate) const COMPACT: f64 = 4.0;
 /// The quantiles that bound the bulk along each axis. By trial on stray points.
 pub(crate) const BULK_QUANTILES: [f64; 2] = [0.02, 0.98];
 /// A point is wild if it lies this many times the bulk's size away. Derived: it costs the cells 7 of their 21 bits.
