@@ -13,6 +13,7 @@ pub struct Tracer {
     /// The vertices walked since the start of the loop, less the rings already split off.
     path: Vec<VertexId>,
     on_path: Bits,
+    min_vertices: usize,
 }
 
 impl Tracer {
@@ -41,6 +42,20 @@ impl Tracer {
         seeds: impl IntoIterator<Item = EdgeId>,
         inside: impl Fn(TriangleId) -> bool,
     ) -> Vec<Vec<VertexId>> {
+        self.long_rings(topology, seeds, inside, 0)
+    }
+
+    /// Those of the [`rings`](Self::rings) that have `min_vertices` or more. Most of a noisy surface's have not.
+    #[doc(hidden)]
+    pub fn long_rings(
+        &mut self,
+        topology: &impl Topology,
+        seeds: impl IntoIterator<Item = EdgeId>,
+        inside: impl Fn(TriangleId) -> bool,
+        min_vertices: usize,
+    ) -> Vec<Vec<VertexId>> {
+        // Two vertices are the sides of a slit, which a non-manifold edge leaves. It encloses nothing.
+        self.min_vertices = min_vertices.max(3);
         self.walked.reset(3 * topology.triangle_count());
         self.on_path.reset(topology.vertex_count());
         let inner_twin = |edge| topology.twin(edge).filter(|twin: &EdgeId| inside(twin.triangle()));
@@ -82,8 +97,7 @@ impl Tracer {
         for vertex in ring {
             self.on_path.remove(vertex.index());
         }
-        // Two vertices are the sides of a slit, which a non-manifold edge leaves. It encloses nothing.
-        if ring.len() >= 3 {
+        if ring.len() >= self.min_vertices {
             rings.push(ring.to_vec());
         }
         self.path.truncate(start);

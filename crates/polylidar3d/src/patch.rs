@@ -53,7 +53,11 @@ impl Outliner {
         min_hole_vertices: usize,
         position: impl Fn(VertexId) -> [f64; 3],
     ) -> Option<Outline> {
-        assemble(self.rings(mesh, region), plane, min_hole_vertices, position)
+        let (seeds, inside) = (region.border_seeds().iter().copied(), |triangle| region.contains(triangle));
+        let long = self.0.with(|tracer| tracer.long_rings(mesh, seeds, inside, min_hole_vertices));
+        // The shell itself may be short.
+        assemble(long, plane, min_hole_vertices, &position)
+            .or_else(|| assemble(self.rings(mesh, region), plane, min_hole_vertices, &position))
     }
 
     /// The same for triangles that may be wound either way, as those of a mirrored image are.
