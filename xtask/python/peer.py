@@ -1,4 +1,4 @@
-"""Drives the authors' Polylidar3D wheels, and Patchwork++'s, for the benchmarks of `cargo xtask`.
+"""Drives the authors' Polylidar3D wheels, Patchwork++'s and Open3D's, for the benchmarks of `cargo xtask`.
 
 Usage: peer.py FOLDER THREADS. Each line of input is a JSON request and gets one line of JSON back;
 arrays are exchanged as NPY files in FOLDER. Only calls into the wheels and into GEOS are timed.
@@ -199,6 +199,27 @@ def find_ground(points: Array, runs: int) -> tuple[Array, list[dict[str, float]]
     return labels, [watch.times for watch in watches]
 
 
+def find_patches(points: Array, runs: int) -> tuple[Array, int, list[dict[str, float]]]:
+    """Open3D's labels, patches and times. A patch is a flat box; a point goes to the nearest of those around it."""
+    open3d: Any = import_module("open3d")
+    labels = np.full(len(points), -1, np.int32)
+    valid = np.flatnonzero(np.isfinite(points).all(axis=1))
+    points = points[valid] - points[valid].mean(axis=0)
+    watches = [Stopwatch() for _ in range(runs)]
+    for timed in watches:
+        cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points))
+        timed("normals", cloud.estimate_normals)
+        boxes = timed("extract", cloud.detect_planar_patches)
+    nearest, owners = np.full(len(points), np.inf), np.full(len(points), -1, np.int32)
+    for label, box in enumerate(boxes):
+        inside = np.array(box.get_point_indices_within_bounding_box(cloud.points), int)
+        distances = np.abs((points[inside] - box.center) @ box.R[:, 2])
+        wins = distances < nearest[inside]
+        nearest[inside[wins]], owners[inside[wins]] = distances[wins], label
+    labels[valid] = owners
+    return labels, len(boxes), [watch.times for watch in watches]
+
+
 def answer(request: dict[str, Any], folder: Path, threads: int) -> object:
     if request["task"] == "versions":
         wheels = ("polylidar", "fastgac", "organizedpointfilters", "pypatchworkpp", "shapely")
@@ -212,6 +233,10 @@ def answer(request: dict[str, Any], folder: Path, threads: int) -> object:
         labels, times = find_ground(points, request["runs"])
         np.save(folder / "labels.npy", labels)
         return {"runs": times, "surfaces": 0}
+    if request["task"] == "patches":
+        labels, surfaces, times = find_patches(points.reshape(-1, 3), request["runs"])
+        np.save(folder / "labels.npy", labels)
+        return {"runs": times, "surfaces": surfaces}
     triangles = np.load(folder / "triangles.npy") if request["task"] == "mesh" else None
     pipeline = Pipeline(request["config"], threads)
     runs = []

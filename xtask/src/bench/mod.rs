@@ -64,7 +64,7 @@ fn memory(key: &str) -> Option<f64> {
 }
 
 /// Milliseconds of each stage that ran, and of the [`TOTAL`].
-#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 struct Times(BTreeMap<String, f64>);
 
 impl Times {

@@ -15,6 +15,7 @@ use crate::files;
 use crate::report::median;
 
 const REQUIREMENTS: &str = include_str!("../../python/requirements.txt");
+const OPEN3D: &str = include_str!("../../python/requirements-open3d.txt");
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The reference")]
@@ -28,8 +29,8 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// The interpreter of a virtual environment that holds the wheels.
-    fn environment(&self) -> Result<PathBuf> {
+    /// The interpreter of a virtual environment that holds the wheels, and `more` requirements.
+    fn environment(&self, more: &str) -> Result<PathBuf> {
         let venv = self.venv.clone().unwrap_or_else(|| files::repository().join("target/reference-venv"));
         let python = venv.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
         if !python.exists() {
@@ -38,7 +39,7 @@ impl Setup {
         // pip goes to the network only for what is missing.
         let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--only-binary", ":all:"];
         eprintln!("Installing the reference's wheels into {}, if they are missing", venv.display());
-        run(Command::new(&python).args(install).args(REQUIREMENTS.lines()))?;
+        run(Command::new(&python).args(install).args(REQUIREMENTS.lines()).args(more.lines()))?;
         Ok(python)
     }
 
@@ -87,8 +88,17 @@ pub struct Reference {
 impl Reference {
     /// Starts it with as many threads as the current rayon pool has.
     pub fn start(setup: &Setup) -> Result<Self> {
+        Self::start_with(setup, "")
+    }
+
+    /// The same with Open3D, which takes 0.7 GB more.
+    pub fn start_with_open3d(setup: &Setup) -> Result<Self> {
+        Self::start_with(setup, OPEN3D)
+    }
+
+    fn start_with(setup: &Setup, more: &str) -> Result<Self> {
         let (folder, threads) = (tempfile::tempdir()?, rayon::current_num_threads().to_string());
-        let mut child = Command::new(setup.environment()?)
+        let mut child = Command::new(setup.environment(more)?)
             .arg(files::repository().join("xtask/python/peer.py"))
             .args([folder.path().as_os_str(), threads.as_ref()])
             .envs([("OMP_NUM_THREADS", threads.as_str()), ("OPENBLAS_NUM_THREADS", "1")])
@@ -105,6 +115,20 @@ impl Reference {
     /// Runs the paper's pipeline with the values in `config`, none of which may be `auto`.
     /// For the method `ground` it runs Patchwork++ (Lee, Lim and Myung), which gives labels and no surfaces.
     pub fn extract(&mut self, cloud: &Cloud<'_>, config: &Config, runs: usize) -> Result<Outcome> {
+        let task = match config.method {
+            Method::Ground => "ground",
+            _ if cloud.triangles().is_some() => "mesh",
+            _ => "points",
+        };
+        self.segment(cloud, &json!({"task": task, "config": config, "runs": runs}))
+    }
+
+    /// Runs Open3D's `estimate_normals` and `detect_planar_patches` (Araújo and Oliveira), with their defaults.
+    pub fn planar_patches(&mut self, cloud: &Cloud<'_>, runs: usize) -> Result<Outcome> {
+        self.segment(cloud, &json!({"task": "patches", "runs": runs}))
+    }
+
+    fn segment(&mut self, cloud: &Cloud<'_>, request: &serde_json::Value) -> Result<Outcome> {
         #[derive(Deserialize)]
         struct Answer {
             runs: Vec<Times>,
@@ -117,12 +141,7 @@ impl Reference {
             let corners = triangles.as_flattened().iter().flat_map(|corner| corner.to_le_bytes());
             files::write(&self.folder.path().join("triangles.npy"), files::npy("<i4", &[triangles.len(), 3], corners))?;
         }
-        let task = match config.method {
-            Method::Ground => "ground",
-            _ if cloud.triangles().is_some() => "mesh",
-            _ => "points",
-        };
-        let answer: Answer = self.ask(&json!({"task": task, "config": config, "runs": runs}))?;
+        let answer: Answer = self.ask(request)?;
         let labels = files::read_npy(&self.folder.path().join("labels.npy"), "<i4", i32::from_le_bytes)?;
         Ok(Outcome { times: Times::combine(&answer.runs, median), surfaces: answer.surfaces, labels })
     }

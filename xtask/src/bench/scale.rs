@@ -19,6 +19,9 @@ pub struct Args {
     /// Points in the larger airborne tile; 0 skips it. Each smaller input is a tenth of the larger.
     #[arg(long, value_name = "N", default_value_t = 20_000_000)]
     points: usize,
+    /// Points in the larger airborne tile for `auto`; 0 skips it.
+    #[arg(long, value_name = "N", default_value_t = 5_000_000)]
+    auto_points: usize,
     /// Triangles in the larger mesh; 0 skips it.
     #[arg(long, value_name = "N", default_value_t = 3_600_000)]
     triangles: usize,
@@ -99,6 +102,7 @@ fn growth(args: &Args) -> Result<Table> {
     for (name, config, unit, size, make) in [
         ("hull, cleaned up", cleaned_hull, "holes", args.holes, plate),
         ("mesh", Config::preset(Preset::Mesh), "triangles", args.triangles, super::simulated_mesh),
+        ("auto", Config::preset(Preset::Auto), "points", args.auto_points, town),
         ("rooftop", Config::preset(Preset::Rooftop), "points", args.points, town),
     ] {
         let mut smaller = None;

@@ -7,13 +7,14 @@ use crate::{assert_says, cell, fails, number, put, succeeds, xtask};
 
 #[test]
 fn scale_runs_at_small_sizes_and_finds_every_hole() {
-    let line = "bench-scale --frames 1 --points 30000 --triangles 20000 --holes 100 --runs 1";
+    let line = "bench-scale --frames 1 --points 30000 --auto-points 20000 --triangles 20000 --holes 100 --runs 1";
     let text = succeeds(xtask(Path::new("."), line));
     assert_eq!(
         ["surfaces", "holes"].map(|column| cell(&text, &["hull, cleaned up", "100 holes"], column)),
         ["1", "100"]
     );
     assert!(number(&text, &["mesh", "20000 triangles"], "surfaces") > 4.0, "{text}");
+    assert!(number(&text, &["auto", "20000 points"], "surfaces") > 2.0, "{text}");
     assert_eq!(cell(&text, &["rgbd", "depth", "1"], "ratio"), "1.00");
     assert!(number(&text, &["rooftop", "30000 points"], "surfaces") > 2.0, "{text}");
 }

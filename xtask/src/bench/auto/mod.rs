@@ -1,5 +1,6 @@
 //! `cargo xtask bench-auto`: the default configuration on real data of every kind.
 
+mod faces;
 mod shapes;
 
 use std::collections::BTreeSet;
@@ -30,7 +31,7 @@ const FRAME_FOLDERS: [(&str, Option<Lens>); 7] = [
 // ASPRS classes.
 const GROUND: i32 = 2;
 const HIGH_VEGETATION: i32 = 5;
-const BUILDING: i32 = 6;
+pub(super) const BUILDING: i32 = 6;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -53,7 +54,7 @@ pub fn run(args: &Args) -> Result<()> {
         let mut bench = Bench { args, extractor: super::extractor(Preset::Auto)? };
         let tables = [
             ("Labelled planes", bench.planes()?),
-            ("Labelled clouds; f is over all the faces of a set", bench.labelled_sets()?),
+            ("Labelled clouds; f is over all the faces of a set, and outlines are scored where true corners are known", bench.labelled_sets()?),
             ("Depth frames", bench.frames()?),
             ("Percent of each class's points on a surface; the classes are read only to score", bench.airborne()?),
             ("Outlines from 64,000 uniform points; the error is the symmetric difference", bench.outlines()?),
@@ -133,20 +134,30 @@ impl Bench<'_> {
     }
 
     fn labelled_sets(&mut self) -> Result<Table> {
-        let mut table = Table::new("set | clouds | faces | f % | spurious a face");
+        let mut table = Table::new(&format!("set | clouds | faces | f % | spurious a face | {}", faces::HEADER));
         let paths = self.find("labelled", &["npy"])?;
         for set in paths.chunk_by(|a, b| a.parent() == b.parent()) {
             let (mut faces, mut found, mut spurious) = (0.0, 0.0, 0.0);
+            let mut outlines = faces::Outlines::default();
             for path in set {
                 let (cloud, truth) = read_faces(path)?;
                 let scene = self.extractor.extract(&cloud).with_context(|| format!("on {}", self.name(path)))?;
                 let score = metrics::judge(|index| cloud.point(index), &truth, scene.labels()).score;
                 (faces, found, spurious) =
                     (faces + score.planes, found + score.f * score.planes, spurious + score.spurious);
+                let known = path.with_extension("json");
+                if known.exists() {
+                    let rings: Vec<_> = serde_json::from_slice(&files::read(&known)?)
+                        .with_context(|| format!("{} is not a list of rings", known.display()))?;
+                    outlines
+                        .add(&rings, &Vec::from_iter(scene.surfaces().iter().map(|surface| surface.rings().collect())));
+                }
             }
             let name = files::name(set[0].parent().unwrap_or(Path::new("")));
             let scores = [format!("{:.1}", found / faces), format!("{:.2}", spurious / faces)];
-            table.row([name, set.len().to_string(), faces.to_string()].into_iter().chain(scores));
+            table.row(
+                [name, set.len().to_string(), faces.to_string()].into_iter().chain(scores).chain(outlines.cells()),
+            );
         }
         Ok(table)
     }

@@ -8,7 +8,7 @@ use polylidar3d_io::KittiCalibration;
 use crate::files;
 
 /// SemanticKITTI's road, parking, pavement, other ground, lane marking and terrain.
-const GROUND_CLASSES: [u16; 6] = [40, 44, 48, 49, 60, 72];
+pub const GROUND_CLASSES: [u16; 6] = [40, 44, 48, 49, 60, 72];
 
 pub struct Frame {
     pub points: Vec<[f32; 3]>,

@@ -12,7 +12,7 @@ use polylidar3d::{Cloud, Extractor, Preset};
 use super::{Threads, Times};
 use crate::report::{self, Table, mean};
 use crate::{fetch, files};
-pub(super) use frame::Frame;
+pub(super) use frame::{Frame, GROUND_CLASSES};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,31 +1,38 @@
 //! `cargo xtask bench-peers`: our time beside the authors' implementation's, stage by stage.
 
 mod inputs;
+mod truth;
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use polylidar3d::Extractor;
+use serde::{Deserialize, Serialize};
 
 use super::reference::{self, Reference};
 use super::{STAGES, TOTAL, Threads, Times};
 use crate::report::{self, Table, figure, median, milliseconds};
 use crate::sim;
 use inputs::{Course, Race};
+use truth::Truth;
 
 const METHOD: &str = "\
 They are the authors' own builds from PyPI, for any x86-64 processor; ours is portable too, and picks vector \
 instructions as it runs. Both sides get the same points, parameters and number of threads, and run in turns. \
 Our time is the whole call, from points in memory to finished polygons and labels. The reference's is only its \
 calls into the wheels and GEOS: the NumPy between them, back-projection and outlier removal are free for it. \
-Patchwork++ gives labels but no polygons.";
+Patchwork++ gives labels but no polygons. Open3D runs with its defaults, its normals included, and gives boxes, \
+whose points are its labels. On a KITTI scan, `auto` is scored by the surfaces that it marks as ground.";
 
 /// Runs a turn; their median leaves out the first, whose caches are cold.
 const OUR_RUNS: usize = 7;
 const THEIR_RUNS: usize = 3;
+/// Open3D takes seconds, beside which cold caches are nothing.
+const OPEN3D_RUNS: usize = 1;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,28 +45,37 @@ pub struct Args {
     /// Turns that each side gets.
     #[arg(long, value_name = "N", default_value = "3")]
     rounds: NonZeroUsize,
+    /// Print one turn of our side as JSON. A process chooses its vector instructions once, so a limit needs a new one.
+    #[arg(long, value_enum, hide = true)]
+    our_turn: Option<Race>,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
     peer: reference::Setup,
 }
 
-/// One turn of each side.
-struct Round {
-    ours: Times,
-    /// Our total on one thread.
+/// What one side did in one turn.
+#[derive(Default, Serialize, Deserialize)]
+struct Turn {
+    times: Times,
+    /// The total on one thread.
     alone: Option<f64>,
-    theirs: Times,
-    /// The surfaces that each side found, as a check that both did the work.
-    surfaces: Option<[usize; 2]>,
-    /// Each side's F1 score for the ground's points.
-    f1: Option<[f64; 2]>,
+    /// The surfaces found, as a check that both sides did the work.
+    surfaces: Option<usize>,
+    accuracy: Option<String>,
+}
+
+struct Round {
+    ours: Turn,
+    theirs: Turn,
 }
 
 struct Row {
     name: String,
     input: String,
     points: usize,
+    /// What the accuracy is, if the input has labels.
+    measure: Option<&'static str>,
     rounds: Vec<Round>,
 }
 
@@ -68,13 +84,22 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(folder) = &data {
         ensure!(folder.is_dir(), "{} is not a folder", folder.display());
     }
+    if let Some(race) = args.our_turn {
+        let course = race.course(data.as_deref())?.context("that row has no cloud")?;
+        return args.threads.run(|| {
+            println!("{}", serde_json::to_string(&our_turn(&course, &mut Extractor::new(course.ours.clone())?)?)?);
+            Ok(())
+        });
+    }
     let races = if args.only.is_empty() { Race::value_variants() } else { &args.only };
     args.threads.run(|| {
-        let mut reference = Reference::start(&args.peer)?;
+        let start =
+            if races.iter().any(|race| race.is_open3d()) { Reference::start_with_open3d } else { Reference::start };
+        let mut reference = start(&args.peer)?;
         let mut rows = Vec::new();
         for race in report::progress(races.len() as u64, "{pos} of {len} inputs").wrap_iter(races.iter()) {
             rows.push(match race.course(data.as_deref())? {
-                Some(course) => race_pipelines(&course, &mut reference, args.rounds.get())
+                Some(course) => race_pipelines(*race, data.as_deref(), &course, &mut reference, args.rounds.get())
                     .with_context(|| format!("in the row {}", course.name))?,
                 None => race_accumulators(&mut reference, args.rounds.get())?,
             });
@@ -86,21 +111,47 @@ pub fn run(args: &Args) -> Result<()> {
     })
 }
 
-fn race_pipelines(course: &Course, reference: &mut Reference, rounds: usize) -> Result<Row> {
-    let (mut extractor, one_thread) = (Extractor::new(course.ours.clone())?, super::pool(1)?);
+fn our_turn(course: &Course, extractor: &mut Extractor) -> Result<Turn> {
+    let (scene, times) = super::measure(extractor, &course.cloud, OUR_RUNS)?;
+    let (_, alone) = super::pool(1)?.install(|| super::measure(extractor, &course.cloud, OUR_RUNS))?;
+    let accuracy = course.truth.as_ref().map(|truth| truth.score_scene(&course.cloud, &scene));
+    Ok(Turn { times, alone: Some(alone.total()), surfaces: Some(scene.surfaces().len()), accuracy })
+}
+
+fn our_turn_with_avx2(race: Race, data: Option<&Path>) -> Result<Turn> {
+    let name = race.to_possible_value().expect("no row is skipped");
+    let output = Command::new(std::env::current_exe()?)
+        .args(["bench-peers", "--our-turn", name.get_name(), "--threads", &rayon::current_num_threads().to_string()])
+        .args(data.into_iter().flat_map(|folder| ["--data".as_ref(), folder.as_os_str()]))
+        .env("POLYLIDAR3D_SIMD", "avx2")
+        .stderr(Stdio::inherit())
+        .output()?;
+    ensure!(output.status.success(), "our turn stopped with {}", output.status);
+    Ok(serde_json::from_str(String::from_utf8(output.stdout)?.lines().next_back().unwrap_or_default())?)
+}
+
+fn race_pipelines(
+    race: Race,
+    data: Option<&Path>,
+    course: &Course,
+    reference: &mut Reference,
+    rounds: usize,
+) -> Result<Row> {
+    let mut extractor = Extractor::new(course.ours.clone())?;
     let mut round = || {
-        let (scene, ours) = super::measure(&mut extractor, &course.cloud, OUR_RUNS)?;
-        let (_, alone) = one_thread.install(|| super::measure(&mut extractor, &course.cloud, OUR_RUNS))?;
-        let theirs = reference.extract(&course.cloud, &course.theirs, THEIR_RUNS)?;
+        let ours = if race.is_avx2() { our_turn_with_avx2(race, data) } else { our_turn(course, &mut extractor) }?;
+        let theirs = match &course.theirs {
+            Some(config) => reference.extract(&course.cloud, config, THEIR_RUNS)?,
+            None => reference.planar_patches(&course.cloud, OPEN3D_RUNS)?,
+        };
         // OpenMP's threads spin for a while after their work, which would be at our expense.
         std::thread::sleep(Duration::from_millis(100));
-        let surfaces = Some([scene.surfaces().len(), theirs.surfaces]);
-        let labels = [scene.labels(), &theirs.labels[..]];
-        let f1 = course.ground.as_ref().map(|ground| labels.map(|labels| super::kitti::f1(ground, labels)));
-        Ok(Round { ours, alone: Some(alone.total()), theirs: theirs.times, surfaces, f1 })
+        let accuracy = course.truth.as_ref().map(|truth| truth.score(&course.cloud, &theirs.labels));
+        Ok(Round { ours, theirs: Turn { times: theirs.times, alone: None, surfaces: Some(theirs.surfaces), accuracy } })
     };
-    let rounds = (0..rounds).map(|_| round()).collect::<Result<_>>()?;
-    Ok(Row { name: course.name.clone(), input: course.input.clone(), points: course.cloud.len(), rounds })
+    let (rounds, measure) =
+        ((0..rounds).map(|_| round()).collect::<Result<_>>()?, course.truth.as_ref().map(Truth::measure));
+    Ok(Row { name: course.name.clone(), input: course.input.clone(), points: course.cloud.len(), measure, rounds })
 }
 
 fn race_accumulators(reference: &mut Reference, rounds: usize) -> Result<Row> {
@@ -114,17 +165,13 @@ fn race_accumulators(reference: &mut Reference, rounds: usize) -> Result<Row> {
     let mut round = || {
         let time = median(one_thread.install(|| (0..OUR_RUNS).map(|_| integrate()).collect::<Result<Vec<_>, _>>())?);
         let ours = Times(["normals", TOTAL].map(|stage| (stage.to_owned(), time)).into());
-        Ok(Round {
-            ours,
-            alone: None,
-            theirs: reference.integrate(&normals, LEVEL, OUR_RUNS)?,
-            surfaces: None,
-            f1: None,
-        })
+        let [ours, theirs] =
+            [ours, reference.integrate(&normals, LEVEL, OUR_RUNS)?].map(|times| Turn { times, ..Turn::default() });
+        Ok(Round { ours, theirs })
     };
     let rounds = (0..rounds).map(|_| round()).collect::<Result<_>>()?;
     let (name, input) = (format!("fastga, level {LEVEL}, one thread"), "simulated, uniform".to_owned());
-    Ok(Row { name, input, points: normals.len(), rounds })
+    Ok(Row { name, input, points: normals.len(), measure: None, rounds })
 }
 
 /// How many times faster we are, with a loss spelled out.
@@ -134,24 +181,29 @@ fn ratio(value: f64) -> String {
 
 fn totals(rows: &[Row]) -> Table {
     let mut table = Table::new(
-        "preset | input | points | ours | reference | ratio | ours, 1 thread | speed-up | surfaces, ours / theirs | F1",
+        "preset | input | points | ours | reference | ratio | ours, 1 thread | speed-up | surfaces, ours / theirs | accuracy",
     );
     for row in rows {
         let over_rounds = |value: fn(&Round) -> Option<f64>, show: fn(f64) -> String| {
             let values: Option<Vec<_>> = row.rounds.iter().map(value).collect();
             values.map_or("-".to_owned(), |values| show(median(values)))
         };
+        let both = |value: fn(&Turn) -> Option<String>| {
+            let values = value(&row.rounds[0].ours).zip(value(&row.rounds[0].theirs));
+            values.map_or("-".to_owned(), |(ours, theirs)| format!("{ours} / {theirs}"))
+        };
         table.row([
             row.name.clone(),
             row.input.clone(),
             row.points.to_string(),
-            over_rounds(|round| Some(round.ours.total()), figure),
-            over_rounds(|round| Some(round.theirs.total()), figure),
-            over_rounds(|round| Some(round.theirs.total() / round.ours.total()), ratio),
-            over_rounds(|round| round.alone, figure),
-            over_rounds(|round| Some(round.alone? / round.ours.total()), ratio),
-            row.rounds[0].surfaces.map_or("-".to_owned(), |[ours, theirs]| format!("{ours} / {theirs}")),
-            row.rounds[0].f1.map_or("-".to_owned(), |[ours, theirs]| format!("{ours:.3} / {theirs:.3}")),
+            over_rounds(|round| Some(round.ours.times.total()), figure),
+            over_rounds(|round| Some(round.theirs.times.total()), figure),
+            over_rounds(|round| Some(round.theirs.times.total() / round.ours.times.total()), ratio),
+            over_rounds(|round| round.ours.alone, figure),
+            over_rounds(|round| Some(round.ours.alone? / round.ours.times.total()), ratio),
+            both(|turn| turn.surfaces.map(|count| count.to_string())),
+            both(|turn| turn.accuracy.clone())
+                + &row.measure.map(|measure| format!(" ({measure})")).unwrap_or_default(),
         ]);
     }
     table
@@ -160,8 +212,8 @@ fn totals(rows: &[Row]) -> Table {
 fn stages(rows: &[Row]) -> Table {
     let mut table = Table::new(&format!("preset | {}", STAGES.join(" | ")));
     for row in rows {
-        let ours = Times::combine(row.rounds.iter().map(|round| &round.ours), median);
-        let theirs = Times::combine(row.rounds.iter().map(|round| &round.theirs), median);
+        let ours = Times::combine(row.rounds.iter().map(|round| &round.ours.times), median);
+        let theirs = Times::combine(row.rounds.iter().map(|round| &round.theirs.times), median);
         table.row([row.name.clone()].into_iter().chain(stage_cells(ours, &theirs)));
     }
     table

@@ -103,7 +103,7 @@ impl Input {
     }
 }
 
-fn read_scan(path: &Path) -> Result<Scan> {
+pub fn read_scan(path: &Path) -> Result<Scan> {
     let (cloud, labels) = crate::bench::read_labelled(path, "intensity")?;
     let (rows, cols) = cloud.shape().with_context(|| format!("{} is not an organized scan", path.display()))?;
     let sensor = cloud.sensor();

@@ -18,6 +18,7 @@ use crate::scan::Scan;
 use crate::sim::Seeds;
 use crate::{fetch, files, report};
 use inputs::Input;
+pub(super) use inputs::read_scan;
 
 #[derive(clap::Args)]
 pub struct Args {
