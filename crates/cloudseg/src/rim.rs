@@ -5,6 +5,8 @@
 //! triangulation then has every triangle that is too long. Its other long triangles span points that were left out,
 //! and are told apart by their circumcentre, which is not open. Both sets are found on a grid of bits.
 
+use planefit::simd::vectorised;
+
 use crate::tuning::{OPEN_CELLS, RIM_CELLS, RIM_CELLS_A_POINT};
 
 type Place = [f64; 2];
@@ -44,6 +46,7 @@ impl Grid {
     }
 
     /// The cells within `radius` of those that are set.
+    #[inline(always)]
     fn dilated(&self, bits: &[u64], radius: f64) -> Vec<u64> {
         let (mut all, mut spare) = (bits.to_vec(), vec![0; bits.len()]);
         // A row that joins later is widened less often, which makes the disc.
@@ -90,9 +93,14 @@ impl Rim {
         let grid = Grid { corner, scale, words: (columns as usize).div_ceil(64), rows: rows as usize };
         let mut taken = vec![0; grid.words * grid.rows];
         dense.iter().filter_map(|&place| grid.cell(place)).for_each(|cell| taken[cell / 64] |= 1 << (cell % 64));
-        let mut open = grid.dilated(&taken, OPEN_CELLS);
-        open.iter_mut().for_each(|word| *word = !*word);
-        Some(Self { near_open: grid.dilated(&open, RIM_CELLS), open, grid })
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut open = grid.dilated(&taken, OPEN_CELLS);
+                open.iter_mut().for_each(|word| *word = !*word);
+                Some(Self { near_open: grid.dilated(&open, RIM_CELLS), open, grid })
+            },
+        )
     }
 
     #[inline]

@@ -33,7 +33,7 @@ pub(crate) fn finish(
     let is_linked = is_straight || job.fitted;
     let spacings: Vec<_> = patches.iter().filter(|_| is_linked).map(|patch| straight::spacing(job, patch)).collect();
     if is_straight {
-        straight::straighten(job, &mut patches, &spacings, &position)?;
+        straight::straighten(job, &mut patches, &spacings, vertex_count, &position)?;
     }
     // A straight outline is on its plane already, and "nearest" keeps its shared vertices to the last bit.
     let is_exact = |index: usize| job.cloud.kind() == Kind::Points2d || (is_straight && spacings[index].is_some());
@@ -59,12 +59,16 @@ pub(crate) fn finish(
         });
     }
     let (sources, mut surfaces): (Vec<usize>, Vec<Surface>) = found.into_iter().unzip();
-    if is_linked {
+    let up = job.up().into();
+    let mut link = || {
         let spacing =
             |(surface, &index): (&Surface, &usize)| spacings[index].unwrap_or(straight::exact_spacing(surface));
         let spacings: Vec<f64> = surfaces.iter().zip(&sources).map(spacing).collect();
-        connect(&mut surfaces, job.up().into(), |surface| spacings[surface])?;
-    }
+        connect(&mut surfaces, up, |surface| spacings[surface])
+    };
+    let label = || labels(&numbered, vertex_count, &position);
+    let (linked, labels) = if is_linked { rayon::join(&mut link, label) } else { (Ok(()), label()) };
+    linked?;
     job.scene.surfaces = surfaces;
 
     match numbered.first() {
@@ -72,7 +76,7 @@ pub(crate) fn finish(
         None if !patches.is_empty() => explain(job, &patches),
         None => {}
     }
-    Ok(labels(&numbered, vertex_count, position))
+    Ok(labels)
 }
 
 /// A vertex that two segments share goes to the one whose plane is nearer.

@@ -4,7 +4,7 @@ use crate::boxes::{Point, left};
 use crate::creases::Line;
 use crate::prune::prune;
 use crate::side::{Kind, Side, Trace};
-use crate::tuning::{TIP_AREA, TIP_LENGTH};
+use crate::tuning::{SHARP, TIP_AREA, TIP_LENGTH};
 
 /// The share of a side that its corner may take away.
 const SHORTENING: f64 = 0.7;
@@ -33,7 +33,10 @@ pub(crate) fn meeting(a: &Side, b: &Side) -> Option<Point> {
         && before >= -SHORTENING * b.length()
         && (from - corner).perp(&(to - corner)).abs() / 2.0 <= TIP_AREA
         && (!is_tip || past.min(before) <= TIP_LENGTH);
-    (is_near || a.line.normal.perp(&b.line.normal).abs() >= BLUNT).then_some(corner)
+    // Only a crease is known well enough to be followed far into a tip that holds no points.
+    let (sine, is_free) = (a.line.normal.perp(&b.line.normal), a.partner().or(b.partner()).is_none());
+    let is_spike = is_free && sine > 0.0 && a.line.normal.dot(&b.line.normal) < -SHARP && past.min(before) > TIP_LENGTH;
+    (is_near || (sine.abs() >= BLUNT && !is_spike)).then_some(corner)
 }
 
 /// The ring, pruned, with a short side added wherever two do not meet, and without those that are crowded out.

@@ -1,5 +1,7 @@
 //! Opens a face where it covers a smaller one that was found in its place, as a wall covers a window.
 
+use std::cell::OnceCell;
+
 use rayon::prelude::*;
 
 use crate::boxes::{Bounds, Point, Tree};
@@ -10,6 +12,8 @@ use crate::{Face, Polygon, Straightened};
 
 /// About how many of the small face's points are tried.
 const PROBES: usize = 32;
+/// Points that are looked up together. Those that follow each other in a scan are mostly close.
+const RUN: usize = 8;
 /// The share of the small face that must be covered. Less is the usual overlap of two free sides.
 const COVERED: f64 = 0.12;
 /// The large face was seen there too, as the far side of a door is, if it has this share of its usual points.
@@ -21,32 +25,38 @@ pub(crate) fn uncover(faces: &[Face], flats: &[Flat], near: &[Vec<usize>], resul
         let (density, chart) = (flat.density?, flat.chart.shifted(results[index].shift));
         let mut inset = near[index].iter().filter(|&&other| is_inset(flat, &flats[other])).peekable();
         inset.peek()?;
-        let shells: Vec<Polygon> = results[index].polygons.iter().map(|polygon| polygon[..1].to_vec()).collect();
-        let (own, filled) = (Flat::new(chart, &results[index].polygons), Flat::new(chart, &shells));
+        let (own, filled) = (Flat::new(chart, &results[index].polygons), OnceCell::new());
+        let shells = || Vec::from_iter(results[index].polygons.iter().map(|polygon| polygon[..1].to_vec()));
         let covered = |&other: &usize| {
-            let (points, outline) = (&faces[other].points, Flat::new(chart, &results[other].polygons));
+            let points = &faces[other].points;
             let probes = points.iter().step_by(points.len().div_ceil(PROBES).max(1));
             let share = |of: &Flat| {
                 probes.clone().filter(|&&point| of.contains(chart.flatten(point))).count() as f64 / probes.len() as f64
             };
             // A neighbour that overlaps a little is not in the face at all.
-            let within = (share(&own) >= COVERED).then(|| share(&filled)).filter(|&within| within >= 0.5)?;
+            let within = (share(&own) >= COVERED).then(|| share(filled.get_or_init(|| Flat::new(chart, &shells()))));
+            let (within, outline) =
+                (within.filter(|&within| within >= 0.5)?, Flat::new(chart, &results[other].polygons));
             Some((SEEN * density * within * outline.area, outline))
         };
         let mut openings: Vec<(f64, Flat)> = inset.filter_map(covered).collect();
         if !openings.is_empty() {
             let tree = Tree::new(openings.iter().map(|opening| opening.1.bounds).collect());
-            for point in faces[index].points.iter().map(|&point| chart.flatten(point)) {
-                tree.each(&Bounds { min: point, max: point }, |opening| {
+            for run in faces[index].points.chunks(RUN) {
+                let mut points = [chart.flatten(run[0]); RUN];
+                points.iter_mut().zip(run).for_each(|(flat, &point)| *flat = chart.flatten(point));
+                tree.each(&Bounds::of(points), |opening| {
                     let (allowed, outline) = &mut openings[opening];
-                    *allowed -= f64::from(*allowed >= 0.0 && outline.contains(point));
+                    if *allowed >= 0.0 {
+                        *allowed -= points[..run.len()].iter().filter(|&&point| outline.contains(point)).count() as f64;
+                    }
                 });
             }
         }
         openings.retain(|opening| opening.0 >= 0.0);
         (!openings.is_empty()).then(|| (index, open(&chart, &results[index].polygons, &openings)))
     };
-    for (index, polygons) in flats.par_iter().enumerate().filter_map(opened).collect::<Vec<_>>() {
+    for (index, polygons) in flats.par_iter().enumerate().with_max_len(1).filter_map(opened).collect::<Vec<_>>() {
         results[index].polygons = polygons;
     }
 }

@@ -26,11 +26,13 @@ impl Line {
     }
 
     /// The way that the outline runs.
+    #[inline(always)]
     pub fn direction(&self) -> Point {
         left(self.normal)
     }
 
     /// How far inside the line a point lies.
+    #[inline(always)]
     pub fn depth(&self, point: Point) -> f64 {
         self.offset - self.normal.dot(&point)
     }
@@ -84,11 +86,12 @@ impl Creases {
             }
             let bounds = own.shadow_of(other).grown(reach + other_distance / own.chart.unit);
             let count = creases.beside.len();
+            let mut last = None;
             own.edges_in(&bounds, |edge| {
                 let [a, b] = own.edge(edge);
-                let is_met = || {
+                let mut is_met = || {
                     let place = own.chart.lift(line.foot((a + b) / 2.0));
-                    other.is_near(other.chart.flatten(place), other_reach)
+                    other.is_near_next(other.chart.flatten(place), other_reach, &mut last)
                 };
                 if line.depth(a).abs().max(line.depth(b).abs()) <= reach && is_met() {
                     creases.beside.push((edge, creases.all.len()));

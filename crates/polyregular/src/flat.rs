@@ -59,7 +59,7 @@ impl Chart {
     }
 
     pub fn flatten(&self, point: impl Into<Point3<f64>>) -> Point {
-        self.along(&(point.into() - self.origin)) / self.unit
+        self.along(&(point.into() - self.origin)) * self.unit.recip()
     }
 
     pub fn lift(&self, flat: Point) -> Point3<f64> {
@@ -93,6 +93,8 @@ pub(crate) struct Flat {
     pub density: Option<f64>,
     /// Around all vertices.
     pub bounds: Bounds,
+    /// The corners of that rectangle, in space.
+    pub corners: [Point3<f64>; 4],
     /// For each vertex, the one that its edge leads to.
     next: Vec<u32>,
     tree: Tree,
@@ -106,12 +108,13 @@ impl Flat {
             let density = face.points.len() as f64 / (flat.area + INSET * flat.perimeter);
             Self { noise: face.noise, density: Some(density).filter(|density| density.is_normal()), ..flat }
         };
-        faces.par_iter().map(flat).collect()
+        faces.par_iter().with_max_len(16).map(flat).collect()
     }
 
     /// Rings that enclose nothing are left out. Each starts at a corner: the vertex farthest from its middle.
     pub fn new(chart: Chart, polygons: &[Polygon]) -> Self {
-        let (mut vertices, mut rings, mut next) = (Vec::new(), Vec::new(), Vec::new());
+        let count = polygons.iter().flatten().map(Vec::len).sum();
+        let (mut vertices, mut rings, mut next) = (Vec::with_capacity(count), Vec::new(), Vec::with_capacity(count));
         let (mut area, mut length) = (0.0, 0.0);
         for polygon in polygons {
             for (index, ring) in polygon.iter().enumerate() {
@@ -143,7 +146,9 @@ impl Flat {
         let tree =
             Tree::new(vertices.iter().zip(&next).map(|(&a, &b)| Bounds::of([a, vertices[b as usize]])).collect());
         let bounds = Bounds::of(vertices.iter().copied());
-        Self { chart, vertices, rings, area, perimeter: length, noise: 0.0, density: None, bounds, next, tree }
+        let Bounds { min, max } = bounds;
+        let corners = [min, Point::new(max.x, min.y), max, Point::new(min.x, max.y)].map(|corner| chart.lift(corner));
+        Self { chart, vertices, rings, area, perimeter: length, noise: 0.0, density: None, bounds, corners, next, tree }
     }
 
     pub fn ring(&self, ring: &Ring) -> &[Point] {
@@ -171,12 +176,17 @@ impl Flat {
         self.tree.each(bounds, visit);
     }
 
+    #[inline]
     pub fn contains(&self, point: Point) -> bool {
-        let (mut inside, ray) = (false, Bounds { min: point, max: Point::new(f64::INFINITY, point.y) });
-        if self.bounds.overlaps(&Bounds::of([point])) {
+        let (mut inside, mut ray) = (false, Bounds { min: point, max: point });
+        if self.bounds.overlaps(&ray) {
+            // The ray takes the shorter way out.
+            let is_rightwards = 2.0 * point.x > self.bounds.min.x + self.bounds.max.x;
+            (ray.min.x, ray.max.x) = if is_rightwards { (point.x, f64::MAX) } else { (f64::MIN, point.x) };
             self.tree.each(&ray, |edge| {
                 let [a, b] = self.edge(edge);
-                inside ^= (a.y > point.y) != (b.y > point.y) && ((b - a).perp(&(point - a)) > 0.0) == (b.y > a.y);
+                let is_right = ((b - a).perp(&(point - a)) > 0.0) == (b.y > a.y);
+                inside ^= ((a.y > point.y) != (b.y > point.y)) & (is_right == is_rightwards);
             });
         }
         inside
@@ -184,28 +194,33 @@ impl Flat {
 
     /// Whether a point is on the face or within `reach` of it.
     pub fn is_near(&self, point: Point, reach: f64) -> bool {
+        self.is_near_next(point, reach, &mut None)
+    }
+
+    /// The same for one of a row of points. `last` keeps the latest that was clear of the outline, and its answer,
+    /// which also holds for any other such point within twice the reach.
+    pub fn is_near_next(&self, point: Point, reach: f64, last: &mut Option<(Point, bool)>) -> bool {
+        let around = Bounds { min: point, max: point }.grown(reach);
         let is_close = |edge: usize| {
             let [a, b] = self.edge(edge);
             let share = ((point - a).dot(&(b - a)) / (b - a).norm_squared()).clamp(0.0, 1.0);
             (a + (b - a) * share - point).norm_squared() <= reach * reach
         };
-        self.tree.any(&Bounds::of([point]).grown(reach), is_close) || self.contains(point)
-    }
-
-    /// The corners of a rectangle around the face.
-    pub fn corners(&self) -> [Point3<f64>; 4] {
-        let Bounds { min, max } = self.bounds;
-        [min, Point::new(max.x, min.y), max, Point::new(min.x, max.y)].map(|corner| self.chart.lift(corner))
+        self.bounds.overlaps(&around)
+            && (self.tree.any(&around, is_close) || {
+                let known = last.filter(|last| (last.0 - point).norm_squared() <= 4.0 * reach * reach);
+                last.insert((point, known.map_or_else(|| self.contains(point), |known| known.1))).1
+            })
     }
 
     /// A box in this face's chart around another face.
     pub fn shadow_of(&self, other: &Self) -> Bounds {
-        Bounds::of(other.corners().map(|corner| self.chart.flatten(corner)))
+        Bounds::of(other.corners.map(|corner| self.chart.flatten(corner)))
     }
 
     /// Whether this face comes within a distance, not scaled, of another's plane.
     pub fn reaches(&self, other: &Self, distance: f64) -> bool {
-        let heights = self.corners().map(|corner| other.chart.height(&corner));
+        let heights = self.corners.map(|corner| other.chart.height(&corner));
         heights.iter().any(|&height| height <= distance) && heights.iter().any(|&height| height >= -distance)
     }
 }

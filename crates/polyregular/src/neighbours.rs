@@ -1,20 +1,15 @@
 //! Which faces border one another, how, and for what length.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use crate::boxes::{Bounds, Point, left};
+use crate::boxes::left;
 use crate::face::check;
 use crate::flat::{Flat, near_in_plan};
 use crate::parts::group;
-use crate::tuning::{GAP, PARALLEL, RECESS, UPRIGHT};
+use crate::tuning::{GAP, RECESS};
+use crate::view::{Contact, View};
 use crate::{Error, Face, Options};
-
-/// The distance, in spacings, within which an edge was drawn on another face and is not merely near it.
-const EXACT: f64 = 1e-3;
-/// The most places at which an edge is tried, and the few that settle it if all are in contact.
-const PROBES: usize = 32;
-const FIRST_PROBES: usize = 4;
 
 /// How two faces border one another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -108,7 +103,7 @@ pub fn connect(faces: &[Face], options: &Options) -> Result<Vec<Links>, Error> {
     let flats = Flat::all(faces);
     let near = near_in_plan(&flats, up, RECESS / 2.0);
     let seen =
-        (0..flats.len()).into_par_iter().with_max_len(8).flat_map_iter(|face| borders(&flats, face, &near[face], up));
+        (0..flats.len()).into_par_iter().with_max_len(1).flat_map_iter(|face| borders(&flats, face, &near[face], up));
     let mut seen: Vec<Border> = seen.collect();
     seen.sort_by_key(|border| (border.pair, border.contact));
 
@@ -133,14 +128,6 @@ pub fn connect(faces: &[Face], options: &Options) -> Result<Vec<Links>, Error> {
         .zip(parts)
         .map(|(neighbours, (part, ground))| Links { neighbours, part, ground })
         .collect())
-}
-
-/// The surest first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Contact {
-    Exact,
-    Near,
-    Step,
 }
 
 /// What one face's edges say about another face.
@@ -182,78 +169,4 @@ fn borders(flats: &[Flat], face: usize, near: &[usize], up: Vector3<f64>) -> Vec
         });
     }
     found
-}
-
-/// One face as seen from the edges of another. Lengths are in the second's spacings.
-struct View<'a> {
-    own: &'a Flat,
-    other: &'a Flat,
-    contact: Contact,
-    /// The direction of the view.
-    towards: Vector3<f64>,
-    /// How the height over the other plane grows along the own plane.
-    slope: Point,
-    reach: f64,
-    bounds: Bounds,
-}
-
-impl<'a> View<'a> {
-    /// `None` if the two cannot be in such contact.
-    fn new(own: &'a Flat, other: &'a Flat, contact: Contact, up: Vector3<f64>) -> Option<Self> {
-        let (normal, unit) = (own.chart.normal, own.chart.unit);
-        let is_parallel = normal.dot(&other.chart.normal).abs() >= PARALLEL;
-        let rises = [normal, other.chart.normal].map(|normal| normal.dot(&up));
-        let reach = if contact == Contact::Exact { EXACT } else { GAP } * unit.max(other.chart.unit);
-        let (towards, depth) = match contact {
-            Contact::Exact => (normal, reach),
-            Contact::Near if !is_parallel => (normal, reach),
-            Contact::Step if rises[0] * rises[1] > 0.0 && rises.iter().all(|rise| rise.abs() > UPRIGHT) => {
-                (up, f64::INFINITY)
-            }
-            Contact::Step if is_parallel => (normal, RECESS * unit),
-            _ => return None,
-        };
-        if !other.reaches(own, depth) || !own.reaches(other, depth) {
-            return None;
-        }
-        let corners = other.corners().map(|corner| own.chart.flatten(project(own, corner, towards)));
-        let (slope, reach) = (own.chart.along(&other.chart.normal), reach / unit);
-        let bounds = Bounds::of(corners).grown(reach);
-        own.bounds.overlaps(&bounds).then_some(Self { own, other, contact, towards, slope, reach, bounds })
-    }
-
-    /// The share of an edge that is in contact.
-    fn share(&self, a: Point, b: Point) -> f64 {
-        let (own, other) = (&self.own.chart, &self.other.chart);
-        let (length, reach) = ((b - a).norm(), self.reach * own.unit);
-        let outwards = -left(b - a) / length * self.reach;
-        if self.contact != Contact::Step {
-            // The edge must run along the line of the two planes, and lie on it.
-            let sine = self.slope.norm();
-            let limit = if self.contact == Contact::Exact { reach } else { reach * sine / 2.0 };
-            let is_along = self.slope.dot(&(b - a)).abs() <= 0.5 * sine * length + EXACT;
-            if !is_along || [a, b].iter().any(|&end| other.height(&own.lift(end)).abs() > limit) {
-                return 0.0;
-            }
-        }
-        let is_over =
-            |place: Point| self.other.contains(other.flatten(project(self.other, own.lift(place), self.towards)));
-        let touches = |place: Point| match self.contact {
-            Contact::Step => is_over(place + outwards) && !is_over(place - outwards),
-            _ => self.other.is_near(other.flatten(own.lift(place)), reach / other.unit),
-        };
-        let share = |count: usize| {
-            let places = (0..count).map(|probe| a + (b - a) * ((probe as f64 + 0.5) / count as f64));
-            let hits =
-                places.filter(|&place| self.bounds.overlaps(&Bounds { min: place, max: place }) && touches(place));
-            hits.count() as f64 / count as f64
-        };
-        let count = ((length / GAP).ceil() as usize).clamp(1, PROBES);
-        if count > 2 * FIRST_PROBES && share(FIRST_PROBES) == 1.0 { 1.0 } else { share(count) }
-    }
-}
-
-/// Where a line through a point meets a face's plane.
-fn project(onto: &Flat, point: Point3<f64>, direction: Vector3<f64>) -> Point3<f64> {
-    point - direction * (onto.chart.height(&point) / onto.chart.normal.dot(&direction))
 }

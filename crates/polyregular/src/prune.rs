@@ -14,11 +14,14 @@ const NOTCH: usize = 3;
 pub(crate) fn prune(trace: &Trace<'_>, sides: &mut Vec<Side>) {
     let most = FILL_SHARE * (signed_area(trace.vertices).abs() + FILL);
     for allowance in [0.3, 1.0, 1.0] {
-        let mut index = 0;
+        let (mut index, count) = (0, sides.len());
         while index < sides.len() {
             if !(0..=NOTCH).any(|skipped| bridge(trace, sides, &mut index, skipped, allowance * FILL, most)) {
                 index += 1;
             }
+        }
+        if allowance == 1.0 && sides.len() == count {
+            break;
         }
     }
     flatten_ends(trace, sides);

@@ -13,9 +13,10 @@ const BY_30: f64 = 0.866;
 const OWN_AXES: usize = 3;
 
 /// Of the four directions that an axis stands for, the one nearest a vector.
+#[inline(always)]
 pub(crate) fn nearest(axis: Point, normal: Point) -> Point {
     let axis = if axis.dot(&normal).abs() >= axis.perp(&normal).abs() { axis } else { left(axis) };
-    axis * axis.dot(&normal).signum()
+    axis * 1.0_f64.copysign(axis.dot(&normal))
 }
 
 /// The misfit that turning a side onto an axis adds.

@@ -9,6 +9,7 @@ use crate::creases::Creases;
 use crate::cut::{cut, main_axis};
 use crate::face::check;
 use crate::flat::{Flat, Ring, near_in_plan};
+use crate::fringe::Strays;
 use crate::shapes::{circle, rectangle};
 use crate::side::{Side, Trace};
 use crate::square::{own_axis, square};
@@ -50,15 +51,40 @@ pub struct Straightened {
 /// # Errors
 /// A number that is not finite, a normal or an up direction of zero, or a spacing that is not positive.
 pub fn straighten(faces: &[Face], options: &Options) -> Result<Vec<Straightened>, Error> {
+    straighten_among(faces, &[], options)
+}
+
+/// As [`straighten`], given also the scan's points that belong to no face.
+///
+/// A narrow band of those along a free side is a parapet, a gutter or a rounded edge, and the side is drawn beyond
+/// it. Points that go on farther are clutter, and move nothing. Those that are not finite are ignored.
+///
+/// ```
+/// use polyregular::{Face, Options, straighten_among};
+///
+/// let shell = vec![[0.0, 0.0, 0.0], [30.0, 0.0, 0.0], [30.0, 20.0, 0.0], [0.0, 20.0, 0.0]];
+/// let roof = Face::new([0.0; 3], [0.0, 0.0, 1.0], vec![vec![shell]], 1.0);
+/// let parapet: Vec<_> = (0..30).map(|x| [f64::from(x), 22.0, 1.5]).collect();
+///
+/// let straight = straighten_among(&[roof], &parapet, &Options::default())?;
+/// assert_eq!(straight[0].polygons[0][0].iter().filter(|corner| corner[1] > 22.0).count(), 2);
+/// # Ok::<(), polyregular::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`straighten`].
+pub fn straighten_among(faces: &[Face], strays: &[[f64; 3]], options: &Options) -> Result<Vec<Straightened>, Error> {
     let up = check(faces, options)?;
     let flats = Flat::all(faces);
     let near = near_in_plan(&flats, up, SHORT_OF_CREASE + MAX_BLUR);
-    let each = || (0..faces.len()).into_par_iter().with_max_len(8);
+    let each = || (0..faces.len()).into_par_iter().with_max_len(1);
 
-    let drafts: Vec<Draft> = each().map(|face| Draft::new(&flats, face, &near[face], up)).collect();
+    let drafts = || each().map(|face| Draft::new(&flats, face, &near[face], up)).collect::<Vec<_>>();
+    let (drafts, strays) = rayon::join(drafts, || Strays::new(strays, &flats));
     let headings: Vec<_> = drafts.iter().map(|draft| draft.heading).collect();
-    let drawn = drafts.into_par_iter().enumerate().with_max_len(8);
-    let sides = drawn.map(|(face, draft)| draft.draw(&flats[face], &borrowed(&flats, &headings, face, &near[face])));
+    let drawn = drafts.into_par_iter().enumerate().with_max_len(1);
+    let sides =
+        drawn.map(|(face, draft)| draft.draw(&flats[face], &borrowed(&flats, &headings, face, &near[face]), &strays));
     let welded = weld(&flats, sides.collect());
 
     let mut results: Vec<_> = each().map(|face| valid::polygons(&flats[face], &welded[face])).collect();
@@ -79,13 +105,13 @@ impl Draft {
     fn new(flats: &[Flat], face: usize, near: &[usize], up: Vector3<f64>) -> Self {
         let (flat, creases) = (&flats[face], Creases::find(flats, face, near));
         let level = flat.chart.along(&up).try_normalize(MIN_ANGLE).map(left);
-        let rings: Vec<_> = flat.rings.iter().map(|ring| rough_sides(flat, ring, &creases, level)).collect();
+        let rings: Vec<_> = flat.rings.par_iter().map(|ring| rough_sides(flat, ring, &creases, level)).collect();
         let axis = level.or_else(|| Some(own_axis(&rings.first()?.0)?.0));
         Self { rings, level, heading: axis.map(|axis| flat.chart.vector(axis)) }
     }
 
     /// Each ring's sides, or none where they would not be the ring any more.
-    fn draw(self, flat: &Flat, borrowed: &[Point]) -> Vec<Vec<Side>> {
+    fn draw(self, flat: &Flat, borrowed: &[Point], strays: &Strays) -> Vec<Vec<Side>> {
         let draw = |(ring, (sides, cost)): (&Ring, (Vec<Side>, f64))| {
             let trace = trace(flat, ring);
             let own = self.heading.filter(|_| !ring.is_shell).map(|heading| flat.chart.along(&heading));
@@ -100,9 +126,11 @@ impl Draft {
             let small =
                 || rectangle(&trace, self.level.unwrap_or_else(|| main_axis(trace.vertices)), flat.true_area(ring));
             let drawn = checked(circle(&trace, cost)).or_else(|| closed(sides));
-            drawn.or_else(|| closed(has_creases.then(alone)?)).or_else(small).unwrap_or_default()
+            let mut sides = drawn.or_else(|| closed(has_creases.then(alone)?)).or_else(small).unwrap_or_default();
+            strays.widen(&flat.chart, &mut sides);
+            sides
         };
-        flat.rings.iter().zip(self.rings).map(draw).collect()
+        flat.rings.par_iter().zip(self.rings).map(draw).collect()
     }
 }
 

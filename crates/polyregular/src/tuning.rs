@@ -41,13 +41,22 @@ pub(crate) const INSET: f64 = 0.75;
 /// The distance from its side at which a vertex has half the say in the side's direction.
 pub(crate) const STRAY: f64 = 0.6;
 
+/// The deepest fringe: a parapet or a gutter in an airborne scan. By trial.
+pub(crate) const FRINGE_DEPTH: f64 = 3.0;
+/// How far from the plane its points may be. By trial.
+pub(crate) const FRINGE_HEIGHT: f64 = 2.5;
+/// The empty strip beyond it that tells it from clutter, such as a tree.
+pub(crate) const FRINGE_CLEARING: f64 = 2.0;
+/// The length of side in which a fringe should have a point. By trial.
+pub(crate) const FRINGE_STRETCH: f64 = 6.0;
+
 /// The empty area that closing a notch or sharpening a corner may add. Chance leaves 8 empty once in 3,000 tries;
 /// scans lose more than chance does at their edges. By trial.
 pub(crate) const FILL: f64 = 12.0;
 /// The area of the largest hole that is taken for a gap between random points, once the inset is off it.
 pub(crate) const CHANCE_HOLE: f64 = 6.0;
 /// How many times that the area may be between two sides that are creases or square. By trial.
-pub(crate) const REGULAR_FILL: f64 = 2.0;
+pub(crate) const REGULAR_FILL: f64 = 3.0;
 /// The share of a ring's own area that either may be at most, or a small face would become a triangle. By trial.
 pub(crate) const FILL_SHARE: f64 = 0.12;
 /// How many times dearer it is to cut points off than to add empty area.
@@ -57,11 +66,17 @@ pub(crate) const IN_LINE: f64 = 1.2;
 /// The area and the length of the sharpest tip that is drawn beyond the points. By trial.
 pub(crate) const TIP_AREA: f64 = 24.0;
 pub(crate) const TIP_LENGTH: f64 = 7.0;
+/// The cosine of 75°. A sharper corner is a tip, which a small error in its sides makes much longer.
+pub(crate) const SHARP: f64 = 0.26;
 /// The share of a traced shell that may lie well outside its redrawing. By trial, on airborne and street scans.
 pub(crate) const LOST: f64 = 0.15;
 
 /// Two faces' ends of one crease are the same corner if they are this close.
 pub(crate) const WELD: f64 = 3.0;
+/// The same for ends on long free sides, which would have to move with them. By trial.
+pub(crate) const FREE_WELD: f64 = 1.3;
+/// The length of a free side for which that is doubled. By trial.
+pub(crate) const SHORT_SIDE: f64 = 6.0;
 /// How far, in its noise, a plane may move so that four or more meet in one point. It adds 12 % to the residual.
 pub(crate) const NUDGE: f64 = 0.5;
 

@@ -54,13 +54,14 @@ pub(super) fn straighten(
     job: &Job<'_>,
     patches: &mut [Patch],
     spacings: &[Option<f64>],
+    vertex_count: usize,
     position: &(impl Fn(usize) -> [f64; 3] + Sync),
 ) -> Result<(), Error> {
-    let mut chosen: Vec<_> =
-        patches.iter_mut().zip(spacings).filter_map(|(patch, spacing)| Some((patch, (*spacing)?))).collect();
+    let chosen: Vec<_> =
+        patches.iter().zip(spacings).filter_map(|(patch, spacing)| Some((patch, (*spacing)?))).collect();
     let limits: Vec<_> = chosen.iter().map(|(patch, _)| super::options(job, patch.suggested)).collect();
     let is_mesh = job.cloud.kind() == Kind::Mesh;
-    let face = |((patch, spacing), limits): (&(&mut Patch, f64), &polypost::Options)| {
+    let face = |((patch, spacing), limits): (&(&Patch, f64), &polypost::Options)| {
         let size = |ring: &[Point3<f64>]| area(ring, &patch.plane.normal).abs();
         let polygon = |outline: &Outline| {
             let (shell, holes) = outline.split_first()?;
@@ -74,16 +75,22 @@ pub(super) fn straighten(
         face.noise = patch.rmse;
         if !is_mesh {
             face.points.reserve(patch.vertices.iter().map(|span| span.len()).sum());
-            face.points.extend(patch.vertices.iter().cloned().flatten().map(|vertex| position(vertex as usize)));
+            for span in &patch.vertices {
+                face.points.extend(span.clone().map(|vertex| position(vertex as usize)));
+            }
         }
         face
     };
-    let faces: Vec<Face> = chosen.par_iter().zip(&limits).map(face).collect();
+    let faces = || chosen.par_iter().zip(&limits).with_max_len(16).map(face).collect::<Vec<Face>>();
+    // An image's pixels between two surfaces are blends of both, and no fringe.
+    let has_strays = job.fitted && job.cloud.kind() == Kind::Points;
+    let strays = || if has_strays { strays(patches, vertex_count, position) } else { Vec::new() };
+    let (faces, strays) = rayon::join(faces, strays);
     let mut options = polyregular::Options::default();
     options.up = job.up().into();
-    for ((patch, _), straight) in
-        chosen.iter_mut().zip(polyregular::straighten(&faces, &options).map_err(Error::input)?)
-    {
+    let straightened = polyregular::straighten_among(&faces, &strays, &options).map_err(Error::input)?;
+    let chosen = patches.iter_mut().zip(spacings).filter(|(_, spacing)| spacing.is_some());
+    for ((patch, _), straight) in chosen.zip(straightened) {
         let ring = |ring: Vec<[f64; 3]>| ring.into_iter().map(Point3::from).collect();
         patch.outlines = straight.polygons.into_iter().map(|rings| rings.into_iter().map(ring).collect()).collect();
         patch.plane.point += patch.plane.normal * straight.shift;
@@ -91,6 +98,17 @@ pub(super) fn straighten(
         patch.suggested.simplify = 0.0;
     }
     Ok(())
+}
+
+/// The points that are on no patch.
+fn strays(patches: &[Patch], count: usize, position: impl Fn(usize) -> [f64; 3]) -> Vec<[f64; 3]> {
+    let mut is_stray = vec![true; count];
+    for span in patches.iter().flat_map(|patch| &patch.vertices) {
+        is_stray[span.start as usize..span.end as usize].fill(false);
+    }
+    let mut strays = Vec::with_capacity(is_stray.iter().filter(|is_stray| **is_stray).count());
+    strays.extend((0..count).filter(|&point| is_stray[point]).map(position).filter(|point| point[0].is_finite()));
+    strays
 }
 
 fn edges(ring: &[Point3<f64>]) -> impl Iterator<Item = (&Point3<f64>, &Point3<f64>)> {

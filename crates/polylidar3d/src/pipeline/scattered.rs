@@ -26,7 +26,10 @@ pub(super) fn fit(
     let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
     let patches = merge_coplanar(job, &surface.raw, patches);
     let mut labels = vec![-1; cloud.len()];
-    let by_vertex = finish(job, patches, count, position)?;
+    // A point that is masked out must not count as a surface's fringe.
+    let unmasked =
+        |index: usize| if mask.as_ref().is_none_or(|mask| mask[index]) { position(index) } else { [f64::NAN; 3] };
+    let by_vertex = finish(job, patches, count, unmasked)?;
     by_vertex.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
     Ok(labels)
 }

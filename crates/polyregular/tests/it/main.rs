@@ -1,5 +1,6 @@
 //! Known shapes are sampled, traced and straightened, and compared with themselves.
 
+mod fringes;
 mod links;
 mod polygons;
 mod roofs;

@@ -74,3 +74,15 @@ fn a_wall_reaches_the_floor_that_runs_on_under_it() {
     let found = redrawn(&[vec![rectangle([0.0; 2], [40.0, 30.0], 0.0)], vec![wall]], 5);
     assert_eq!(found[1][0].iter().filter(|vertex| vertex[2].abs() < 1e-9).count(), 2);
 }
+
+#[test]
+fn eaves_at_different_heights_keep_them_and_grow_no_spike() {
+    // A hipped end, whose eave is 4 lower than that of the slope beside it.
+    let slope = vec![[0.0, 0.0, 10.0], [-40.0, 0.0, 10.0], [-40.0, 16.0, 2.0], [16.0, 16.0, 2.0]];
+    let end = vec![[0.0, 0.0, 10.0], [16.0, 16.0, 2.0], [20.0, 16.0, 0.0], [20.0, -10.0, 0.0], [0.0, -10.0, 10.0]];
+    for seed in 0..8 {
+        let found = redrawn(&[vec![slope.clone()], vec![end.clone()]], seed);
+        let errors = [(&slope, &found[0][0]), (&end, &found[1][0])].map(|(truth, found)| corner_error(found, truth));
+        assert!(errors.iter().all(|&error| error < 1.5), "seed {seed}: {found:?}");
+    }
+}

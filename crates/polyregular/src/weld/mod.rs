@@ -3,14 +3,16 @@
 //! Each face has drawn its own ends of a crease. Those that are close become one *joint*, which lies on all the
 //! planes that meet there, and the free sides that end in it move over to it without turning.
 
+mod ends;
+
 use nalgebra::{Matrix3, Point3, Vector3};
 use planefit::sets::Sets;
+use rayon::prelude::*;
 
-use crate::corners::{corner, span};
-use crate::creases::Line;
+use crate::corners::corner;
 use crate::flat::Flat;
-use crate::side::{Kind, Side};
-use crate::tuning::{NUDGE, WELD};
+use crate::side::Side;
+use crate::tuning::{FREE_WELD, NUDGE, SHORT_SIDE, WELD};
 
 /// Passes in which free sides, and planes, settle on their joints.
 const SIDE_PASSES: usize = 8;
@@ -34,6 +36,24 @@ struct End {
     /// The faces across the sides before and after.
     partners: [Option<usize>; 2],
     place: Point3<f64>,
+    /// How far it may move, not scaled.
+    give: f64,
+}
+
+impl End {
+    /// The distance within which another end is the same corner.
+    fn reach(&self, other: &Self) -> f64 {
+        (self.give + other.give) / 2.0
+    }
+
+    /// The side that is no crease, if there is one, among the ring's `count`.
+    fn free_side(&self, count: usize) -> Option<usize> {
+        match self.partners {
+            [None, _] => Some((self.side + count - 1) % count),
+            [_, None] => Some(self.side),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -56,12 +76,14 @@ struct Drawing<'a> {
 pub(crate) fn weld(flats: &[Flat], sides: Vec<Vec<Vec<Side>>>) -> Vec<Welded> {
     let mut drawing = Drawing { flats, sides, ends: Vec::new(), by_crease: Vec::new(), shifts: vec![0.0; flats.len()] };
     drawing.list_ends();
-    drawing.add_short_creases();
+    drawing.add_hidden_sides();
     drawing.list_ends();
     let mut joints = drawing.joints();
     drawing.settle_planes(&joints);
     for pass in 0..SIDE_PASSES {
-        joints.iter_mut().for_each(|joint| drawing.settle_sides(joint, pass == 0));
+        // A lone end moves no side, and is itself moved only once the sides have settled.
+        let open = joints.iter_mut().filter(|joint| joint.ends.len() > 1 || pass == 0 || pass == SIDE_PASSES - 1);
+        open.for_each(|joint| drawing.settle_sides(joint, pass == 0));
     }
     for joint in &joints {
         joint.ends.iter().for_each(|&end| drawing.ends[end].place = joint.place);
@@ -84,8 +106,18 @@ impl Drawing<'_> {
                     if partners != [None; 2] {
                         let creases = partners.iter().flatten().map(|&other| (crease(face, other), self.ends.len()));
                         self.by_crease.extend(creases);
-                        let place = self.flats[face].chart.lift(corner(sides, side));
-                        self.ends.push(End { face, ring, side, partners, place });
+                        let flat = &self.flats[face];
+                        let place = flat.chart.lift(corner(sides, side));
+                        let end = End { face, ring, side, partners, place, give: 0.0 };
+                        // A free side moves with its end, and the longer it is, the better its points have placed it.
+                        let free = end
+                            .free_side(sides.len())
+                            .filter(|_| flat.density.is_some())
+                            .map(|side| sides[side].length());
+                        let give = free.map_or(WELD, |length| FREE_WELD * (1.0 + SHORT_SIDE / length));
+                        // A narrow face would lose its shape sooner.
+                        self.ends
+                            .push(End { give: give.min(WELD).min(1.0 + flat.width() / 2.0) * flat.chart.unit, ..end });
                     }
                 }
             }
@@ -101,46 +133,13 @@ impl Drawing<'_> {
         ends.filter(move |end| end.1.face == other)
     }
 
-    /// How far an end may move. A narrow face would lose its shape sooner.
-    fn give(&self, end: &End) -> f64 {
-        let flat = &self.flats[end.face];
-        WELD.min(1.0 + flat.width() / 2.0) * flat.chart.unit
-    }
-
-    fn reach(&self, a: &End, b: &End) -> f64 {
-        (self.give(a) + self.give(b)) / 2.0
-    }
-
-    /// A ridge too short to show in the points still shows in the corners of the faces at its ends.
-    fn add_short_creases(&mut self) {
-        for end in self.ends.iter().rev() {
-            let [Some(before), Some(after)] = end.partners else { continue };
-            let across = |other: usize| {
-                let near = self.ends_of(other, end.face).map(|entry| entry.1);
-                let near = near.filter(|near| (near.place - end.place).norm() <= 2.0 * self.reach(end, near));
-                near.flat_map(|near| near.partners).flatten().find(|face| ![end.face, before, after].contains(face))
-            };
-            let Some(face) = across(before).filter(|&face| across(after) == Some(face)) else { continue };
-            let Some(line) = Line::between(&self.flats[end.face].chart, &self.flats[face].chart) else { continue };
-            let sides = &mut self.sides[end.face][end.ring];
-            let (count, place) = (sides.len() + 1, corner(sides, end.side));
-            let outwards = sides[(end.side + count - 2) % (count - 1)].line.normal + sides[end.side].line.normal;
-            sides.insert(end.side, Side::inserted(line.facing(outwards), Kind::Crease(face), place));
-            let spans = [count - 1, 0, 1].map(|step| span(sides, (end.side + step) % count));
-            if !(spans.iter().all(|&span| span > 0.0) && spans[1] <= 3.0 * WELD) {
-                sides.remove(end.side);
-            }
-        }
-    }
-
     /// Joins ends, the closest first, as long as their planes have a point in common near all of them.
     fn joints(&self) -> Vec<Joint> {
         let mut pairs = Vec::new();
         for (index, end) in self.ends.iter().enumerate() {
             for &partner in end.partners.iter().flatten().filter(|&&partner| partner > end.face) {
                 let near = self.ends_of(partner, end.face);
-                let near =
-                    near.map(|(other, near)| ((near.place - end.place).norm() / self.reach(end, near), index, other));
+                let near = near.map(|(other, near)| ((near.place - end.place).norm() / end.reach(near), index, other));
                 pairs.extend(near.filter(|pair| pair.0 <= 1.0));
             }
         }
@@ -168,10 +167,10 @@ impl Drawing<'_> {
         planes.sort_unstable();
         planes.dedup();
         let shares_a_face = a.ends.iter().any(|&a| b.ends.iter().any(|&b| self.ends[a].face == self.ends[b].face));
-        let [give, other] = [a, b].map(|joint| self.give(&self.ends[joint.ends[0]]));
+        let [give, other] = [a, b].map(|joint| self.ends[joint.ends[0]].give);
         let place = self.common(&planes, a.place + (b.place - a.place) * (give / (give + other)));
         let ends = [a.ends.as_slice(), &b.ends].concat();
-        let is_near = ends.iter().map(|&end| &self.ends[end]).all(|end| (end.place - place).norm() <= self.give(end));
+        let is_near = ends.iter().map(|&end| &self.ends[end]).all(|end| (end.place - place).norm() <= end.give);
         let is_common = planes.iter().all(|&face| self.flats[face].chart.height(&place).abs() <= self.slack(face));
         // A side may shrink to nothing only in an apex.
         (is_near && is_common && (planes.len() > 3 || !shares_a_face)).then_some(Joint { ends, planes, place })
@@ -218,15 +217,10 @@ impl Drawing<'_> {
 
     /// Puts a joint where its free sides want it, the longer counting more, and moves them there.
     fn settle_sides(&mut self, joint: &mut Joint, is_first: bool) {
-        let free = |end: &End, sides: &[Side]| match end.partners {
-            [None, _] => Some((end.side + sides.len() - 1) % sides.len()),
-            [_, None] => Some(end.side),
-            _ => None,
-        };
         let (mut pull, mut weight) = (Vector3::zeros(), 0.0);
         for end in joint.ends.iter().map(|&end| &self.ends[end]) {
             let (sides, chart) = (&self.sides[end.face][end.ring], &self.flats[end.face].chart);
-            if let Some(side) = free(end, sides) {
+            if let Some(side) = end.free_side(sides.len()) {
                 let sine =
                     sides[(end.side + sides.len() - 1) % sides.len()].line.normal.perp(&sides[end.side].line.normal);
                 let say = (1.0 + sides[side].length()) * (sine / chart.unit).powi(2);
@@ -241,7 +235,7 @@ impl Drawing<'_> {
         }
         for end in joint.ends.iter().map(|&end| &self.ends[end]).filter(|_| joint.ends.len() > 1) {
             let sides = &mut self.sides[end.face][end.ring];
-            if let Some(side) = free(end, sides) {
+            if let Some(side) = end.free_side(sides.len()) {
                 let line = &mut sides[side].line;
                 line.offset = line.normal.dot(&self.flats[end.face].chart.flatten(joint.place));
             }
@@ -250,8 +244,8 @@ impl Drawing<'_> {
 
     /// The corners in space. A crease also gets the corners that the face across it has along it.
     fn rings(&self) -> Vec<Welded> {
-        let mut ends = self.ends.iter().peekable();
-        let mut face = |(face, rings): (usize, &Vec<Vec<Side>>)| {
+        let face = |(face, rings): (usize, &Vec<Vec<Side>>)| {
+            let mut ends = self.ends[self.ends.partition_point(|end| end.face < face)..].iter().peekable();
             let (chart, shift) = (&self.flats[face].chart, self.shifts[face]);
             let mut ring = |(ring, sides): (usize, &Vec<Side>)| {
                 let place = |side: usize| match ends.next_if(|end| (end.face, end.ring, end.side) == (face, ring, side))
@@ -275,6 +269,6 @@ impl Drawing<'_> {
             };
             Welded { rings: rings.iter().enumerate().map(&mut ring).collect(), shift }
         };
-        self.sides.iter().enumerate().map(&mut face).collect()
+        self.sides.par_iter().enumerate().with_min_len(64).map(face).collect()
     }
 }
