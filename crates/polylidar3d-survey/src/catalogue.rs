@@ -80,7 +80,10 @@ impl Catalogue {
             for entry in &entries {
                 let fate = fates.of(block, entry.segment);
                 let rank = match fate {
-                    Fate::Kept => (Some(ranks[found]), found += 1).0,
+                    Fate::Kept => {
+                        found += 1;
+                        Some(ranks[found - 1])
+                    }
                     Fate::Dropped => None,
                     Fate::Piece(key) | Fate::Echo(key) => {
                         let candidates =

@@ -17,7 +17,8 @@ use crate::seam::Overlap;
 use crate::store::Store;
 use crate::sums::Sums;
 use crate::tuning::{
-    DISPUTED_POINTS, DISPUTED_SHARE, FEWEST, LEAST_NOISE, SAME_WAY, SHARED, THICKER, WARP, WARP_PEAK, WARP_SLOPE,
+    DISPUTED_POINTS, DISPUTED_SHARE, ECHOED, FEWEST, LEAST_NOISE, SAME_WAY, SHARED, THICKER, WARP, WARP_PEAK,
+    WARP_SLOPE,
 };
 use crate::{Result, Stage};
 
@@ -42,7 +43,7 @@ pub(crate) enum Fate {
 
 #[derive(Debug)]
 pub(crate) struct Fates {
-    /// For each block, those of the segments on its rim.
+    /// For each block, those of its *rim*: the segments that another block sees some of.
     fates: Vec<HashMap<u32, Fate>>,
     /// For each block, the groups to join whose first piece it has.
     pub groups: Vec<Vec<Group>>,
@@ -83,29 +84,7 @@ impl Fates {
                 all.groups[first].push(joined(&mut nodes, members, layout));
             }
         }
-        // Each of the rest echoes the segment of the result that has most of its points.
-        let mut shares: Vec<BTreeMap<usize, f64>> = vec![BTreeMap::new(); nodes.len()];
-        for (a, b, points) in
-            nodes.iter().enumerate().flat_map(|(a, node)| node.claims.iter().map(move |&(b, points)| (a, b, points)))
-        {
-            for (echo, other) in [(a, b), (b, a)].into_iter().filter(|&(echo, _)| fates[echo] == Fate::Dropped) {
-                *shares[echo].entry(other).or_default() += points;
-            }
-        }
-        // Twice, since a block may see of a surface only what a third block's echo of it holds.
-        for _ in 0..2 {
-            for (echo, shares) in shares.iter().enumerate() {
-                let key = |other: usize| fates[other].key(nodes[other].block, nodes[other].segment.number);
-                let best = shares
-                    .iter()
-                    .filter_map(|(&other, &points)| Some((key(other)?, points)))
-                    .max_by(|a, b| a.1.total_cmp(&b.1));
-                if let Some((key, _)) = best.filter(|_| fates[echo] == Fate::Dropped) {
-                    let is_most = |other: &usize| shares[other] >= SHARED * SHARED * nodes[echo].segment.count;
-                    fates[echo] = if shares.keys().any(is_most) { Fate::Echo(key) } else { Fate::Dropped };
-                }
-            }
-        }
+        find_echoes(&nodes, &mut fates);
         for (node, fate) in nodes.iter().zip(fates) {
             all.fates[node.block].insert(node.segment.number, fate);
         }
@@ -128,6 +107,25 @@ impl Fate {
             Self::Kept => Some(Key::Own(block, segment)),
             Self::Piece(key) | Self::Echo(key) => Some(key),
             Self::Dropped => None,
+        }
+    }
+}
+
+/// Makes each dropped segment the echo of the one in the result that has most of its points, if they are enough.
+fn find_echoes(nodes: &[Node], fates: &mut [Fate]) {
+    let mut shares: Vec<BTreeMap<usize, f64>> = vec![BTreeMap::new(); nodes.len()];
+    for (one, node) in nodes.iter().enumerate() {
+        for &(other, points) in &node.claims {
+            *shares[one].entry(other).or_default() += points;
+            *shares[other].entry(one).or_default() += points;
+        }
+    }
+    // Twice, since a block may share its points only with a third block's echo of the surface.
+    for (echo, shares) in shares.iter().enumerate().cycle().take(2 * nodes.len()) {
+        if fates[echo] == Fate::Dropped && shares.values().any(|&points| points >= ECHOED * nodes[echo].segment.count) {
+            let key = |other: usize| fates[other].key(nodes[other].block, nodes[other].segment.number);
+            let known = shares.iter().filter_map(|(&other, &points)| Some((key(other)?, points)));
+            fates[echo] = known.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(Fate::Dropped, |(key, _)| Fate::Echo(key));
         }
     }
 }

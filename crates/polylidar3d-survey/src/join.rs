@@ -80,6 +80,8 @@ impl Group {
             |setting: Setting<f64>| setting.fixed().map_or(FEWEST * self.spacing.powi(2), |area| area / unit.powi(2));
         let mut options = polypost::Options::default();
         (options.min_area, options.min_hole_area) = (area(config.polygon.min_area), area(config.polygon.min_hole_area));
+        // Two segments of one block that have become one leave slits where their outlines ran side by side.
+        let has_slits = self.members.windows(2).any(|pair| pair[0].block == pair[1].block);
         let mut shapes = Vec::new();
         for polygon in whole {
             let mut heal = |ring: &LineString| {
@@ -93,8 +95,7 @@ impl Group {
                 };
                 healed(ring.0.iter().skip(1).map(same).collect(), HEAL * self.spacing)
             };
-            // Two segments of one block that have become one leave slits where their outlines ran side by side.
-            let holes = polygon.interiors().iter().filter(|hole| width(hole) >= SLIT * self.spacing);
+            let holes = polygon.interiors().iter().filter(|hole| !has_slits || width(hole) >= SLIT * self.spacing);
             let polygon = Polygon::new(heal(polygon.exterior()), holes.map(heal).collect());
             for piece in polypost::clean(&polygon, &options).map_err(|error| Error::Options(error.to_string()))? {
                 let Some(centroid) = piece.centroid() else { continue };

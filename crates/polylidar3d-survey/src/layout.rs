@@ -9,7 +9,7 @@ use crate::plan::{Plan, System};
 use crate::rect::{Bounds, Levelling, NO_BOUNDS, Rect, bulk, widened};
 use crate::spill::{self, Spilled};
 use crate::store::Store;
-use crate::tuning::{MEASURED, MEASURED_A_POINT, WILD};
+use crate::tuning::{MEASURED, MEASURED_A_POINT, PATCHED, WILD};
 use crate::{Error, Result, Stage};
 
 #[derive(Debug)]
@@ -73,7 +73,7 @@ impl Layout {
         let patches = match is_lone {
             true => Vec::new(),
             false if points <= measured => blocks.clone(),
-            false => patches(&sample, measured, budget),
+            false => patches(&sample, measured.min(PATCHED), budget),
         };
         let placed = |slice: Spilled| {
             let all = slice.buckets.iter().flat_map(|bucket| bucket.bounds).fold(NO_BOUNDS, widened);

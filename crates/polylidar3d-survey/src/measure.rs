@@ -15,7 +15,7 @@ use crate::store::{Store, Writer};
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
     pub bounds: Bounds,
-    /// The blocks to measure in, each by its core.
+    /// The blocks or patches to measure in, each with its core.
     pub blocks: Vec<(Rect, Request)>,
 }
 

@@ -1,7 +1,7 @@
 //! The work folder. Each task leaves one file in it: blobs, then a *head* that says what and where they are.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use polylidar3d_io::write::AtomicFile;
@@ -72,7 +72,8 @@ pub(crate) struct Folder {
     /// Whether it held the work of a run with other inputs or options.
     pub was_stale: bool,
     pub is_spent: bool,
-    _lock: File,
+    /// The file of the fingerprint, which is locked.
+    plan: File,
 }
 
 impl Folder {
@@ -85,14 +86,12 @@ impl Folder {
                 let (plan, mut earlier) = (store.0.join(PLAN), Vec::new());
                 (&lock).read_to_end(&mut earlier).map_err(fault(&plan))?;
                 let is_other = earlier != fingerprint.as_bytes();
-                let folder = Self { store, was_stale: is_other && !earlier.is_empty(), is_spent: false, _lock: lock };
+                let folder = Self { store, was_stale: is_other && !earlier.is_empty(), is_spent: false, plan: lock };
                 folder.store.sweep(is_other)?;
                 if is_other {
-                    let mut file = &folder._lock;
+                    let mut file = &folder.plan;
                     let rewritten = file.set_len(0).and_then(|()| file.rewind());
-                    rewritten
-                        .and_then(|()| io::Write::write_all(&mut file, fingerprint.as_bytes()))
-                        .map_err(fault(&plan))?;
+                    rewritten.and_then(|()| file.write_all(fingerprint.as_bytes())).map_err(fault(&plan))?;
                 }
                 return Ok(folder);
             }

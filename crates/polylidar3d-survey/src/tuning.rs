@@ -25,10 +25,13 @@ pub(crate) const SAMPLES_A_BLOCK: u64 = 4096;
 pub(crate) const STRAYS: f64 = 0.02;
 
 /// The noise is measured in all of a survey of up to this many points, and this many for each that a block may have
-/// (derived: they take 8 bytes). In a larger survey it is measured in this many patches that add up to that.
+/// (derived: they take 8 bytes).
 pub(crate) const MEASURED: u64 = 8_000_000;
 pub(crate) const MEASURED_A_POINT: u64 = 14;
+/// In a larger survey it is measured in this many patches, which have at most this many points in all. Chosen for
+/// their cost: they hold about six probes each, and thousands of points for each probe.
 pub(crate) const PATCHES: usize = 64;
+pub(crate) const PATCHED: u64 = 1_000_000;
 /// Points this many times the survey's size away from it do not count for its box, as in `cloudseg`.
 pub(crate) const WILD: f64 = 64.0;
 
@@ -43,6 +46,8 @@ pub(crate) const SAME_POINT: f64 = 1e-5;
 
 /// Two blocks' segments are one if they share this much of what the smaller has where both blocks look.
 pub(crate) const SHARED: f64 = 0.5;
+/// A segment of a margin stands for another if that has this share of its points. Where four cores meet, one does.
+pub(crate) const ECHOED: f64 = 0.25;
 /// The cosine of 15°: planes that differ by more are never joined. Small faces are no better known.
 pub(crate) const SAME_WAY: f64 = 0.966;
 /// The thickness that a joined plane may have, in σ, at least and at most, and between those as a share of its

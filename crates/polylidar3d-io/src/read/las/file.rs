@@ -104,6 +104,7 @@ impl LasFile {
     }
 
     /// The whole records of some chunks.
+    #[cfg_attr(not(feature = "write-las"), allow(dead_code))]
     pub(crate) fn records(&self, chunks: Range<usize>) -> Result<Vec<u8>, Error> {
         with_source(&self.path, |source| {
             let (chunks, mut all) = (self.run(chunks)?, Vec::new());
@@ -119,6 +120,7 @@ impl LasFile {
     }
 
     /// The plain and the extended variable-length records that a copy keeps, heads included.
+    #[cfg_attr(not(feature = "write-las"), allow(dead_code))]
     pub(crate) fn kept_records(&self) -> Result<[Vec<Vec<u8>>; 2], Error> {
         with_source(&self.path, |source| {
             let mut read = |span: &Range<u64>| {
