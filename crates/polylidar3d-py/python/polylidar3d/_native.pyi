@@ -26,6 +26,7 @@ __all__ = [
     "Mesh",
     "Recording",
     "Replay",
+    "Survey",
     "TransformTree",
     "bilateral",
     "clean_polygon",
@@ -36,6 +37,7 @@ __all__ = [
     "laplacian",
     "parse_camera",
     "read_poses",
+    "run_task",
     "set_threads",
 ]
 
