@@ -17,9 +17,29 @@ impl Bitmap {
         self.words.resize(side * side / 64, 0);
     }
 
+    /// Becomes the union of one or more others.
+    pub fn unite<'a>(&mut self, mut others: impl Iterator<Item = &'a Self>) {
+        if let Some(first) = others.next() {
+            self.side = first.side;
+            self.words.clone_from(&first.words);
+        }
+        others.for_each(|other| self.combine(other, |a, b| a | b));
+    }
+
+    #[inline(always)]
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// Adds those of the cells that are on the grid.
     #[inline]
-    pub fn insert(&mut self, cell: usize) {
-        self.insert_if(true, cell);
+    pub fn extend(&mut self, cells: impl Iterator<Item = usize>) {
+        let words = &mut self.words[..];
+        for cell in cells {
+            if let Some(word) = words.get_mut(cell / 64) {
+                *word |= 1 << (cell % 64);
+            }
+        }
     }
 
     #[inline]
@@ -42,22 +62,18 @@ impl Bitmap {
 
     /// Adds the cells within about `radius`. The first step takes all eight neighbours.
     pub fn grow(&mut self, radius: usize) {
-        (0..radius).for_each(|step| {
-            vectorised(
-                #[inline(always)]
-                || self.step(step % 2 == 0, |a, b| a | b),
-            )
-        });
+        vectorised(
+            #[inline(always)]
+            || self.steps(radius, |a, b| a | b),
+        );
     }
 
     /// Removes the cells within about `radius` of the outside. The grid's rim is then empty.
     pub fn shrink(&mut self, radius: usize) {
-        (0..radius).for_each(|step| {
-            vectorised(
-                #[inline(always)]
-                || self.step(step % 2 == 0, |a, b| a & b),
-            )
-        });
+        vectorised(
+            #[inline(always)]
+            || self.steps(radius, |a, b| a & b),
+        );
     }
 
     /// The cells that begin a run along a row.
@@ -71,32 +87,50 @@ impl Bitmap {
         })
     }
 
-    /// Joins each cell with its four or eight neighbours. Taking turns gives an octagon, nearly a disc.
+    /// Joins each cell with its eight and its four neighbours in turn. That gives an octagon, nearly a disc.
     #[inline(always)]
-    fn step(&mut self, diagonals: bool, join: impl Fn(u64, u64) -> u64) {
-        let Self { words, spare, side } = self;
-        let (width, len) = (*side / 64, words.len());
-        // The rim is kept empty, since a row's end runs on into the next row.
-        clear_rim(words, width);
-        spare.resize(len, 0);
-        let inner = width..len - width;
-        let beside = words[width - 1..].iter().zip(&words[width..]).zip(&words[width + 1..]);
-        for (new, ((&before, &word), &after)) in spare[inner.clone()].iter_mut().zip(beside) {
-            *new = join(word, join(word << 1 | before >> 63, word >> 1 | after << 63));
+    fn steps(&mut self, count: usize, join: impl Fn(u64, u64) -> u64 + Copy) {
+        let width = self.side / 64;
+        let is_empty = |row: &&[u64]| row.iter().fold(0, |any, word| any | word) == 0;
+        // Rows that the steps do not reach stay empty.
+        let above = self.words.chunks(width).take_while(is_empty).count();
+        let below = self.words[above * width..].rchunks(width).take_while(is_empty).count();
+        let [above, below] = [above, below].map(|rows| rows.saturating_sub(count + 2));
+        let mut from = &mut self.words[above * width..(self.side - below) * width];
+        self.spare.resize(from.len(), 0);
+        let mut to = &mut self.spare[..];
+        for step in 0..count {
+            // The rim is kept empty, since a row's end runs on into the next row.
+            clear_rim(from, width);
+            join_neighbours(from, to, width, step % 2 == 0, join);
+            std::mem::swap(&mut from, &mut to);
         }
-        clear_rim(spare, width);
-        if diagonals {
-            let rows = spare.iter().zip(&spare[width..]).zip(&spare[2 * width..]);
-            for (new, ((&above, &word), &below)) in words[inner].iter_mut().zip(rows) {
-                *new = join(word, join(above, below));
-            }
-        } else {
-            for (new, (&above, &below)) in spare[inner].iter_mut().zip(words.iter().zip(&words[2 * width..])) {
-                *new = join(*new, join(above, below));
-            }
-            std::mem::swap(words, spare);
+        if count % 2 == 1 {
+            to.copy_from_slice(from);
         }
     }
+}
+
+/// One step. The first and the last row come out empty, and so do the words that adjoin them in memory.
+#[inline(always)]
+fn join_neighbours(from: &[u64], to: &mut [u64], width: usize, diagonals: bool, join: impl Fn(u64, u64) -> u64) {
+    let len = from.len() - 2 * width - 2;
+    // The words before, at and after a word, in the rows above it, of it and below it.
+    let [above, own, below] = [0, 1, 2].map(|row| [0, 1, 2].map(|col| &from[row * width + col..][..len]));
+    let upright = |col: usize, at: usize| join(own[col][at], join(above[col][at], below[col][at]));
+    let beside = |before: u64, word: u64, after: u64| join(word << 1 | before >> 63, word >> 1 | after << 63);
+    let inner = &mut to[width + 1..][..len];
+    if diagonals {
+        for at in 0..len {
+            inner[at] = join(upright(1, at), beside(upright(0, at), upright(1, at), upright(2, at)));
+        }
+    } else {
+        for at in 0..len {
+            inner[at] = join(upright(1, at), beside(own[0][at], own[1][at], own[2][at]));
+        }
+    }
+    to[..=width].fill(0);
+    to[width + 1 + len..].fill(0);
 }
 
 #[inline(always)]
@@ -107,35 +141,6 @@ fn clear_rim(words: &mut [u64], width: usize) {
     for row in words.chunks_exact_mut(width) {
         row[0] &= !1;
         row[width - 1] &= u64::MAX >> 1;
-    }
-}
-
-/// Which squares of [`Tiles::SIDE`] cells hold any of a bitmap's.
-#[derive(Debug, Default)]
-pub(crate) struct Tiles {
-    /// For each row of tiles, the union of its rows of cells. Each byte of that is a tile.
-    words: Vec<u64>,
-    width: usize,
-}
-
-impl Tiles {
-    pub const SIDE: usize = 8;
-
-    pub fn cover(&mut self, cells: &Bitmap) {
-        self.width = cells.side / 64;
-        self.words.clear();
-        self.words.resize(cells.words.len() / Self::SIDE, 0);
-        for (tiles, rows) in self.words.chunks_mut(self.width).zip(cells.words.chunks(self.width * Self::SIDE)) {
-            for row in rows.chunks(self.width) {
-                tiles.iter_mut().zip(row).for_each(|(tiles, row)| *tiles |= row);
-            }
-        }
-    }
-
-    /// Whether the tile around a cell is not empty.
-    #[inline]
-    pub fn holds_any(&self, row: usize, col: usize) -> bool {
-        self.words[row / Self::SIDE * self.width + col / 64].to_le_bytes()[col / Self::SIDE % 8] != 0
     }
 }
 
@@ -154,7 +159,7 @@ mod tests {
             let old: Vec<_> = (0..SIDE * SIDE).map(|_| rng.random_bool(density)).collect();
             let mut bitmap = Bitmap::default();
             bitmap.reset(SIDE);
-            (0..SIDE * SIDE).filter(|&cell| old[cell]).for_each(|cell| bitmap.insert(cell));
+            (0..SIDE * SIDE).filter(|&cell| old[cell]).for_each(|cell| bitmap.insert_if(true, cell));
             if grows {
                 bitmap.grow(2)
             } else {

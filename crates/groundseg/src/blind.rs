@@ -3,11 +3,12 @@
 //! Each ray stands for a sector of the disc. An *arc* is the sectors from one that leads to ground to the next.
 
 use std::f32::consts::{PI, TAU};
+use std::ops::Range;
 
 use planefit::median;
 
 use crate::limits::Limits;
-use crate::ray::{Hit, Ray, Stretches};
+use crate::ray::{Hit, Ray};
 use crate::sight::Kind;
 use crate::steps::hides_step;
 use crate::tuning::blind::*;
@@ -47,7 +48,7 @@ impl Sector {
 pub(crate) fn first_ring(rays: &[Ray]) -> usize {
     let firsts = rays.iter().filter_map(|ray| ray.hits.get(1)).filter(|hit| hit.is(Kind::Ground));
     let behind_others = || rays.iter().filter_map(|ray| ray.hits[1..].iter().find(|hit| hit.is(Kind::Ground)));
-    let distance = |hit: &Hit| hit.distance as f64;
+    let distance = |hit: &Hit| hit.distance() as f64;
     median(firsts.map(distance)).or_else(|| median(behind_others().map(distance))).unwrap_or(0.0) as usize
 }
 
@@ -56,30 +57,35 @@ pub(crate) fn is_surrounded(rays: &[Ray]) -> bool {
     rays.iter().filter(|ray| ray.hits.len() > 1).count() as f32 >= SURROUNDED * rays.len() as f32
 }
 
+/// What becomes of a ray's sector.
+pub(crate) struct Verdict {
+    pub brink: Option<Range<usize>>,
+    pub free: Option<Range<usize>>,
+}
+
 /// Bars the sectors that lead to another level. With `fill`, frees those that are known to lead to the sensor's.
-pub(crate) fn judge(rays: &[Ray], first_ring: usize, fill: bool, limits: &Limits, stretches: &mut [Stretches]) {
+pub(crate) fn judge(rays: &[Ray], first_ring: usize, fill: bool, limits: &Limits) -> Vec<Verdict> {
     let mut sectors: Vec<_> = rays.iter().map(|ray| sector(ray, first_ring, limits)).collect();
     let sure_reach = judge_arcs(&mut sectors, limits);
     keep_clear_of_tops(&mut sectors, limits);
     let footing = if fill { sure_reach.min(FOOTING) } else { 0 };
-    for (stretches, sector) in stretches.iter_mut().zip(sectors) {
-        if sector.has_step() {
-            stretches.brinks.push(footing + 1..sector.distance.min(ELLIPSE * first_ring) + 1);
-        }
+    let verdict = |sector: Sector| {
         let reach = if fill && sector.meets == Meets::Ground { sector.distance } else { footing };
-        stretches.free.extend((reach > 0).then_some(0..reach + 1));
-    }
+        let brink = sector.has_step().then_some(footing + 1..sector.distance.min(ELLIPSE * first_ring) + 1);
+        Verdict { brink, free: (reach > 0).then_some(0..reach + 1) }
+    };
+    sectors.into_iter().map(verdict).collect()
 }
 
 fn sector(ray: &Ray, first_ring: usize, limits: &Limits) -> Sector {
     // A mirror or a rack is lower than the sensor and close to it, and the lowest beams nearly clear it.
     let (hits, reach) = (&ray.hits, FITTINGS_REACH * limits.eye / limits.cell);
-    let is_close = |hit: &Hit| hit.is(Kind::Obstacle) && hit.distance as f32 <= reach;
+    let is_close = |hit: &Hit| hit.is(Kind::Obstacle) && hit.distance() as f32 <= reach;
     let Some(first) = (1..hits.len()).find(|&at| !is_close(&hits[at]) || begins_wall(&hits[at..])) else {
         return Sector { meets: if hits.len() > 1 { Meets::Unsure } else { Meets::Nothing }, distance: 0, z: 0.0 };
     };
-    let Hit { distance, sight } = hits[first];
-    let is_clear = distance < hits[1].distance + RING_WIDTH;
+    let (distance, sight) = (hits[first].distance(), hits[first].sight);
+    let is_clear = distance < hits[1].distance() + RING_WIDTH;
     let hidden = limits.body.map_or(0.0, |body| body.hides_up_to(ray.direction()) / limits.cell);
     let rings = if is_clear { ELLIPSE as f32 } else { PAST_FITTINGS };
     let is_near = distance as f32 <= (rings * first_ring as f32).max(PAST_FITTINGS * hidden);
@@ -104,7 +110,7 @@ fn sector(ray: &Ray, first_ring: usize, limits: &Limits) -> Sector {
 
 /// Whether the hits begin with a wall. A cell that holds only its stray points may come first.
 fn begins_wall(hits: &[Hit]) -> bool {
-    let is_face = |hit: &&Hit| hit.is(Kind::Obstacle) && hit.distance <= hits[0].distance + WALL_DEPTH;
+    let is_face = |hit: &&Hit| hit.is(Kind::Obstacle) && hit.distance() <= hits[0].distance() + WALL_DEPTH;
     hits.iter().take_while(is_face).any(|hit| hit.sight.is_wall())
 }
 

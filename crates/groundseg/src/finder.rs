@@ -57,7 +57,6 @@ pub fn find<T: Copy + Into<f64> + Sync>(
 pub struct GroundFinder {
     scan: scan::Scan,
     columns: columns::Columns,
-    samples: Vec<[f32; 3]>,
     spread: spread::Spread,
     reached: Vec<spread::Reached>,
     terrain: terrain::Terrain,
@@ -87,29 +86,32 @@ impl GroundFinder {
         };
         let resolution = options.resolution.unwrap_or_else(|| Limits::cell_for(level.range));
         let limits = Limits::new(options, &level, resolution);
-        let Self { scan, columns, samples, spread, reached, terrain, free, doubts } = self;
+        let Self { scan, columns, spread, reached, terrain, free, doubts } = self;
         scan.load(count, point, &level, &limits, options);
 
-        columns.fill(scan, &limits, options, samples);
-        spread.run(samples, &limits, reached);
-        if level.is_glimpsed {
-            // Between glimpses the ground would climb the furniture.
-            reached.retain(|sample| sample.point[2] <= limits.step);
-        }
+        let samples = &columns.fill(scan, &limits);
+        spread.triangulate(samples);
+        let fit_terrain = || {
+            spread.run(samples, &limits, reached);
+            if level.is_glimpsed {
+                // Between glimpses the ground would climb the furniture.
+                reached.retain(|sample| sample.point[2] <= limits.step);
+            }
+            terrain.fit(reached, &limits);
+        };
+        rayon::join(fit_terrain, || free.aim(columns, &limits));
         if reached.is_empty() {
             return Ok(None);
         }
-        terrain.fit(reached, &limits);
-        columns.classify(terrain, &limits, options);
+        let points = columns.classify(scan, terrain, &limits);
+        free.judge(columns, &limits, options.fill_blind_zone && level.is_underfoot);
         let fit_points = || {
-            let points = columns.ground_points(scan, &limits, options);
             let plane = Plane::fit(&scan.points, &points, Vector3::z())?;
-            Some((plane, plane.rmse(&scan.points, &points), points))
+            Some((plane, plane.rmse(&scan.points, &points)))
         };
-        let fill_blind_zone = options.fill_blind_zone && level.is_underfoot;
-        let ((), fit) = rayon::join(|| free.find(columns, &limits, fill_blind_zone), fit_points);
+        let ((), fit) = rayon::join(|| free.shape(columns, &limits), fit_points);
 
-        Ok(fit.map(|(plane, rmse, points)| Ground {
+        Ok(fit.map(|(plane, rmse)| Ground {
             plane: level.frame.global_plane(&plane),
             rmse: rmse / options.unit,
             points,

@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use crate::bitmap::{Bitmap, Tiles};
-use crate::columns::Columns;
+use crate::bitmap::Bitmap;
+use crate::columns::{Columns, HAS_GROUND, IS_BLOCKED};
 use crate::limits::Limits;
 use crate::ray::{Ray, Stretches};
+use crate::scan::lane_count;
 use crate::tuning::area::*;
 use crate::tuning::gaps::RING_WIDTH;
 use crate::{blind, gaps, steps};
@@ -16,23 +17,72 @@ pub(crate) struct FreeSpace {
     /// They keep one cell away from every obstacle.
     pub cells: Bitmap,
     near_points: Bitmap,
-    tiles: Tiles,
     blocked: Bitmap,
     shadows: Bitmap,
     rays: Vec<Ray>,
-    stretches: Vec<Stretches>,
+    fans: Vec<Fan>,
+}
+
+/// One thread's share of the rays: the cells of their judged stretches.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+struct Fan {
+    stretches: Stretches,
+    free: Bitmap,
+    brinks: Bitmap,
+    shadows: Bitmap,
 }
 
 impl FreeSpace {
-    pub fn find(&mut self, columns: &Columns, limits: &Limits, fill_blind_zone: bool) {
-        self.mark(columns, limits);
-        let first_ring = self.judge_rays(columns, limits, fill_blind_zone);
+    /// Finds where each ray passes near a column, which needs no terrain yet.
+    pub fn aim(&mut self, columns: &Columns, limits: &Limits) {
+        let Self { near_points, rays, .. } = self;
+        near_points.unite([&columns.ranks.cells].into_iter());
+        near_points.grow(1);
+        rays.resize_with(limits.side / 2, Ray::default);
+        rays.par_iter_mut().enumerate().for_each(|(index, ray)| ray.aim(index, limits.side, near_points));
+    }
 
-        let Self { cells, blocked, shadows, rays, stretches, .. } = self;
-        let judged = || rays.iter().zip(&*stretches);
+    /// Casts the aimed rays among the classified columns, and judges their unseen stretches.
+    pub fn judge(&mut self, columns: &Columns, limits: &Limits, fill_blind_zone: bool) {
+        let Self { rays, fans, .. } = self;
+        let share = rays.len().div_ceil(lane_count());
+        rays.par_chunks_mut(share).for_each(|rays| rays.iter_mut().for_each(|ray| ray.cast(columns)));
+        let (first_ring, is_surrounded) = (blind::first_ring(rays), blind::is_surrounded(rays));
+        // A scan with no blind zone was taken from above, and sees under nothing.
+        let has_blind_zone = first_ring >= RING_WIDTH;
+        let (first_gap, sectors) = rayon::join(
+            // A gap that goes round the sensor lies between rings. One in a narrow view may be a canal.
+            || if is_surrounded { gaps::first_gap(rays) } else { 0.0 },
+            || has_blind_zone.then(|| blind::judge(rays, first_ring, fill_blind_zone && is_surrounded, limits)),
+        );
+        fans.resize_with(rays.len().div_ceil(share), Fan::default);
+        fans.par_iter_mut().enumerate().for_each(|(number, Fan { stretches, free, brinks, shadows })| {
+            [&mut *free, brinks, shadows].into_iter().for_each(|cells| cells.reset(limits.side));
+            for (index, ray) in rays.iter().enumerate().skip(number * share).take(share) {
+                stretches.clear();
+                gaps::judge(&ray.hits, first_gap, limits, stretches);
+                steps::judge_beside(rays, index, limits, stretches);
+                if let Some(sectors) = &sectors {
+                    gaps::cast_shadows(&ray.hits, limits, &mut stretches.shadows);
+                    stretches.free.extend(sectors[index].free.clone());
+                    stretches.brinks.extend(sectors[index].brink.clone());
+                }
+                ray.paint(&stretches.free, free);
+                ray.paint(&stretches.brinks, brinks);
+                ray.paint(&stretches.shadows, shadows);
+            }
+        });
+    }
+
+    /// Makes the area of the columns and the judged rays.
+    pub fn shape(&mut self, columns: &Columns, limits: &Limits) {
+        let Self { cells, blocked, shadows, fans, .. } = self;
         let open = || {
+            cells.reset(limits.side);
+            columns.mark(HAS_GROUND, limits.side, cells);
             cells.grow(1);
-            judged().for_each(|(ray, stretches)| ray.paint(&stretches.free, cells));
+            fans.iter().for_each(|fan| cells.combine(&fan.free, |seen, unseen| seen | unseen));
             // Closing fills narrow shadows and the room between rays. One more step takes the margin back.
             let radius = (limits.gap / limits.cell / 2.0 - 1.0).round() as usize;
             let radius = radius.clamp(*CLOSING.start(), *CLOSING.end());
@@ -41,64 +91,17 @@ impl FreeSpace {
             cells.shrink(1);
         };
         let closed = || {
-            judged().for_each(|(ray, stretches)| ray.paint(&stretches.brinks, blocked));
+            blocked.unite(fans.iter().map(|fan| &fan.brinks));
+            columns.mark(IS_BLOCKED, limits.side, blocked);
             blocked.grow(1);
-            // A scan with no blind zone was taken from above, and sees under nothing.
-            if first_ring >= RING_WIDTH {
-                shadows.reset(limits.side);
-                judged().for_each(|(ray, stretches)| ray.paint(&stretches.shadows, shadows));
-                keep_wide(shadows, limits);
-                blocked.combine(shadows, |blocked, shadows| blocked | shadows);
-            }
+            shadows.unite(fans.iter().map(|fan| &fan.shadows));
+            keep_wide(shadows, limits);
+            blocked.combine(shadows, |blocked, shadows| blocked | shadows);
         };
         rayon::join(open, closed);
         cells.combine(blocked, |free, blocked| free & !blocked);
         cells.shrink(SLIVER);
         cells.grow(SLIVER);
-    }
-
-    /// Marks what was seen in each cell.
-    fn mark(&mut self, columns: &Columns, limits: &Limits) {
-        let Self { cells, near_points, tiles, blocked, .. } = self;
-        let points = || {
-            near_points.reset(limits.side);
-            columns.iter().for_each(|column| near_points.insert(column.cell as usize));
-            near_points.grow(1);
-            tiles.cover(near_points);
-        };
-        let kinds = || {
-            cells.reset(limits.side);
-            blocked.reset(limits.side);
-            columns.iter().for_each(|column| {
-                cells.insert_if(column.has_ground, column.cell as usize);
-                blocked.insert_if(column.is_blocked, column.cell as usize);
-            });
-        };
-        rayon::join(points, kinds);
-    }
-
-    /// Casts the rays and judges their unseen stretches. Returns the first ring's distance in cells.
-    fn judge_rays(&mut self, columns: &Columns, limits: &Limits, fill_blind_zone: bool) -> usize {
-        let Self { rays, stretches, near_points, tiles, .. } = self;
-        rays.resize_with(limits.side / 2, Ray::default);
-        rays.par_iter_mut()
-            .enumerate()
-            .for_each(|(index, ray)| ray.cast(index, limits.side, near_points, tiles, columns));
-        let (first_ring, is_surrounded) = (blind::first_ring(rays), blind::is_surrounded(rays));
-        // A gap that goes round the sensor lies between rings. One in a narrow view may be a canal.
-        let first_gap = if is_surrounded { gaps::first_gap(rays) } else { 0.0 };
-        stretches.resize_with(rays.len(), Stretches::default);
-        stretches.par_iter_mut().enumerate().for_each(|(index, stretches)| {
-            let hits = &rays[index].hits;
-            stretches.clear();
-            gaps::judge(hits, first_gap, limits, stretches);
-            steps::judge_beside(rays, index, limits, &mut stretches.brinks);
-            gaps::cast_shadows(hits, limits, &mut stretches.shadows);
-        });
-        if first_ring >= RING_WIDTH {
-            blind::judge(rays, first_ring, fill_blind_zone && is_surrounded, limits, stretches);
-        }
-        first_ring
     }
 }
 

@@ -84,8 +84,15 @@ impl Ground<'_> {
 
     /// Where a vertex of the grid lies on the ground, in the points' coordinates.
     pub fn position(&self, vertex: VertexId) -> Point3<f64> {
+        let side = self.limits.side;
+        self.lift([vertex.index() / side, vertex.index() % side].map(|at| at as f64))
+    }
+
+    /// The same for any place on the grid, given as its row and column.
+    #[doc(hidden)]
+    pub fn lift(&self, [row, col]: [f64; 2]) -> Point3<f64> {
         let Limits { side, cell, .. } = self.limits;
-        let [x, y] = [vertex.index() / side, vertex.index() % side].map(|at| (at as f32 - (side / 2) as f32) * cell);
+        let (x, y) = ((row as f32 - (side / 2) as f32) * cell, (col as f32 - (side / 2) as f32) * cell);
         self.frame.global(Point3::new(x, y, self.terrain.height(x, y)).cast())
     }
 }

@@ -100,10 +100,17 @@ struct Samples {
 
 impl Samples {
     fn draw(count: usize, point: impl Fn(usize) -> [f64; 3], most: usize, options: &GroundOptions<'_>) -> Option<Self> {
+        const LEAST_BATCH: usize = 64;
         let mut frame = Frame::new(options.sensor.into(), Vector3::from(options.up).normalize(), options.unit);
-        let all = scattered(count).map(|index| frame.local(point(index)));
         let in_range = options.min_range.powi(2).next_up()..f64::from(f32::MAX);
-        let mut points: Vec<_> = all.filter(|p| in_range.contains(&p.norm_squared())).take(most).collect();
+        let (mut indices, mut points) = (scattered(count).peekable(), Vec::with_capacity(most));
+        while points.len() < most && indices.peek().is_some() {
+            // Fetched in a loop that does nothing else, so that the waits for memory overlap.
+            let batch: Vec<_> = indices.by_ref().take((most - points.len()).max(LEAST_BATCH)).collect();
+            let batch: Vec<_> = batch.into_iter().map(&point).collect();
+            points.extend(batch.into_iter().map(|p| frame.local(p)).filter(|p| in_range.contains(&p.norm_squared())));
+        }
+        points.truncate(most);
         let [x, y, z] = [0, 1, 2].map(|axis| median(points.iter().map(|p| p[axis])));
         let middle = Vector3::new(x?, y?, z?);
 

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-mod band;
 mod bitmap;
 mod blind;
 mod body;
@@ -15,12 +14,14 @@ mod ground;
 mod level;
 mod limits;
 mod options;
+mod rank;
 mod ray;
 mod scan;
 mod sight;
 mod spread;
 mod steps;
 mod storeys;
+mod tally;
 mod terrain;
 mod tuning;
 

@@ -55,6 +55,12 @@ impl Limits {
         (sizes.ceil() / SIZES_PER_METRE).min(LARGEST_CELL)
     }
 
+    /// The middle of a row or column of cells, in metres from the sensor.
+    #[inline(always)]
+    pub fn middle(&self, cells: u16) -> f32 {
+        ((i32::from(cells) - (self.side / 2) as i32) as f32 + 0.5) * self.cell
+    }
+
     /// Metres from the sensor along an axis, as cells from the grid's corner.
     #[inline(always)]
     pub fn in_cells(&self, metres: f32) -> f32 {

@@ -3,32 +3,57 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use crate::bitmap::{Bitmap, Tiles};
+use planefit::simd::vectorised;
+
+use crate::bitmap::Bitmap;
 use crate::columns::Columns;
 use crate::sight::{Kind, Sight};
 
 /// What a ray meets at one distance.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Hit {
-    pub distance: usize,
+    distance: u32,
     pub sight: Sight,
 }
 
 impl Hit {
+    #[inline]
+    pub fn distance(&self) -> usize {
+        self.distance as usize
+    }
+
     #[inline]
     pub fn is(&self, kind: Kind) -> bool {
         self.sight.is(kind)
     }
 }
 
-/// A line from the grid's middle.
-#[derive(Debug, Default)]
-pub(crate) struct Ray {
+/// The cells along a line from the grid's middle.
+#[derive(Debug, Clone, Copy, Default)]
+struct Course {
     /// In fixed point, with 16 bits after the point.
     direction: [i32; 2],
-    side: usize,
+    side: i32,
+}
+
+impl Course {
+    #[inline(always)]
+    fn cell(self, distance: usize) -> usize {
+        let along = |step: i32| self.side / 2 + ((step * distance as i32) >> 16);
+        (along(self.direction[0]) * self.side + along(self.direction[1])) as u32 as usize
+    }
+}
+
+/// A line from the grid's middle, and what it meets.
+#[derive(Debug, Default)]
+pub(crate) struct Ray {
+    course: Course,
     /// Nearest first. The first is the ground on which the sensor is taken to stand.
     pub hits: Vec<Hit>,
+    /// For each distance up to just past the last hit, how many hits are nearer.
+    nearer: Vec<u16>,
+    /// The distances at which it may meet something.
+    crossings: Vec<u16>,
 }
 
 /// The parts of a ray that have been judged.
@@ -40,6 +65,8 @@ pub(crate) struct Stretches {
     pub brinks: Vec<Range<usize>>,
     /// Stretches behind tall obstacles.
     pub shadows: Vec<Range<usize>>,
+    /// For the gap before each hit, the least and the greatest height that is within a step of one of its ends.
+    pub levels: Vec<[f32; 2]>,
 }
 
 impl Stretches {
@@ -51,55 +78,79 @@ impl Stretches {
 impl Ray {
     /// Makes this one of `side / 2` rays. At the grid's rim they are six cells apart, which closing makes up for.
     ///
-    /// A ray is three cells wide, so that it does not slip between the points of a far ring. It passes over
-    /// the cells that are not `near_points`, and over whole `tiles` of them.
-    pub fn cast(&mut self, index: usize, side: usize, near_points: &Bitmap, tiles: &Tiles, columns: &Columns) {
+    /// It can meet something only in the cells that are `near_points`.
+    pub fn aim(&mut self, index: usize, side: usize, near_points: &Bitmap) {
+        const STRETCH: usize = 32;
         let (sine, cosine) = (TAU * index as f32 / (side / 2) as f32).sin_cos();
-        (self.direction, self.side) = ([cosine, sine].map(|part| (part * 65536.0) as i32), side);
-        let across = if cosine.abs() > sine.abs() { 1 } else { side };
-        self.hits.clear();
-        self.hits.push(Hit { distance: 0, sight: Sight::new(Kind::Ground, 0.0, false, false) });
-        for start in (0..side / 2).step_by(Tiles::SIDE) {
-            let ([row, col], [last_row, last_col]) = (self.place(start), self.place(start + Tiles::SIDE - 1));
-            let corners = [(row, col), (row, last_col), (last_row, col), (last_row, last_col)];
-            if !corners.iter().fold(false, |any, &(row, col)| any | tiles.holds_any(row, col)) {
-                continue;
-            }
-            // A branch on each cell would often be mispredicted.
-            let (mut hits, mut count) = ([self.hits[0]; Tiles::SIDE], 0);
-            let stretch = (start..start + Tiles::SIDE).rev();
-            let mut bits = stretch.fold(0_u32, |bits, at| bits << 1 | u32::from(near_points.contains(self.cell(at))));
-            while bits != 0 {
-                let distance = start + bits.trailing_zeros() as usize;
-                bits &= bits - 1;
-                let cell = self.cell(distance);
-                let sight = columns.sight(cell).or(columns.sight(cell - across)).or(columns.sight(cell + across));
-                hits[count] = Hit { distance, sight };
-                count += usize::from(!sight.is_empty() & (distance > 0));
-            }
-            self.hits.extend(hits);
-            self.hits.truncate(self.hits.len() - Tiles::SIDE + count);
+        let course = Course { direction: [cosine, sine].map(|part| (part * 65536.0) as i32), side: side as i32 };
+        self.course = course;
+        let crossings = &mut self.crossings;
+        crossings.clear();
+        vectorised(
+            #[inline(always)]
+            || {
+                let words = near_points.words();
+                for start in (0..side / 2).step_by(STRETCH) {
+                    let (mut cells, mut found, mut count) = ([0; STRETCH], [0; STRETCH], 0);
+                    for (step, cell) in cells.iter_mut().enumerate() {
+                        *cell = course.cell(start + step) as u32;
+                    }
+                    // A branch on each cell would often be mispredicted.
+                    for (distance, &cell) in (start as u16..).zip(&cells) {
+                        found[count % STRETCH] = distance;
+                        count += (words[cell as usize / 64] >> (cell % 64) & 1) as usize;
+                    }
+                    crossings.extend_from_slice(&found[..count]);
+                }
+            },
+        );
+    }
+
+    /// Finds the hits. A ray is three cells wide, so that it does not slip between the points of a far ring.
+    pub fn cast(&mut self, columns: &Columns) {
+        let (course, hits, crossings) = (self.course, &mut self.hits, &self.crossings);
+        let across = if course.direction[0].abs() > course.direction[1].abs() { 1 } else { course.side as usize };
+        hits.resize(crossings.len() + 1, Hit { distance: 0, sight: Sight::new(Kind::Ground, 0.0, false, false) });
+        let count = vectorised(
+            #[inline(always)]
+            || {
+                let (hits, mut count) = (&mut hits[..], 1);
+                let (sights, column_of) = (&columns.sights[..], columns.ranks.numbers());
+                for &distance in &crossings[..] {
+                    let cell = course.cell(distance.into());
+                    let beside = sights[column_of(cell - across)].or(sights[column_of(cell + across)]);
+                    let sight = sights[column_of(cell)].or(beside);
+                    hits[count] = Hit { distance: distance.into(), sight };
+                    count += usize::from(!sight.is_empty() & (distance > 0));
+                }
+                count
+            },
+        );
+        hits.truncate(count);
+
+        self.nearer.clear();
+        self.nearer.resize(self.hits[count - 1].distance() + 2, 0);
+        let (nearer, mut count) = (&mut self.nearer[..], 0);
+        self.hits.iter().for_each(|hit| nearer[hit.distance() + 1] = 1);
+        for nearer in nearer {
+            count += *nearer;
+            *nearer = count;
         }
+    }
+
+    /// How many hits are nearer than a distance.
+    #[inline]
+    pub fn hits_before(&self, distance: usize) -> usize {
+        self.nearer.get(distance).map_or(self.hits.len(), |&count| count.into())
     }
 
     /// The unit vector along it.
     pub fn direction(&self) -> [f32; 2] {
-        self.direction.map(|part| part as f32 / 65536.0)
-    }
-
-    #[inline]
-    fn place(&self, distance: usize) -> [usize; 2] {
-        let along = |step: i32| ((self.side / 2) as i32 + ((step * distance as i32) >> 16)) as usize;
-        [along(self.direction[0]), along(self.direction[1])]
-    }
-
-    #[inline]
-    fn cell(&self, distance: usize) -> usize {
-        let [row, col] = self.place(distance);
-        row * self.side + col
+        self.course.direction.map(|part| part as f32 / 65536.0)
     }
 
     pub fn paint(&self, stretches: &[Range<usize>], cells: &mut Bitmap) {
-        stretches.iter().cloned().flatten().for_each(|distance| cells.insert(self.cell(distance)));
+        let course = self.course;
+        stretches.iter().for_each(|stretch| cells.extend(stretch.clone().map(|distance| course.cell(distance))));
     }
 }

@@ -1,4 +1,7 @@
-//! The points in the level frame, each with its cell of the grid.
+//! The points in the level frame, and the cells of the grid that they fall in.
+//!
+//! A scanner puts several points in a row into one cell. The later steps work on such *streaks*, and read single
+//! points only where a limit runs between a streak's lowest and highest.
 
 use std::ops::Range;
 
@@ -7,29 +10,58 @@ use planefit::Points;
 use planefit::simd::{round, vectorised};
 use rayon::prelude::*;
 
+use crate::bitmap::Bitmap;
 use crate::frame::Frame;
 use crate::level::Level;
 use crate::limits::Limits;
 use crate::options::GroundOptions;
-use crate::tuning::CHUNK;
+use crate::tuning::{CHUNK, MOST_LANES};
 
+/// Points that go through all steps of loading within the first-level cache.
+const BATCH: usize = 512;
+
+/// Added to the cell of a point that the mask leaves out.
+pub(crate) const MASKED: u32 = 1 << 31;
 /// The cell of a point that is ignored or off the grid.
-const NOWHERE: u32 = u32::MAX;
+const NOWHERE: u32 = !MASKED;
 
-/// Consecutive points that lie in one band of the grid's rows. A scanner's order makes these long.
-#[derive(Debug, Clone)]
-pub(crate) struct Run {
-    pub band: usize,
-    pub points: Range<usize>,
+/// Consecutive points in one cell. They begin where the streak before ends.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Streak {
+    /// Its cell, counted row by row, and later its column. Either may be [`MASKED`].
+    pub place: u32,
+    pub end: u32,
+    pub low: f32,
+    pub high: f32,
+}
+
+impl Streak {
+    #[inline(always)]
+    pub fn index(&self) -> usize {
+        (self.place & !MASKED) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_masked(&self) -> bool {
+        self.place & MASKED != 0
+    }
+}
+
+/// One thread's share of the points. No result depends on where the lanes part.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+pub(crate) struct Lane {
+    pub first: u32,
+    pub streaks: Vec<Streak>,
+    /// The cells that they lie in.
+    pub cells: Bitmap,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Scan {
     pub points: Points,
-    /// Each point's cell, counted row by row.
-    pub cells: Vec<u32>,
-    /// The runs in each chunk of points.
-    pub runs: Vec<Vec<Run>>,
+    pub lanes: Vec<Lane>,
+    pub has_mask: bool,
 }
 
 impl Scan {
@@ -41,24 +73,54 @@ impl Scan {
         limits: &Limits,
         options: &GroundOptions<'_>,
     ) {
+        self.has_mask = options.mask.is_some();
+        let share = count.div_ceil(lane_count()).max(CHUNK);
+        self.lanes.resize_with(count.div_ceil(share), Lane::default);
         let points = &mut self.points.offsets;
         points.resize(count);
-        self.cells.resize(count, NOWHERE);
-        self.runs.resize_with(count.div_ceil(CHUNK), Vec::new);
-        let [x, y, z] = [&mut points.x, &mut points.y, &mut points.z].map(|axis| axis.par_chunks_mut(CHUNK));
-        let chunks = (x, y, z, self.cells.par_chunks_mut(CHUNK), &mut self.runs).into_par_iter();
-        chunks.enumerate().for_each(|(chunk, (x, y, z, cells, runs))| {
-            let first = chunk * CHUNK;
-            read(first, &point, level.frame, x, y, z);
-            turn_and_place([x, y, z], cells, level, limits, options);
-            if let Some(body) = limits.body {
-                for (cell, ((&x, &y), &z)) in cells.iter_mut().zip(x.iter().zip(&*y).zip(&*z)) {
-                    *cell = if body.contains([x, y, z]) & (z > limits.step) { NOWHERE } else { *cell };
+        let [x, y, z] = [&mut points.x, &mut points.y, &mut points.z].map(|axis| axis.par_chunks_mut(share));
+        (x, y, z, &mut self.lanes).into_par_iter().enumerate().for_each(|(number, (x, y, z, lane))| {
+            lane.first = (number * share) as u32;
+            lane.streaks.clear();
+            lane.cells.reset(limits.side);
+            let (mut cells, mut streaks) = ([NOWHERE; BATCH], [Streak::default(); BATCH]);
+            let batches = x.chunks_mut(BATCH).zip(y.chunks_mut(BATCH)).zip(z.chunks_mut(BATCH));
+            for (((x, y), z), first) in batches.zip((number * share..).step_by(BATCH)) {
+                let cells = &mut cells[..x.len()];
+                read(first, &point, level.frame, x, y, z);
+                turn_and_place([x, y, z], cells, level, limits, options);
+                if let Some(body) = limits.body {
+                    for (cell, ((&x, &y), &z)) in cells.iter_mut().zip(x.iter().zip(&*y).zip(&*z)) {
+                        *cell = if body.contains([x, y, z]) & (z > limits.step) { NOWHERE } else { *cell };
+                    }
                 }
+                if let Some(mask) = options.mask {
+                    cells
+                        .iter_mut()
+                        .zip(&mask[first..])
+                        .for_each(|(cell, &allows)| *cell |= u32::from(!allows) * MASKED);
+                }
+                let streaks = find_streaks(first, cells, z, &mut streaks);
+                lane.cells.extend(streaks.iter().map(Streak::index));
+                lane.streaks.extend_from_slice(streaks);
             }
-            split(cells, first, (limits.band * limits.side) as u32, runs);
         });
     }
+}
+
+impl Lane {
+    /// The streaks that have been given a column, each with its first point's number.
+    #[inline(always)]
+    pub fn on_grid(&self) -> impl Iterator<Item = (u32, &Streak)> {
+        let mut start = self.first;
+        let all = self.streaks.iter().map(move |streak| (std::mem::replace(&mut start, streak.end), streak));
+        all.filter(|(_, streak)| streak.index() > 0)
+    }
+}
+
+/// How many threads share the points, or the rays.
+pub(crate) fn lane_count() -> usize {
+    rayon::current_num_threads().min(MOST_LANES)
 }
 
 /// The offsets from the frame's origin of the points from `first` on.
@@ -100,19 +162,36 @@ fn turn_and_place(
     );
 }
 
-/// Lists the runs of the points from `first` on.
-fn split(cells: &[u32], first: usize, cells_per_band: u32, runs: &mut Vec<Run>) {
-    runs.clear();
-    let mut start = 0;
-    while let Some(&cell) = cells.get(start) {
-        if cell == NOWHERE {
-            start += 1;
-            continue;
-        }
-        let band = cell / cells_per_band;
-        let is_in_band = |&&cell: &&u32| cell.wrapping_sub(band * cells_per_band) < cells_per_band;
-        let end = start + cells[start..].iter().take_while(is_in_band).count();
-        runs.push(Run { band: band as usize, points: first + start..first + end });
-        start = end;
+/// The streaks of the points from `first` on. Where one ends cannot be predicted, so the loop writes at every point.
+fn find_streaks<'a>(first: usize, cells: &[u32], heights: &[f32], streaks: &'a mut [Streak; BATCH]) -> &'a [Streak] {
+    let (mut last, mut streak) = (0, Streak { place: cells[0], end: first as u32, low: f32::NAN, high: f32::NAN });
+    for (&cell, &z) in cells.iter().zip(heights) {
+        let is_new = usize::from(cell != streak.place);
+        let forget = [0.0, f32::INFINITY][is_new];
+        let (low, high) = (lesser(streak.low + forget, z), greater(streak.high - forget, z));
+        streak = Streak { place: cell, end: streak.end + 1, low, high };
+        last += is_new;
+        streaks[last % BATCH] = streak;
     }
+    &streaks[..=last]
+}
+
+/// Adds a range that begins no earlier than the last of `spans`, joining the two if they touch.
+#[inline(always)]
+pub(crate) fn append<T: Ord + Copy>(spans: &mut Vec<Range<T>>, span: Range<T>) {
+    match spans.last_mut() {
+        Some(last) if last.end >= span.start => last.end = span.end.max(last.end),
+        _ => spans.push(span),
+    }
+}
+
+/// One instruction, where `f32::max` spends several on NaN. If either is NaN, it gives the second.
+#[inline(always)]
+pub(crate) fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
 }

@@ -1,5 +1,7 @@
 //! Which samples can be reached from the ground around the sensor.
 
+use std::hint::select_unpredictable;
+
 use halfedge::Delaunay;
 use planefit::sets::Sets;
 
@@ -16,7 +18,7 @@ pub(crate) struct Reached {
 }
 
 /// An edge between samples, from its higher end to its lower one.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Link {
     ends: [u32; 2],
     rise: f32,
@@ -32,6 +34,12 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
+    pub fn triangulate(&mut self, samples: &[[f32; 3]]) {
+        // An error leaves no triangles, and so no links.
+        _ = self.delaunay.triangulate(samples.len(), |index| [samples[index][0].into(), samples[index][1].into()]);
+    }
+
+    /// Floods the samples that were triangulated.
     pub fn run(&mut self, samples: &[[f32; 3]], limits: &Limits, reached: &mut Vec<Reached>) {
         self.link(samples);
         let Self { links, is_rim, .. } = self;
@@ -56,9 +64,13 @@ impl Spread {
             }
         }
         let short = SHORT * limits.block as f32 * limits.cell;
-        for link in links.iter().filter(|link| link.run <= short && link.rise <= slope * link.run) {
-            join(sets, link.ends);
-        }
+        links.retain(|link| {
+            let is_gentle = link.run <= short && link.rise <= slope * link.run;
+            if is_gentle {
+                join(sets, link.ends);
+            }
+            !is_gentle
+        });
         reached.clear();
         reached.extend((0..).zip(samples).map(|(at, &point)| Reached { point, is_sure: sets.root(at) == sensor }));
 
@@ -71,20 +83,24 @@ impl Spread {
     }
 
     fn link(&mut self, samples: &[[f32; 3]]) {
-        self.links.clear();
-        let flat = |index: usize| [samples[index][0].into(), samples[index][1].into()];
-        if self.delaunay.triangulate(samples.len(), flat).is_err() {
-            return;
-        }
         let sources = self.delaunay.sources();
-        for &[a, b, c] in self.delaunay.mesh().triangles() {
-            // An inner edge comes once each way. Those of the hull can be spared.
-            for (a, b) in [(a, b), (b, c), (c, a)].into_iter().filter(|(a, b)| a < b) {
-                let (a, b) = (sources[a.index()], sources[b.index()]);
-                let (from, to) = (samples[a as usize], samples[b as usize]);
-                let (rise, run) = (from[2] - to[2], ((from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2)).sqrt());
-                self.links.push(Link { ends: if rise > 0.0 { [a, b] } else { [b, a] }, rise: rise.abs(), run });
+        let triangles = self.delaunay.mesh().triangles();
+        // An inner edge comes once each way. Those of the hull can be spared. The loops have no branch to mispredict.
+        self.links.resize(2 * triangles.len() + 1, Link::default());
+        let (links, mut count) = (&mut self.links[..], 0);
+        for corners in triangles {
+            let ends = corners.map(|corner| sources[corner.index()]);
+            for (from, to) in [(0, 1), (1, 2), (2, 0)] {
+                links[count].ends = [ends[from], ends[to]];
+                count += usize::from(corners[from] < corners[to]);
             }
+        }
+        self.links.truncate(count);
+        for link in &mut self.links {
+            let [a, b] = link.ends;
+            let (from, to) = (samples[a as usize], samples[b as usize]);
+            let (rise, run) = (from[2] - to[2], ((from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2)).sqrt());
+            *link = Link { ends: select_unpredictable(rise > 0.0, [a, b], [b, a]), rise: rise.abs(), run };
         }
     }
 }

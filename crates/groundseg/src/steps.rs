@@ -4,43 +4,48 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use crate::limits::Limits;
-use crate::ray::{Hit, Ray};
+use crate::ray::{Hit, Ray, Stretches};
+use crate::scan::{greater, lesser};
 use crate::sight::Kind;
 use crate::tuning::gaps::*;
 
 /// Bars the gaps beside which another level is seen. An edge that runs away from the sensor is crossed by no
 /// ray, but each ring jumps at it.
-pub(crate) fn judge_beside(rays: &[Ray], index: usize, limits: &Limits, brinks: &mut Vec<Range<usize>>) {
+pub(crate) fn judge_beside(rays: &[Ray], index: usize, limits: &Limits, stretches: &mut Stretches) {
+    let (ray, Stretches { brinks, levels, .. }) = (&rays[index], stretches);
+    levels.clear();
+    levels.push([f32::NEG_INFINITY, f32::INFINITY]);
+    levels.extend(ray.hits.iter().zip(&ray.hits[1..]).map(|(start, end)| {
+        let (a, b) = (start.sight.z(), end.sight.z());
+        // The rim of an upper level may have been taken for a low obstacle, but never for a tall one.
+        let reach = [limits.step, f32::INFINITY][usize::from(start.sight.or(end.sight).casts_shadow())];
+        [lesser(a, b) - reach, greater(a, b) + reach]
+    }));
     // The farther out, the fewer rays span the same width.
     let spans_width_at = |offset: usize| (BESIDE_WIDTH * rays.len() as f32 / (TAU * offset as f32)) as usize;
     for offset in 1..=BESIDE {
         let from = if offset == BESIDE { 1 } else { spans_width_at(offset + 1) };
         let to = if offset == 1 { usize::MAX } else { spans_width_at(offset) };
         for other in [index + offset, index + rays.len() - offset] {
-            let beside = &rays[other % rays.len()].hits;
-            let [first, last] = [from, to].map(|end| beside.partition_point(|hit| hit.distance < end));
-            compare(&rays[index].hits, &beside[first..last], limits, brinks);
+            let other = &rays[other % rays.len()];
+            let beside = &other.hits[other.hits_before(from)..other.hits_before(to)];
+            compare(ray, levels, beside, limits, brinks);
         }
     }
 }
 
-/// Bars each gap in `hits` that lies next to a hit of `beside` on another level.
-fn compare(hits: &[Hit], beside: &[Hit], limits: &Limits, brinks: &mut Vec<Range<usize>>) {
-    let Some(first) = beside.first() else { return };
-    let mut far = hits.partition_point(|hit| hit.distance < first.distance).max(2);
-    // The rim of an upper level may have been taken for a low obstacle.
-    let is_low = |hit: &Hit| !hit.sight.casts_shadow();
-    for other in beside.iter().filter(|other| is_low(other)) {
-        while hits.get(far).is_some_and(|hit| hit.distance < other.distance) {
-            far += 1;
-        }
-        let Some(&[start, end]) = hits.get(far - 1..=far) else { return };
-        let [a, b] = [start, end].map(|hit| other.sight.z() - hit.sight.z());
-        let is_apart = (a > limits.step) & (b > limits.step) | (a < -limits.step) & (b < -limits.step);
-        // A higher face is an obstacle all along, and needs no help.
-        let is_level = || !other.is(Kind::Obstacle) || a.max(b) <= HIGHEST_RIM * limits.step;
-        if is_apart && is_level() && start.distance <= other.distance && is_low(&start) && is_low(&end) {
-            brinks.push(start.distance..end.distance + 1);
+/// Bars each gap in a ray that lies next to a hit of `beside` on another level.
+fn compare(ray: &Ray, levels: &[[f32; 2]], beside: &[Hit], limits: &Limits, brinks: &mut Vec<Range<usize>>) {
+    for other in beside {
+        let (far, z) = (ray.hits_before(other.distance()).max(2), other.sight.z());
+        let Some(&[least, most]) = levels.get(far) else { return };
+        if (greater(least - z, z - most) > 0.0) & !other.sight.casts_shadow() {
+            let (start, end) = (ray.hits[far - 1], ray.hits[far]);
+            // A higher face is an obstacle all along, and needs no help.
+            let is_face = other.is(Kind::Obstacle) && z - (least + limits.step) > HIGHEST_RIM * limits.step;
+            if !is_face && start.distance() <= other.distance() {
+                brinks.push(start.distance()..end.distance() + 1);
+            }
         }
     }
 }
@@ -65,8 +70,8 @@ pub(crate) fn brink_before(hits: &[Hit], far: usize, limits: &Limits) -> Option<
         return (may_be_step && hides_step(hits, far - 1, far, limits)).then_some(far - 1);
     }
     // Most ground is level with all the hits that are looked at below.
-    let recent = (1..=RING_WIDTH + 1).map(|back| rise_from(far.saturating_sub(back)).abs());
-    if recent.fold(true, |is_level, rise| is_level & (rise <= LEVEL_RISE * limits.step)) {
+    let is_level = |hit: &Hit| (hits[far].sight.z() - hit.sight.z()).abs() <= LEVEL_RISE * limits.step;
+    if hits[..far].iter().rev().take(RING_WIDTH + 1).all(is_level) {
         return None;
     }
     if hides_step(hits, far - 1, far, limits) {
@@ -74,7 +79,7 @@ pub(crate) fn brink_before(hits: &[Hit], far: usize, limits: &Limits) -> Option<
     }
     // A ring on the face of a step splits it into two low ones, so look past one ring too.
     let mut before = (0..far - 1).rev().take_while(|&near| hits[near].is(Kind::Ground));
-    let near = before.find(|&near| hits[near].distance + RING_WIDTH <= hits[far - 1].distance)?;
+    let near = before.find(|&near| hits[near].distance() + RING_WIDTH <= hits[far - 1].distance())?;
     // A face that the first ring meets can only lead up.
     let way = if near == 0 { 1.0 } else { rise_from(near).signum() };
     let (whole, last_part) = (way * rise_from(near), way * rise_from(far - 1));
@@ -83,7 +88,7 @@ pub(crate) fn brink_before(hits: &[Hit], far: usize, limits: &Limits) -> Option<
         return None;
     }
     // The ring before may lie on the face too, so these slopes are measured over the whole gap.
-    let gap = hits[far].distance - hits[near].distance;
+    let gap = hits[far].distance() - hits[near].distance();
     let Some(far_slope) = slope(hits[far..].iter(), gap, limits) else {
         // With nothing seen beyond, only a face that looks at the sensor is likely.
         return (way > 0.0 && hides_step(hits, near, far, limits)).then_some(near);
@@ -102,7 +107,7 @@ pub(crate) fn hides_step(hits: &[Hit], near: usize, far: usize, limits: &Limits)
     if rise.abs() <= LEVEL_RISE * limits.step {
         return false;
     }
-    let gap = hits[far].distance - hits[near].distance;
+    let gap = hits[far].distance() - hits[near].distance();
     let run = (BASELINE * gap as f32) as usize;
     let near_slope = slope(hits[..=near].iter().rev(), run, limits).unwrap_or(0.0);
     let far_slope = slope(hits[far..].iter(), run, limits).unwrap_or(near_slope);
@@ -119,12 +124,12 @@ fn stay_apart(rise: f32, gap: usize, slopes: [f32; 2], limits: &Limits) -> bool 
 fn slope<'a>(hits: impl Iterator<Item = &'a Hit>, run: usize, limits: &Limits) -> Option<f32> {
     let mut ground = hits.take_while(|hit| hit.is(Kind::Ground));
     let from = ground.next()?;
-    let length = |to: &Hit| to.distance.abs_diff(from.distance);
+    let length = |to: &Hit| to.distance().abs_diff(from.distance());
     let mut to = from;
     while let Some(next) = ground.next().filter(|_| length(to) < run.max(limits.block)) {
         to = next;
     }
     let steepest = limits.slope * limits.cell;
-    let slope = (to.sight.z() - from.sight.z()) / (to.distance as f32 - from.distance as f32);
+    let slope = (to.sight.z() - from.sight.z()) / (to.distance() as f32 - from.distance() as f32);
     (length(to) > RING_WIDTH).then(|| slope.clamp(-steepest, steepest))
 }

@@ -1,6 +1,9 @@
 //! A smooth height field through the samples of the ground.
 
+use planefit::simd::round;
+
 use crate::limits::Limits;
+use crate::scan::{greater, lesser};
 use crate::spread::Reached;
 use crate::tuning::terrain::*;
 
@@ -20,8 +23,27 @@ pub(crate) struct Terrain {
     coarser: Vec<f32>,
     /// Each node's weighted sum of residuals, and its sum of weights.
     sums: Vec<[f32; 2]>,
-    /// What `around` gives for each sample.
-    places: Vec<[(u32, f32); 4]>,
+    /// For each sample, the first of the four nodes around it, and their weights.
+    places: Vec<(u32, [[f32; 2]; 2])>,
+}
+
+/// The nodes along one axis.
+#[derive(Clone, Copy)]
+struct Lattice {
+    reach: f32,
+    per_metre: f32,
+    /// The last node that has one after it.
+    last: f32,
+}
+
+impl Lattice {
+    /// The node before a place, and the share of the way to the next. On a node, either neighbour gives its height.
+    #[inline(always)]
+    fn split(self, metres: f32) -> (u32, f32) {
+        let at = (metres + self.reach) * self.per_metre;
+        let node = round(lesser(greater(at - 0.5, 0.0), self.last));
+        (node as u32, at - node as f32)
+    }
 }
 
 impl Terrain {
@@ -45,32 +67,52 @@ impl Terrain {
 
     #[inline]
     pub fn height(&self, x: f32, y: f32) -> f32 {
-        self.blend(&self.around(x, y))
+        self.along_row(x)(y)
+    }
+
+    /// The height at any `y` for one `x`.
+    #[inline]
+    pub fn along_row(&self, x: f32) -> impl Fn(f32) -> f32 {
+        let (lattice, (row, u)) = (self.lattice(), self.lattice().split(x));
+        let (near, far) = self.heights[row as usize * self.nodes..][..2 * self.nodes].split_at(self.nodes);
+        move |y| {
+            let (col, v) = lattice.split(y);
+            let [left, right] = [col as usize, col as usize + 1].map(|col| near[col] + u * (far[col] - near[col]));
+            left + v * (right - left)
+        }
     }
 
     /// Moves each node by the mean residual of the samples around it, leaving out those over `highest(is_sure)`.
     fn relax(&mut self, samples: &[Reached], highest: impl Fn(bool) -> f32) {
-        let mut places = std::mem::take(&mut self.places);
-        places.clear();
-        places.extend(samples.iter().map(|sample| self.around(sample.point[0], sample.point[1])));
+        let (lattice, nodes) = (self.lattice(), self.nodes);
+        self.places.clear();
+        self.places.extend(samples.iter().map(|sample| {
+            let ((row, u), (col, v)) = (lattice.split(sample.point[0]), lattice.split(sample.point[1]));
+            (row * nodes as u32 + col, [[(1.0 - u) * (1.0 - v), (1.0 - u) * v], [u * (1.0 - v), u * v]])
+        }));
         // The sums are left as they were found, so only new ones are set.
         self.sums.resize(self.sums.len().max(self.heights.len()), [0.0, INERTIA]);
+        let (heights, sums) = (&mut self.heights[..], &mut self.sums[..]);
+        let highest = [highest(false), highest(true)];
         for _ in 0..PASSES {
-            for (sample, around) in samples.iter().zip(&places) {
-                let residual = sample.point[2] - self.blend(around);
-                if residual <= highest(sample.is_sure) {
-                    for &(node, weight) in around {
-                        let sums = &mut self.sums[node as usize];
-                        *sums = [sums[0] + weight * residual, sums[1] + weight];
-                    }
+            for (sample, &(first, weights)) in samples.iter().zip(&self.places) {
+                let (near, far) = (first as usize, first as usize + nodes);
+                let blend = |node: usize, [a, b]: [f32; 2]| a * heights[node] + b * heights[node + 1];
+                let residual = sample.point[2] - (blend(near, weights[0]) + blend(far, weights[1]));
+                if residual <= highest[usize::from(sample.is_sure)] {
+                    let mut add = |node: usize, [a, b]: [f32; 2]| {
+                        let sums = sums[node..node + 2].as_flattened_mut();
+                        sums.iter_mut().zip([a * residual, a, b * residual, b]).for_each(|(sum, term)| *sum += term);
+                    };
+                    add(near, weights[0]);
+                    add(far, weights[1]);
                 }
             }
-            for (height, sums) in self.heights.iter_mut().zip(&mut self.sums) {
+            for (height, sums) in heights.iter_mut().zip(&mut *sums) {
                 let [sum, weight] = std::mem::replace(sums, [0.0, INERTIA]);
                 *height += sum / weight;
             }
         }
-        self.places = places;
     }
 
     /// The same surface on a lattice of half the spacing.
@@ -90,22 +132,8 @@ impl Terrain {
         }
     }
 
-    /// The four nodes around a place, and their weights.
     #[inline]
-    fn around(&self, x: f32, y: f32) -> [(u32, f32); 4] {
-        let split = |metres: f32| {
-            let at = (metres + self.reach) * self.spacing.recip();
-            let node = (at as u32).min(self.nodes as u32 - 2);
-            (node, at - node as f32)
-        };
-        let ((row, u), (col, v)) = (split(x), split(y));
-        let near = row * self.nodes as u32 + col;
-        let far = near + self.nodes as u32;
-        [(near, (1.0 - u) * (1.0 - v)), (near + 1, (1.0 - u) * v), (far, u * (1.0 - v)), (far + 1, u * v)]
-    }
-
-    #[inline]
-    fn blend(&self, around: &[(u32, f32); 4]) -> f32 {
-        around.iter().map(|&(node, weight)| self.heights[node as usize] * weight).sum()
+    fn lattice(&self) -> Lattice {
+        Lattice { reach: self.reach, per_metre: self.spacing.recip(), last: (self.nodes - 2) as f32 }
     }
 }

@@ -6,8 +6,10 @@
 //! Lengths are in metres. The *range* is the median distance of the level ground from the sensor, a *cell* is a
 //! square of the grid, and a *block* is the square of cells that gives one sample of the ground.
 
-/// Points to a parallel task. It changes no result.
-pub const CHUNK: usize = 8192;
+/// The fewest points or columns to a parallel task. It changes no result.
+pub const CHUNK: usize = 4096;
+/// The most threads that keep tallies and bitmaps of their own. It bounds the memory, and changes no result.
+pub const MOST_LANES: usize = 8;
 
 /// The plane of the ground around the sensor.
 pub mod level {

@@ -1,9 +1,8 @@
 //! The drivable surface around a spinning LiDAR.
 
-use geo::{Area, Contains, LineString, Polygon};
+use geo::{Area, Contains, Coord, LineString, Polygon};
 use groundseg::{Doubt, Ground, GroundFinder, GroundOptions};
 use halfedge::VertexId;
-use nalgebra::Point3;
 use polyextract::Tracer;
 
 use crate::cloud::Data;
@@ -16,6 +15,8 @@ use crate::{Coordinates, Error, Kind, Stage};
 
 /// Islands under this share of the drivable area are glimpses between obstacles.
 const LEAST_SHARE: f64 = 0.01;
+/// A straight stretch of an outline has a vertex every so many cells. The terrain's nodes are usually as far apart.
+const STRAIGHT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct GroundPipeline {
@@ -105,29 +106,31 @@ fn options<'a>(job: &Job<'a>) -> GroundOptions<'a> {
 
 /// Gives each hole to the smallest shell around it.
 fn outlines(ground: &Ground<'_>, rings: &[Vec<VertexId>], min_hole_vertices: usize) -> Vec<Outline> {
-    let cols = ground.grid().cols();
-    let on_grid = |vertex: &VertexId| [vertex.index() / cols, vertex.index() % cols].map(|at| at as f64);
+    let cols = ground.grid().cols() as u32;
     let flat = rings.iter().map(|ring| {
-        let polygon = Polygon::new(ring.iter().map(on_grid).collect::<LineString>(), Vec::new());
-        (polygon.signed_area(), polygon, ring)
+        let polygon = Polygon::new(midpoints(ring, cols), Vec::new());
+        (polygon.signed_area(), polygon, ring.len())
     });
     let (mut shells, holes): (Vec<_>, Vec<_>) = flat.partition(|entry| entry.0 > 0.0);
     shells.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut outlines: Vec<_> = shells.iter().map(|shell| vec![midpoints(ground, shell.2)]).collect();
-    for (area, hole, ring) in holes.iter().filter(|hole| hole.2.len() >= min_hole_vertices) {
-        // Rings may touch in a vertex, but never in the middle of an edge.
-        let probe = (hole.exterior()[0] + hole.exterior()[1]) / 2.0;
+    let lift = |ring: &Polygon| ring.exterior().lines().map(|side| ground.lift(side.start.into())).collect();
+    let mut outlines: Vec<Outline> = shells.iter().map(|shell| vec![lift(&shell.1)]).collect();
+    for (area, hole, _) in holes.iter().filter(|hole| hole.2 >= min_hole_vertices) {
+        let probe = hole.exterior()[0];
         if let Some(around) = shells.iter().position(|shell| shell.0 > -area && shell.1.contains(&probe)) {
-            outlines[around].push(midpoints(ground, ring));
+            outlines[around].push(lift(hole));
         }
     }
     outlines
 }
 
-/// The ring through the middles of the cells' sides, which turns a staircase into a slant.
-fn midpoints(ground: &Ground<'_>, ring: &[VertexId]) -> Vec<Point3<f64>> {
-    let corners: Vec<_> = ring.iter().chain(ring.first()).map(|&vertex| ground.position(vertex)).collect();
-    corners.windows(2).map(|side| nalgebra::center(&side[0], &side[1])).collect()
+/// The ring through the middles of the cells' sides, in rows and columns. That turns a staircase into a slant, and
+/// parts rings that touch in a corner. A straight stretch keeps only enough vertices to follow the terrain.
+fn midpoints(ring: &[VertexId], cols: u32) -> LineString {
+    let around = ring[ring.len() - 1..].iter().chain(ring).chain(&ring[..2]);
+    let corners: Vec<_> = around.map(|at| Coord::from([at.get() / cols, at.get() % cols].map(f64::from))).collect();
+    let is_kept = |&(index, four): &(usize, &[Coord])| index % STRAIGHT == 0 || four[2] - four[0] != four[3] - four[1];
+    corners.windows(4).enumerate().filter(is_kept).map(|(_, four)| (four[1] + four[2]) / 2.0).collect()
 }
 
 /// Gives each doubt with the key that settles it.
