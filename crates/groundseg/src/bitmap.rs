@@ -121,12 +121,12 @@ fn join_neighbours(from: &[u64], to: &mut [u64], width: usize, diagonals: bool, 
     let beside = |before: u64, word: u64, after: u64| join(word << 1 | before >> 63, word >> 1 | after << 63);
     let inner = &mut to[width + 1..][..len];
     if diagonals {
-        for at in 0..len {
-            inner[at] = join(upright(1, at), beside(upright(0, at), upright(1, at), upright(2, at)));
+        for (at, word) in inner.iter_mut().enumerate() {
+            *word = join(upright(1, at), beside(upright(0, at), upright(1, at), upright(2, at)));
         }
     } else {
-        for at in 0..len {
-            inner[at] = join(upright(1, at), beside(own[0][at], own[1][at], own[2][at]));
+        for (at, word) in inner.iter_mut().enumerate() {
+            *word = join(upright(1, at), beside(own[0][at], own[1][at], own[2][at]));
         }
     }
     to[..=width].fill(0);
@@ -151,20 +151,31 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_lone_cell_grows_to_an_octagon_and_shrinks_back() {
+        let mut bitmap = Bitmap::default();
+        bitmap.reset(128);
+        bitmap.insert_if(true, 70 * 128 + 63);
+        bitmap.grow(3);
+        assert_eq!(bitmap.count(), 7 * 7 - 4);
+        bitmap.shrink(3);
+        assert!(bitmap.count() == 1 && bitmap.contains(70 * 128 + 63));
+    }
+
+    #[test]
     fn growing_and_shrinking_agree_with_an_octagon() {
         const SIDE: usize = 128;
         let mut rng = StdRng::seed_from_u64(1);
         let inner = || (3..SIDE - 3).flat_map(|row| (3..SIDE - 3).map(move |col| row * SIDE + col));
-        for (density, grows) in [(0.02, true), (0.97, false)] {
+        let cases = |arch| [(arch, 0.02, true), (arch, 0.97, false)];
+        for (arch, density, grows) in planefit::simd::levels().into_iter().flat_map(cases) {
             let old: Vec<_> = (0..SIDE * SIDE).map(|_| rng.random_bool(density)).collect();
             let mut bitmap = Bitmap::default();
             bitmap.reset(SIDE);
             (0..SIDE * SIDE).filter(|&cell| old[cell]).for_each(|cell| bitmap.insert_if(true, cell));
-            if grows {
-                bitmap.grow(2)
-            } else {
-                bitmap.shrink(2)
-            }
+            arch.dispatch(
+                #[inline(always)]
+                || bitmap.steps(2, |a, b| if grows { a | b } else { a & b }),
+            );
             for cell in inner() {
                 let square = (0..25).filter(|place| ![0, 4, 20, 24].contains(place));
                 let mut octagon = square.map(|place| old[cell + place / 5 * SIDE + place % 5 - 2 * SIDE - 2]);

@@ -185,3 +185,31 @@ impl Columns {
 fn each_lane(tallies: &mut [Tally], scan: &Scan, task: impl Fn(&mut Tally, &Lane, &[f32]) + Sync) {
     (tallies, &scan.lanes).into_par_iter().for_each(|(tally, lane)| task(tally, lane, &scan.points.offsets.z));
 }
+
+#[test]
+fn every_instruction_level_gives_the_same_verdicts() {
+    const COUNT: usize = 1001;
+    let noise = |pace: f32, size: f32| Vec::from_iter((0..COUNT).map(|at| size * (pace * at as f32).sin()));
+    let (step, slope, clearance, gap, range, eye, cell) = (0.2, 0.27, 2.0, 1.5, 9.0, 1.7, 0.2);
+    let limits = Limits { step, slope, clearance, gap, range, eye, body: None, cell, side: 896, block: 4, band: 16 };
+    let verdicts = |level: Option<usize>| {
+        let sunken = (0..COUNT).map(|at| (at % 9 / 4) as u8).collect();
+        let is_masked = (0..COUNT).map(|at| at % 11 == 0).collect();
+        let tallies =
+            vec![Tally { most: noise(1.0, 2.0), least: noise(1.7, 0.3), sunken, is_masked, lowest: Vec::new() }];
+        let (places, bottoms, rises, terrain) =
+            (vec![[0; 2]; COUNT], noise(2.3, 0.5), noise(0.6, 0.4), noise(3.7, 0.1));
+        let mut columns = Columns { places, bottoms, rises, terrain, tallies, ..Columns::default() };
+        match level {
+            None => columns.judge(false, &limits),
+            Some(level) => planefit::simd::levels()[level].dispatch(
+                #[inline(always)]
+                || columns.judge(false, &limits),
+            ),
+        }
+        (columns.sights, columns.tops, columns.flags)
+    };
+    let plain = verdicts(None);
+    assert!([Kind::Ground, Kind::Obstacle, Kind::Drop].iter().all(|&kind| plain.0.iter().any(|sight| sight.is(kind))));
+    assert!((0..planefit::simd::levels().len()).all(|level| verdicts(Some(level)) == plain));
+}

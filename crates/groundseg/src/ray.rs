@@ -42,6 +42,26 @@ impl Course {
         let along = |step: i32| self.side / 2 + ((step * distance as i32) >> 16);
         (along(self.direction[0]) * self.side + along(self.direction[1])) as u32 as usize
     }
+
+    /// Lists the distances at which it runs through one of `cells`.
+    #[inline(always)]
+    fn cross(self, cells: &Bitmap, crossings: &mut Vec<u16>) {
+        const STRETCH: usize = 32;
+        let words = cells.words();
+        crossings.clear();
+        for start in (0..self.side as usize / 2).step_by(STRETCH) {
+            let (mut cells, mut found, mut count) = ([0; STRETCH], [0; STRETCH], 0);
+            for (step, cell) in cells.iter_mut().enumerate() {
+                *cell = self.cell(start + step) as u32;
+            }
+            // A branch on each cell would often be mispredicted.
+            for (distance, &cell) in (start as u16..).zip(&cells) {
+                found[count % STRETCH] = distance;
+                count += (words[cell as usize / 64] >> (cell % 64) & 1) as usize;
+            }
+            crossings.extend_from_slice(&found[..count]);
+        }
+    }
 }
 
 /// A line from the grid's middle, and what it meets.
@@ -80,29 +100,13 @@ impl Ray {
     ///
     /// It can meet something only in the cells that are `near_points`.
     pub fn aim(&mut self, index: usize, side: usize, near_points: &Bitmap) {
-        const STRETCH: usize = 32;
         let (sine, cosine) = (TAU * index as f32 / (side / 2) as f32).sin_cos();
         let course = Course { direction: [cosine, sine].map(|part| (part * 65536.0) as i32), side: side as i32 };
         self.course = course;
         let crossings = &mut self.crossings;
-        crossings.clear();
         vectorised(
             #[inline(always)]
-            || {
-                let words = near_points.words();
-                for start in (0..side / 2).step_by(STRETCH) {
-                    let (mut cells, mut found, mut count) = ([0; STRETCH], [0; STRETCH], 0);
-                    for (step, cell) in cells.iter_mut().enumerate() {
-                        *cell = course.cell(start + step) as u32;
-                    }
-                    // A branch on each cell would often be mispredicted.
-                    for (distance, &cell) in (start as u16..).zip(&cells) {
-                        found[count % STRETCH] = distance;
-                        count += (words[cell as usize / 64] >> (cell % 64) & 1) as usize;
-                    }
-                    crossings.extend_from_slice(&found[..count]);
-                }
-            },
+            || course.cross(near_points, crossings),
         );
     }
 
@@ -152,5 +156,22 @@ impl Ray {
     pub fn paint(&self, stretches: &[Range<usize>], cells: &mut Bitmap) {
         let course = self.course;
         stretches.iter().for_each(|stretch| cells.extend(stretch.clone().map(|distance| course.cell(distance))));
+    }
+}
+
+#[test]
+fn every_instruction_level_finds_the_crossings() {
+    let mut cells = Bitmap::default();
+    cells.reset(192);
+    cells.extend((0..192 * 192).filter(|cell| cell * cell % 7 < 2 || cell % 192 > 150));
+    for (arch, direction) in
+        planefit::simd::levels().into_iter().flat_map(|arch| [[0, 65536], [-39321, -52428]].map(|way| (arch, way)))
+    {
+        let (course, mut crossings) = (Course { direction, side: 192 }, Vec::new());
+        arch.dispatch(
+            #[inline(always)]
+            || course.cross(&cells, &mut crossings),
+        );
+        assert_eq!(crossings, Vec::from_iter((0..96).filter(|&distance| cells.contains(course.cell(distance.into())))));
     }
 }

@@ -74,7 +74,7 @@ impl Scan {
         options: &GroundOptions<'_>,
     ) {
         self.has_mask = options.mask.is_some();
-        let share = count.div_ceil(lane_count()).max(CHUNK);
+        let share = count.div_ceil(lane_count()).max(CHUNK).next_multiple_of(BATCH);
         self.lanes.resize_with(count.div_ceil(share), Lane::default);
         let points = &mut self.points.offsets;
         points.resize(count);

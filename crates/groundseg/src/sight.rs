@@ -15,7 +15,7 @@ pub(crate) enum Kind {
 
 /// A kind, a height and two flags in one word, from the highest bits down, so that cells are compared with no
 /// branch. Zero is an empty cell.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Sight(u32);
 
 const KIND_SHIFT: u32 = 30;

@@ -84,6 +84,23 @@ proptest! {
     }
 
     #[test]
+    fn the_number_of_threads_changes_nothing(yard in yard(), is_masked: bool) {
+        let points = yard.scan();
+        let mask: Vec<_> = (0..points.len()).map(|index| index % 3000 > 40).collect();
+        let mut options = GroundOptions::default();
+        options.mask = is_masked.then_some(&mask);
+        let mut finder = groundseg::GroundFinder::default();
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let ground = finder.find(points.len(), |index| points[index], &options).unwrap().unwrap();
+                (ground.plane, Vec::from_iter(ground.border_seeds()), ground.points)
+            })
+        });
+        prop_assert!(one == two && one == five);
+        prop_assert!(!is_masked || one.2.into_iter().flatten().all(|index| mask[index as usize]));
+    }
+
+    #[test]
     fn a_shuffle_changes_little(yard in yard(), seed: u64) {
         let points = yard.scan();
         let first = ground(&points);
