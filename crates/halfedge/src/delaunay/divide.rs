@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use pulp::Arch;
+
 use super::Point;
 use super::merge::NEXT;
 use super::piece::{HullVertex, NO_GHOST, Piece};
@@ -9,35 +11,38 @@ use super::slots::Slots;
 use super::zorder::Cut;
 use crate::Mesh;
 use crate::mesh::{NO_LINK, flat};
+use crate::smooth::vectorised;
 use planefit::buffer::make_room;
 
 /// A range of more vertices than this is shared between threads.
 const SERIAL_VERTICES: usize = 512;
 
 /// Triangulates distinct points in Z-order. `cuts[v]` separates vertex `v` from the one before.
-pub(super) fn triangulate(points: &[Point], cuts: &[Cut], mesh: &mut Mesh) {
+///
+/// No loop here is vectorised, but the wider levels also encode the tests in fewer instructions.
+pub(super) fn triangulate(arch: Arch, points: &[Point], cuts: &[Cut], mesh: &mut Mesh) {
     mesh.vertex_count = points.len();
     let slot_count = if points.len() < 3 { 0 } else { 2 * points.len() - 2 };
     make_room(&mut mesh.triangles, slot_count);
     make_room(&mut mesh.twins, slot_count);
     if slot_count > 0 {
-        let whole = top_down(&mut Slots::new(points, mesh), cuts, 0..points.len());
+        let whole = top_down(arch, &mut Slots::new(points, mesh), cuts, 0..points.len());
         remove_ghosts(mesh, whole.lowest(0).ghost);
     }
 }
 
 /// Splits a large range at its shallowest cut and triangulates both sides in parallel.
-fn top_down(slots: &mut Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
+fn top_down(arch: Arch, slots: &mut Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
     if range.len() <= SERIAL_VERTICES {
-        return bottom_up(slots.reborrow(), cuts, range);
+        return vectorised!(arch, bottom_up(slots.reborrow(), cuts, range));
     }
     let middle = range.start + 1 + shallowest(&cuts[range.start + 1..range.end]);
     let [mut before, mut after] = slots.split_at(2 * middle as u32 - 2);
     let (left, right) = rayon::join(
-        || top_down(&mut before, cuts, range.start..middle),
-        || top_down(&mut after, cuts, middle..range.end),
+        || top_down(arch, &mut before, cuts, range.start..middle),
+        || top_down(arch, &mut after, cuts, middle..range.end),
     );
-    slots.merge(&left, &right, middle as u32, cuts[middle].axis())
+    vectorised!(arch, slots.reborrow().merge(&left, &right, middle as u32, cuts[middle].axis()))
 }
 
 /// The position of the shallowest cut. Minima of whole blocks vectorise; a running position would not.
@@ -51,6 +56,7 @@ fn shallowest(cuts: &[Cut]) -> usize {
 
 /// Triangulates a range in one sweep, as one parses operators by precedence: a piece waits on a
 /// stack until a shallower cut shows that its neighbour is complete. No split is searched for.
+#[inline(always)]
 fn bottom_up(mut slots: Slots, cuts: &[Cut], range: Range<usize>) -> Piece {
     let cuts = &cuts[..range.end];
     let cut_before = |vertex: usize| cuts.get(vertex).copied().unwrap_or(Cut::OUTSIDE);

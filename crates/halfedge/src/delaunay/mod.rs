@@ -13,7 +13,7 @@ mod sort;
 mod zorder;
 
 use crate::mesh::MAX_TRIANGLES;
-use crate::{Error, Mesh, VertexId};
+use crate::{Error, Mesh, VertexId, simd};
 use planefit::vec3::{cross, direction, dot};
 use sort::{Sorted, Sorter};
 
@@ -52,7 +52,7 @@ impl Delaunay {
         Error::check_count("points", count, MAX_TRIANGLES / 2)
             .and_then(|()| self.sorter.sort(count, point, &mut self.vertices))
             .inspect_err(|_| *self = Self::default())?;
-        divide::triangulate(&self.vertices.coordinates, &self.vertices.cuts, &mut self.mesh);
+        divide::triangulate(simd::arch(), &self.vertices.coordinates, &self.vertices.cuts, &mut self.mesh);
         Ok(())
     }
 
@@ -122,4 +122,15 @@ fn plane_axes(up: [f64; 3]) -> Option<[[f64; 3]; 2]> {
     let other = if up[1].abs() < 0.9 { [0.0, 1.0, 0.0] } else { [1.0, 0.0, 0.0] };
     let first = direction(cross(other, up))?;
     Some([first, cross(up, first)])
+}
+
+#[test]
+fn every_instruction_level_gives_the_same_mesh() {
+    let mut delaunay = Delaunay::default();
+    delaunay.triangulate(3000, |index| [(index as f64).sin(), (index % 70) as f64 / 70.0]).unwrap();
+    for arch in simd::levels() {
+        let mut mesh = Mesh::default();
+        divide::triangulate(arch, &delaunay.vertices.coordinates, &delaunay.vertices.cuts, &mut mesh);
+        assert!(mesh.triangles.len() > 5000 && mesh == delaunay.mesh);
+    }
 }

@@ -16,18 +16,18 @@ pub(super) const TASK: usize = 128 * LANES;
 /// no operations and reorder no sums, so every level gives the same bits.
 macro_rules! vectorised {
     ($arch:expr, $call:expr) => {
-        $arch.dispatch($crate::smooth::block::once(
+        $arch.dispatch($crate::smooth::once(
             #[inline(always)]
             || $call,
         ))
     };
 }
-pub(super) use vectorised;
+pub(crate) use vectorised;
 
 /// Makes a closure `FnOnce` alone. Any other kind is dispatched through a shim that is not inlined,
 /// and so is compiled without the vector instructions.
 #[inline(always)]
-pub(super) fn once<T, F: FnOnce() -> T>(closure: F) -> F {
+pub(crate) fn once<T, F: FnOnce() -> T>(closure: F) -> F {
     closure
 }
 

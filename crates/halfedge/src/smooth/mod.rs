@@ -5,6 +5,7 @@ mod block;
 mod laplacian;
 mod normals;
 
+pub(crate) use block::{once, vectorised};
 pub use normals::triangle_normals;
 
 use crate::{Error, Mesh, Points, Vectors, simd};
