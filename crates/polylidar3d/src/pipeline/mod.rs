@@ -9,6 +9,7 @@ mod mesh;
 mod outliers;
 mod paper;
 mod passes;
+mod pool;
 mod range;
 mod scattered;
 mod shrunk;
@@ -50,9 +51,9 @@ impl Pipelines {
     }
 
     pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
-        // From outside the pool, each parallel step would put this thread to sleep and wake it again.
+        // A GPU's work stays on the caller's thread, which holds its context.
         let labels = match self.device {
-            Device::Cpu => rayon::scope(|_| self.route(job, history)),
+            Device::Cpu => pool::run_awake(|| self.route(job, history)),
             _ => self.route(job, history),
         };
         // Even the largest images come in streams.
