@@ -15,18 +15,22 @@ use crate::sim::{self, SampleRoom};
 const TARGET: &str = "aarch64-unknown-linux-gnu";
 const LINKER: &str = "aarch64-linux-gnu-gcc";
 const QEMU: [&str; 3] = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"];
-/// The crates whose own tests run. The vector code of `halfedge` and of the methods runs in the extractions.
-const KERNELS: [&str; 4] = ["planefit", "opc-mesh", "opc-filters", "fastga"];
+/// The crates whose own tests run. The vector code of `halfedge` and of the other methods runs in the extractions.
+const KERNELS: [&str; 5] = ["planefit", "opc-mesh", "opc-filters", "fastga", "rangeseg"];
 /// The program in `xtask/probe`.
 const PROBE: &str = "polylidar3d-probe";
 /// For each property. A kernel that is wrong on ARM is wrong on most inputs, and emulation is slow.
 const CASES: &str = "8";
 /// Tests on large inputs, which would take most of the emulator's time. Smaller ones run the same kernels.
-const SLOW: [&str; 4] = [
+const SLOW: [&str; 7] = [
     "a_cube_gives_exactly_six_peaks",
     "a_kernel_wider_than_a_strip",
     "neither_threads_nor_earlier_frames",
     "no_cell_outside_its_fan",
+    // The modules of `rangeseg`'s tests on whole scenes.
+    "cameras::",
+    "invariance::",
+    "planes::",
 ];
 
 pub fn check() -> Result<()> {

@@ -15,8 +15,8 @@ const DEPENDENT: f64 = 1e-9;
 /// ```
 #[derive(Debug, Clone, Copy, Default)]
 pub struct QuadricSums {
-    /// The weighted products of the six terms and the height.
-    gram: [[f64; 7]; 7],
+    /// The weighted products of the six terms and the height. A zero makes each row a whole number of vectors.
+    gram: [[f64; 8]; 7],
 }
 
 /// The heights `a + b u + c v + d u² + e u v + f v²`, with the least squared error.
@@ -35,9 +35,9 @@ pub struct Quadric {
 
 impl QuadricSums {
     /// Adds the `height` measured at a `place`. The weight is usually one over its variance.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, [u, v]: [f64; 2], height: f64, weight: f64) {
-        let terms = [1.0, u, v, u * u, u * v, v * v, height];
+        let terms = [1.0, u, v, u * u, u * v, v * v, height, 0.0];
         for (row, term) in self.gram.iter_mut().zip(terms) {
             row.iter_mut().zip(terms).for_each(|(sum, other)| *sum += weight * term * other);
         }
@@ -45,7 +45,7 @@ impl QuadricSums {
 
     /// The weighted variance of `u`, the covariance, and the variance of `v`.
     pub fn covariance(&self) -> [f64; 3] {
-        let [_, u, v, uu, uv, vv, _] = self.gram[0].map(|sum| sum / self.gram[0][0]);
+        let [_, u, v, uu, uv, vv, ..] = self.gram[0].map(|sum| sum / self.gram[0][0]);
         [uu - u * u, uv - u * v, vv - v * v]
     }
 

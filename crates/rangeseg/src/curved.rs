@@ -6,6 +6,7 @@
 
 use nalgebra::Vector3;
 use planefit::QuadricSums;
+use planefit::simd::vectorised;
 use rayon::prelude::*;
 
 use crate::borders::Border;
@@ -15,6 +16,7 @@ use crate::sums::Sums;
 use crate::tuning::{Profile, curve};
 
 /// A stretch of a run, as one measurement.
+#[derive(Debug)]
 struct Stretch {
     /// The sum of its pixels over the root of their number, which has the noise of one pixel.
     q: [f64; 4],
@@ -23,13 +25,16 @@ struct Stretch {
 }
 
 impl Stretch {
+    #[inline(always)]
     fn residual(&self, plane: &Vector3<f64>) -> f64 {
         plane.x * self.q[0] + plane.y * self.q[1] + plane.z * self.q[2] - self.q[3]
     }
 }
 
 /// One segment, as its own plane and its own quadric explain it.
-struct Shape {
+#[derive(Debug)]
+pub(crate) struct Shape {
+    sums: Sums,
     plane: Vector3<f64>,
     stretches: Vec<Stretch>,
     flat_misfit: f64,
@@ -39,9 +44,9 @@ struct Shape {
 impl Shape {
     fn new(field: &Field, runs: &[Run], sums: &Sums) -> Self {
         let plane = sums.fit().0.into();
-        let stretches = stretches(field, runs, sums.count, &plane);
+        let stretches = stretches(field, runs, sums.count(), &plane);
         let flat_misfit = stretches.iter().map(|stretch| stretch.residual(&plane).powi(2)).sum();
-        Self { plane, quadric: quadric(sums, &[&stretches]), stretches, flat_misfit }
+        Self { sums: *sums, plane, quadric: quadric(sums, &[&stretches]), stretches, flat_misfit }
     }
 
     /// Whether it turns far enough, and clearly enough, by `share` of the usual demands.
@@ -50,42 +55,38 @@ impl Shape {
     }
 
     /// Whether it bends as no camera bends a wall: far, and so that little else is uneven about it.
-    fn is_round(&self) -> bool {
+    pub fn is_round(&self) -> bool {
         let explained = self.flat_misfit - self.quadric.misfit;
         self.bends(1.0) && self.quadric.turn > curve::ROUND_TURN && explained > curve::ROUND_SHARE * self.flat_misfit
     }
 }
 
-fn shapes(field: &Field, runs: &[Run], segments: &[Sums]) -> Vec<Shape> {
+/// The shape of each segment. Those among the `known` ones whose segment has not changed are kept.
+pub(crate) fn shapes(field: &Field, runs: &[Run], segments: &[Sums], known: Vec<Shape>) -> Vec<Shape> {
+    let mut shapes: Vec<_> =
+        known.into_iter().zip(segments).map(|(shape, sums)| (shape.sums == *sums).then_some(shape)).collect();
+    shapes.resize_with(segments.len(), || None);
     let mut members = vec![Vec::new(); segments.len()];
-    runs.iter().for_each(|run| members[run.label as usize].push(*run));
-    (&members, segments).into_par_iter().map(|(runs, sums)| Shape::new(field, runs, sums)).collect()
+    runs.iter()
+        .filter(|run| shapes[run.label as usize].is_none())
+        .for_each(|run| members[run.label as usize].push(*run));
+    let tasks = (shapes, members, segments).into_par_iter().with_max_len(4);
+    tasks.map(|(known, runs, sums)| known.unwrap_or_else(|| Shape::new(field, &runs, sums))).collect()
 }
 
-/// Whether each segment is plainly round by itself.
-pub(crate) fn round(field: &Field, runs: &[Run], segments: &[Sums]) -> Vec<bool> {
-    shapes(field, runs, segments).iter().map(Shape::is_round).collect()
-}
-
-/// Whether each segment is part of a curved surface.
-pub(crate) fn curved(
-    field: &Field,
-    runs: &[Run],
-    segments: &[Sums],
-    borders: &[Border],
-    profile: &Profile,
-) -> Vec<bool> {
-    let shapes = shapes(field, runs, segments);
+/// Whether each segment is part of a curved surface. `pixels` counts those of the field.
+pub(crate) fn curved(shapes: &[Shape], borders: &[Border], profile: &Profile, pixels: usize) -> Vec<bool> {
     let angle = |a: usize, b: usize| shapes[a].plane.angle(&shapes[b].plane);
     let mut curved: Vec<_> = shapes.iter().map(|shape| shape.bends(1.0)).collect();
 
     let smooth = borders.par_iter().filter(|border| border.is_crease()).flat_map_iter(|border| {
         let [a, b] = border.segments.map(|segment| segment as usize);
         let angle = angle(a, b);
-        let suspects =
-            [a, b].map(|segment| angle > profile.min_curve && shapes[segment].quadric.turn > curve::PAIR_TURN * angle);
+        let suspects = [a, b].map(|segment| {
+            !curved[segment] && angle > profile.min_curve && shapes[segment].quadric.turn > curve::PAIR_TURN * angle
+        });
         let smooth = suspects.contains(&true) && {
-            let both = quadric(&(segments[a] + segments[b]), &[&shapes[a].stretches, &shapes[b].stretches]);
+            let both = quadric(&(shapes[a].sums + shapes[b].sums), &[&shapes[a].stretches, &shapes[b].stretches]);
             shapes[a].flat_misfit + shapes[b].flat_misfit - both.misfit > curve::PAIR_EVIDENCE
         };
         [a, b].into_iter().zip(suspects).filter(move |&(_, suspect)| suspect && smooth).map(|entry| entry.0)
@@ -93,16 +94,16 @@ pub(crate) fn curved(
     smooth.collect::<Vec<_>>().into_iter().for_each(|segment| curved[segment] = true);
 
     // A piece that bends a little itself and runs on into curved ones is one of them.
-    let mut seams = vec![[0; 2]; segments.len()];
+    let mut seams = vec![[0; 2]; shapes.len()];
     for border in borders.iter().filter(|border| border.is_seamless()) {
         let [a, b] = border.segments.map(|segment| segment as usize);
         for (own, other) in [(a, b), (b, a)] {
             seams[own][usize::from(curved[other] && angle(a, b) < curve::AMONG_ANGLE)] += border.length;
         }
     }
-    for (segment, ([flat, bent], shape)) in seams.into_iter().zip(&shapes).enumerate() {
+    for (segment, ([flat, bent], shape)) in seams.into_iter().zip(shapes).enumerate() {
         curved[segment] |= bent > flat && shape.bends(curve::AMONG_SHARE);
-        let large = profile.warps && segments[segment].count > curve::LARGE_SHARE * field.q[3].len() as f64;
+        let large = profile.warps && shape.sums.count() > curve::LARGE_SHARE * pixels as f64;
         curved[segment] &= !large || shape.is_round();
     }
     curved
@@ -112,25 +113,26 @@ fn stretches(field: &Field, runs: &[Run], pixels: f64, plane: &Vector3<f64>) -> 
     // Longer stretches would blur the shape, so a large segment skips rows instead.
     let length = (pixels.sqrt() / curve::STRETCHES_ACROSS).ceil().min(curve::MAX_STRETCH);
     let every = (pixels / length / curve::STRETCHES).max(1.0) as usize;
-    let mut stretches = Vec::new();
-    for run in runs.iter().filter(|run| (run.start as usize / field.width).is_multiple_of(every)) {
-        let len = run.pixels().len();
-        let length = len.div_ceil(len.div_ceil(length as usize).max(len.min(curve::STRETCHES_A_RUN)));
-        for start in run.pixels().step_by(length) {
-            let span = start..(start + length).min(run.end as usize);
-            let scale = (span.len() as f64).sqrt().recip();
-            let q = span
-                .map(|pixel| field.pixel(pixel))
-                .fold([0.0; 4], |sum, pixel| std::array::from_fn(|k| sum[k] + scale * f64::from(pixel[k])));
+    let (length, every, width) = (length as u32, every as u32, field.width as u32);
+    let mut stretches = Vec::with_capacity(if runs.is_empty() { 0 } else { 2 * curve::STRETCHES as usize });
+    for run in runs.iter().filter(|run| (run.start / width).is_multiple_of(every)) {
+        let len = run.end - run.start;
+        let length = len.div_ceil(len.div_ceil(length.max(1)).max(len.min(curve::STRETCHES_A_RUN)));
+        for pixels in field.q[run.pixels()].chunks(length as usize) {
+            let sum =
+                pixels.iter().fold([0.0; 4], |sum, q| [sum[0] + q[0], sum[1] + q[1], sum[2] + q[2], sum[3] + q[3]]);
+            let scale = (pixels.len() as f32).sqrt().recip();
+            let q = [sum[0] * scale, sum[1] * scale, sum[2] * scale, sum[3] * scale].map(f64::from);
             let ray = Vector3::new(q[0], q[1], q[2]);
             if q[3] > 0.0 {
-                stretches.push(Stretch { q, place: ray / plane.dot(&ray) });
+                stretches.push(Stretch { q, place: ray * plane.dot(&ray).recip() });
             }
         }
     }
     stretches
 }
 
+#[derive(Debug)]
 struct Quadric {
     misfit: f64,
     /// How far the normal turns across the stretches, in radians.
@@ -144,11 +146,19 @@ fn quadric(sums: &Sums, parts: &[&[Stretch]]) -> Quadric {
     // These axes are as long as `plane`, so slopes come out free of units.
     let axes = [first.normalize() * plane.norm(), plane.cross(&first.normalize())];
     let (mut heights, mut spread) = (QuadricSums::default(), [0.0; 6]);
-    for stretch in parts.iter().copied().flatten() {
-        let [u, v] = axes.map(|axis| axis.dot(&(stretch.place - centre)));
-        heights.add([u, v], stretch.residual(&plane) / stretch.q[3], stretch.q[3] * stretch.q[3]);
-        spread.iter_mut().zip([1.0, u, v, u * u, u * v, v * v]).for_each(|(sum, term)| *sum += term);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for &part in parts {
+                for stretch in part {
+                    let arm = stretch.place - centre;
+                    let [u, v] = [axes[0].dot(&arm), axes[1].dot(&arm)];
+                    heights.add([u, v], stretch.residual(&plane) / stretch.q[3], stretch.q[3] * stretch.q[3]);
+                    spread.iter_mut().zip([1.0, u, v, u * u, u * v, v * v]).for_each(|(sum, term)| *sum += term);
+                }
+            }
+        },
+    );
     // The far end of a segment counts in its turn as the near end does, though it weighs less in the fit.
     let [_, u, v, uu, uv, vv] = spread.map(|sum| sum / spread[0]);
     let fit = heights.fit();

@@ -5,49 +5,57 @@
 //! but has no weight, so no reading is invented.
 
 use planefit::simd::vectorised;
+use rayon::prelude::*;
 
-use crate::field::{BRIDGED, Field};
+use crate::field::{BRIDGED, CELL, Field};
+use crate::label::{UNEXPLAINED, VACANT};
+use crate::morphology::combine;
 
-#[derive(Debug, Default)]
-pub(crate) struct Gaps {
-    /// The bridged pixels, in ascending order.
-    pub pixels: Vec<u32>,
-    missing: Vec<u8>,
-    scratch: Vec<u8>,
-}
+/// The rows that one task looks at, and how many more it needs on either side.
+const BAND: usize = 32;
+const RIM: usize = 2;
 
-impl Gaps {
-    /// Bridges the thin gaps of a weighted field, except where `mask` bars a pixel.
-    pub fn bridge(&mut self, field: &mut Field, mask: Option<&[bool]>) {
-        let (missing, scratch, width) = (&mut self.missing, &mut self.scratch, field.width);
-        missing.resize(field.q[3].len(), 0);
-        vectorised(
+/// Bridges the thin gaps of a weighted field, except where `mask` bars a pixel, and returns them in ascending order.
+///
+/// Missing pixels are vacant in `labels`, and the bridged ones become unexplained.
+pub(crate) fn bridge(field: &mut Field, mask: Option<&[bool]>, labels: &mut [u32]) -> Vec<u32> {
+    let width = field.width;
+    let bands = (0..labels.len()).into_par_iter().step_by(BAND * width).map(|first| {
+        let (start, end) = (first.saturating_sub(RIM * width), labels.len().min(first + BAND * width));
+        let labels = &labels[start..labels.len().min(end + RIM * width)];
+        let thin = vectorised(
             #[inline(always)]
             || {
-                missing.iter_mut().zip(&field.q[3]).for_each(|(missing, &weight)| *missing = u8::from(weight == 0.0));
-                // An opening: what is left of the missing pixels are the wide gaps.
-                scratch.clone_from(missing);
-                combine(missing, scratch, 1, |a, b| a & b);
-                combine(scratch, missing, width, |a, b| a & b);
-                combine(missing, scratch, 1, |a, b| a | b);
-                combine(scratch, missing, width, |a, b| a | b);
-                for (thin, &weight) in missing.iter_mut().zip(&field.q[3]) {
-                    *thin = u8::from(weight == 0.0) & !*thin;
-                }
+                let mut missing = vec![0; labels.len()];
+                missing.iter_mut().zip(labels).for_each(|(missing, &label)| *missing = u8::from(label == VACANT));
+                let wide = opened(&missing, width);
+                missing.iter_mut().zip(wide).for_each(|(missing, wide)| *missing &= !wide);
+                missing
             },
         );
-        self.pixels.clear();
-        for (index, eight) in missing.as_chunks::<8>().0.iter().enumerate().filter(|(_, eight)| **eight != [0; 8]) {
-            let thin = (8 * index..).zip(eight).filter(|(_, thin)| **thin == 1).map(|(pixel, _)| pixel as u32);
-            self.pixels.extend(thin.filter(|&pixel| mask.is_none_or(|mask| mask[field.in_image(pixel) as usize])));
+        let mut pixels = Vec::new();
+        let blocks = thin[first - start..end - start].as_chunks::<{ CELL * CELL }>().0.iter().enumerate();
+        for (index, block) in blocks.filter(|(_, block)| u128::from_ne_bytes(**block) != 0) {
+            let thin = (first + index * CELL * CELL..).zip(block).filter(|(_, thin)| **thin == 1);
+            pixels.extend(thin.map(|(pixel, _)| pixel as u32));
         }
-        self.pixels.iter().for_each(|&pixel| field.q[3][pixel as usize] = BRIDGED);
+        pixels.retain(|&pixel| mask.is_none_or(|mask| mask[field.in_image(pixel) as usize]));
+        pixels
+    });
+    let bridged = bands.collect::<Vec<_>>().concat();
+    for pixel in bridged.iter().map(|&pixel| pixel as usize) {
+        (field.q[pixel][3], labels[pixel]) = (BRIDGED, UNEXPLAINED);
     }
+    bridged
 }
 
-/// Combines each value with those `step` before and after it. The ends of `to` stay as they are.
+/// The missing pixels that lie in a square of 3 x 3 missing ones. It is right from the third row to the third last.
 #[inline(always)]
-pub(crate) fn combine<T: Copy>(from: &[T], to: &mut [T], step: usize, join: impl Fn(T, T) -> T) {
-    let threes = from.iter().zip(&from[step..]).zip(&from[2 * step..]);
-    to[step..].iter_mut().zip(threes).for_each(|(to, ((&a, &b), &c))| *to = join(join(a, b), c));
+fn opened(missing: &[u8], width: usize) -> Vec<u8> {
+    let (mut wide, mut scratch) = (missing.to_vec(), missing.to_vec());
+    combine(&wide, &mut scratch, 1, |a, b| a & b);
+    combine(&scratch, &mut wide, width, |a, b| a & b);
+    combine(&wide, &mut scratch, 1, |a, b| a | b);
+    combine(&scratch, &mut wide, width, |a, b| a | b);
+    wide
 }

@@ -1,13 +1,11 @@
-//! Signs that a camera rounded its depths into layers, read from an unweighted field.
+//! Signs that a camera rounded its depths into layers.
 
-use crate::field::Field;
 use crate::tuning::layers::{EQUAL, IN_LINE, IN_LINE_PERCENT, LINES, PARALLEL, STEP};
 use crate::tuning::rays::PROBES;
 use planefit::median;
 
 /// Whether three pixels in a row lie on a line far more often than `noise` allows, as in layers of depth.
-pub(crate) fn is_quantised(field: &Field, noise: f64) -> bool {
-    let inverse = &field.q[3];
+pub(crate) fn is_quantised(inverse: &[f32], noise: f64) -> bool {
     let triples =
         inverse.windows(3).step_by((inverse.len() / PROBES) | 1).filter(|three| three.iter().all(|&value| value > 0.0));
     let (mut count, mut straight) = (0, 0);
@@ -21,9 +19,9 @@ pub(crate) fn is_quantised(field: &Field, noise: f64) -> bool {
 /// The distance between layers as a share of the range, if lines cross flights of equal steps.
 ///
 /// A wall that faces such a camera has wide layers with no noise at all, which blocks take for exact planes.
-pub(crate) fn layer_step(field: &Field) -> Option<f64> {
+pub(crate) fn layer_step(lines: &[Vec<f32>]) -> Option<f64> {
     let mut repeated = Vec::new();
-    for line in field.lines() {
+    for line in lines {
         let steps = line.windows(4).filter_map(|four| {
             let [before, jump, after] = [0, 1, 2].map(|i| (four[i + 1] - four[i]) / four[1]);
             let step = jump - before;

@@ -9,7 +9,9 @@ use rayon::prelude::*;
 
 use crate::field::{CELL, Field};
 use crate::label::VACANT;
-use crate::relief::{Leveller, Relief, Spot, spots};
+use crate::leveller::Leveller;
+use crate::morphology::larger;
+use crate::relief::{Relief, Spot, spots};
 use crate::tuning::obstacle::{self, CONTRAST, SMALL_CONTRAST, SUSPECT};
 
 /// What [`cut`] did.
@@ -22,8 +24,8 @@ pub(crate) struct Cut {
 
 /// Vacates the pixels of obstacles. A flat top of `min_pixels` gets a label of its own.
 pub(crate) fn cut(field: &Field, labels: &mut [u32], planes: &[[f32; 3]], min_pixels: usize) -> Cut {
-    let segments = spots(field, labels, planes).into_par_iter().enumerate();
-    let judged = segments.filter(|(_, spots)| spots.len() >= obstacle::MIN_HOST_CELLS).map(|(label, spots)| {
+    let segments = spots(field, labels, planes, obstacle::MIN_HOST_CELLS).into_par_iter().enumerate();
+    let judged = segments.with_max_len(1).filter(|(_, spots)| !spots.is_empty()).map(|(label, spots)| {
         let mut host = Host {
             field,
             label: label as u32,
@@ -31,17 +33,24 @@ pub(crate) fn cut(field: &Field, labels: &mut [u32], planes: &[[f32; 3]], min_pi
             relief: Relief::new(spots, field),
             sides: Vec::new(),
         };
-        (host.obstacles(), host)
+        let cuts = host.obstacles().into_iter().map(|patch| host.cut(&patch, host.top(&patch, min_pixels), labels));
+        let cuts: Vec<_> = cuts.collect();
+        let sample = host.relief.spots.iter().step_by(obstacle::MIN_HOST_CELLS);
+        let steps = sample.map(|spot| f64::from(spot.in_deviations(contrast(spot, obstacle::QUOTED_CELLS))));
+        (host.label, cuts, steps.collect::<Vec<_>>())
     });
     let (mut tops, mut steps) = (0, Vec::new());
-    for (obstacles, host) in judged.collect::<Vec<_>>() {
-        for patch in obstacles {
-            let top = host.top(&patch, min_pixels).map(|heights| (heights, (planes.len() + tops) as u32));
-            tops += usize::from(top.is_some());
-            host.cut(&patch, top, labels);
+    for (host, cuts, own_steps) in judged.collect::<Vec<_>>() {
+        for pixels in cuts {
+            let top = (planes.len() + tops) as u32;
+            tops += usize::from(pixels.iter().any(|&(_, on_top)| on_top));
+            for (pixel, on_top) in pixels {
+                if labels[pixel as usize] == host {
+                    labels[pixel as usize] = if on_top { top } else { VACANT };
+                }
+            }
         }
-        let sample = host.relief.spots.iter().step_by(obstacle::MIN_HOST_CELLS);
-        steps.extend(sample.map(|spot| f64::from(spot.in_deviations(contrast(spot, obstacle::QUOTED_CELLS)))));
+        steps.extend(own_steps);
     }
     Cut { tops, lowest_step: median(steps).map(|step| obstacle::QUOTED_MARGIN * step) }
 }
@@ -52,8 +61,9 @@ fn contrast(spot: &Spot, cells: usize) -> f32 {
 }
 
 /// The distance from the level at which a cell joins a patch.
+#[inline]
 fn suspect(spot: &Spot) -> f32 {
-    (SUSPECT * spot.spread).max(spot.min_step() / 2.0)
+    larger(SUSPECT * spot.spread, spot.min_step() / 2.0)
 }
 
 /// Connected cells on one side of the level.
@@ -156,8 +166,8 @@ impl Host<'_> {
         (distinct && mostly_flat && flat * CELL * CELL >= min_pixels).then_some(heights)
     }
 
-    fn cut(&self, patch: &Patch, top: Option<(std::ops::Range<f32>, u32)>, labels: &mut [u32]) {
-        let new = |height: f32| top.as_ref().filter(|top| top.0.contains(&height)).map_or(VACANT, |top| top.1);
+    /// The pixels that an obstacle takes, and whether each is on its `top`.
+    fn cut(&self, patch: &Patch, top: Option<std::ops::Range<f32>>, labels: &[u32]) -> Vec<(u32, bool)> {
         // The side of the cell that lies so far from a spot: 0 if it is free, and `None` if it is not the segment's.
         let side = |spot: u32, way: [i32; 2]| self.relief.neighbour(spot, way).map(|other| self.sides[other as usize]);
         let (across, mut cells) = (self.field.width / CELL, Vec::new());
@@ -177,36 +187,41 @@ impl Host<'_> {
         }
         cells.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         cells.dedup_by_key(|entry| entry.0);
-        for (cell, share, member) in cells.into_iter().filter(|entry| self.field.cells[entry.0].count > 0.0) {
+        let mut pixels = Vec::new();
+        for (cell, share, member) in cells.into_iter().filter(|entry| self.field.cells[entry.0].count() > 0.0) {
             let spot = &self.relief.spots[member as usize];
             let heights =
                 if share == WHOLE && top.is_none() { [f32::NAN; CELL * CELL] } else { self.pixel_heights(cell, spot) };
             let least = if share == WHOLE { WHOLE } else { share * suspect(spot) };
             for (pixel, height) in self.field.cell_pixels(cell).zip(heights) {
                 if labels[pixel] == self.label && (height.is_nan() || patch.side * height > least) {
-                    labels[pixel] = new(height);
+                    pixels.push((pixel as u32, top.as_ref().is_some_and(|top| top.contains(&height))));
                 }
             }
         }
+        pixels
     }
 
     /// The height above a spot's level of each pixel of a cell, as a mean over 3 x 3; NaN if none is near the plane.
     fn pixel_heights(&self, cell: usize, spot: &Spot) -> [f32; CELL * CELL] {
         const SIDE: usize = CELL + 2;
         let (first, [a, b, c]) = (self.field.corner(cell) - self.field.width - 1, self.plane);
-        let mut terms = [[0.0; 2]; SIDE * SIDE];
-        for (place, terms) in terms.iter_mut().enumerate() {
-            let [x, y, z, w] = self.field.pixel(first + place / SIDE * self.field.width + place % SIDE);
-            // A pixel far off the plane is another thing's, and would swamp the mean.
-            let residual = w - (a * x + b * y + c * z);
-            if residual * residual < crate::tuning::assign::OFF_PLANE {
-                *terms = [residual * w, w * w];
+        // For each row, the sums of height times weight and of weight over each three columns.
+        let mut rows = [[[0.0; CELL]; 2]; SIDE];
+        for (row, sums) in rows.iter_mut().enumerate() {
+            let mut terms = [[0.0; SIDE]; 2];
+            for (col, &[x, y, z, w]) in self.field.q[first + row * self.field.width..][..SIDE].iter().enumerate() {
+                // A pixel far off the plane is another thing's, and would swamp the mean.
+                let residual = w - (a * x + b * y + c * z);
+                let w = w * f32::from(residual * residual < crate::tuning::assign::OFF_PLANE);
+                (terms[0][col], terms[1][col]) = (residual * w, w * w);
             }
+            *sums = terms.map(|terms| std::array::from_fn(|col| terms[col] + terms[col + 1] + terms[col + 2]));
         }
         std::array::from_fn(|pixel| {
-            let window = (0..9).map(|step| terms[(pixel / CELL + step / 3) * SIDE + pixel % CELL + step % 3]);
-            let [heights, weights] = window.fold([0.0; 2], |sum, terms| [sum[0] + terms[0], sum[1] + terms[1]]);
-            heights / weights - spot.level
+            let (rows, col) = (&rows[pixel / CELL..][..3], pixel % CELL);
+            let sum = |term: usize| rows[0][term][col] + rows[1][term][col] + rows[2][term][col];
+            sum(0) / sum(1) - spot.level
         })
     }
 }

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::field::{CELL, Field};
+use crate::differences::each_difference;
 use crate::label::{UNEXPLAINED, VACANT};
-use crate::sums::Sums;
+use crate::lanes::with_lanes;
 use planefit::sets::root;
-use planefit::simd::vectorised;
+
+/// The rows that one task looks at. A fixed number keeps the order of all sums the same on any number of threads.
+const BAND: usize = 32;
 
 /// Neighbouring pixels of one row and one label.
 #[derive(Debug, Clone, Copy)]
@@ -22,42 +24,87 @@ impl Run {
     pub fn pixels(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
+}
 
-    #[inline]
-    fn rename(&mut self, label: u32, labels: &mut [u32]) {
-        if label != self.label {
-            self.label = label;
-            labels[self.pixels()].fill(label);
-        }
+/// What some rows hold, together with the row above them.
+#[derive(Debug, Default)]
+pub(crate) struct Band {
+    runs: Vec<Run>,
+    /// How many of the runs are of the row above, and so also the last of the band before.
+    shared: usize,
+    /// For each run, the first that the band connects it to.
+    parents: Vec<u32>,
+    /// The pairs of neighbouring pixels that are of different segments.
+    pub contacts: Vec<[u32; 2]>,
+}
+
+impl Band {
+    /// Reads the pixels from `first` to the end of `labels`.
+    fn survey(&mut self, labels: &[u32], first: usize, width: usize) {
+        let Self { runs, parents, contacts, .. } = self;
+        runs.clear();
+        // The margin ends every run before its row does.
+        let from = first.saturating_sub(width);
+        let mut start = from;
+        with_lanes!(|s| each_difference(s, &labels[from..], &labels[from + 1..], |last| {
+            let (end, label) = (from + last + 1, labels[start]);
+            if label < UNEXPLAINED {
+                runs.push(Run { start: start as u32, end: end as u32, label });
+            }
+            start = end;
+        }));
+        self.shared = runs.partition_point(|run| (run.start as usize) < first);
+
+        contacts.clear();
+        let sideways = runs[self.shared..].windows(2).filter(|pair| pair[0].end == pair[1].start);
+        contacts.extend(sideways.map(|pair| [pair[0].end - 1, pair[0].end]));
+        parents.clear();
+        parents.extend(0..runs.len() as u32);
+        Pieces::each_overlap(runs, width, |upper, lower, shared| {
+            if runs[upper].label == runs[lower].label {
+                unite(parents, upper as u32, lower as u32);
+            } else {
+                shared.for_each(|pixel| contacts.push([pixel as u32, (pixel + width) as u32]));
+            }
+        });
+        (0..runs.len()).for_each(|run| parents[run] = parents[parents[run] as usize]);
     }
 }
 
-/// The runs of the pixels that belong to a segment, in image order.
+/// The first run of a piece stays its root.
+#[inline]
+fn unite(parents: &mut [u32], a: u32, b: u32) {
+    let (a, b) = (root(parents, a), root(parents, b));
+    parents[a.max(b) as usize] = a.min(b);
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Pieces {
+    /// The runs of the pixels that belong to a segment, in image order.
     pub runs: Vec<Run>,
-    bands: Vec<Vec<Run>>,
+    /// As they were before the last split.
+    pub bands: Vec<Band>,
     parents: Vec<u32>,
 }
 
 impl Pieces {
+    /// Finds the runs, and which of them are connected.
     pub fn encode(&mut self, labels: &[u32], width: usize) {
-        let band_len = 32 * width;
-        self.bands.resize_with(labels.len().div_ceil(band_len), Vec::new);
-        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().for_each(|(band, (runs, labels))| {
-            runs.clear();
-            // The margin ends every run before its row does.
-            let (mut at, first) = (0, band * band_len);
-            while let Some(&label) = labels.get(at) {
-                let end = at + run_length(&labels[at..]);
-                if label < UNEXPLAINED {
-                    runs.push(Run { start: (first + at) as u32, end: (first + end) as u32, label });
-                }
-                at = end;
-            }
+        self.bands.resize_with(labels.len().div_ceil(BAND * width), Band::default);
+        self.bands.par_iter_mut().enumerate().for_each(|(index, band)| {
+            let first = index * BAND * width;
+            band.survey(&labels[..labels.len().min(first + BAND * width)], first, width);
         });
         self.runs.clear();
-        self.bands.iter().for_each(|band| self.runs.extend_from_slice(band));
+        self.parents.clear();
+        for band in &self.bands {
+            let offset = (self.runs.len() - band.shared) as u32;
+            for (run, &parent) in (offset..).zip(&band.parents[..band.shared]) {
+                unite(&mut self.parents, run, offset + parent);
+            }
+            self.runs.extend_from_slice(&band.runs[band.shared..]);
+            self.parents.extend(band.parents[band.shared..].iter().map(|parent| offset + parent));
+        }
     }
 
     /// Visits each pair of runs in consecutive rows that share a column, with the upper one's shared pixels.
@@ -79,99 +126,90 @@ impl Pieces {
     /// segment's old label, of which there were `count`. Some segments may be left empty.
     pub fn split(&mut self, labels: &mut [u32], width: usize, count: usize, min_pixels: usize) -> Vec<u32> {
         self.encode(labels, width);
-        let (runs, parents) = (&self.runs, &mut self.parents);
-        parents.clear();
-        parents.extend(0..runs.len() as u32);
-        Self::each_overlap(runs, width, |upper, lower, _| {
-            if runs[upper].label == runs[lower].label {
-                let (a, b) = (root(parents, upper as u32), root(parents, lower as u32));
-                parents[a.max(b) as usize] = a.min(b);
-            }
-        });
-        let mut sizes = vec![0; runs.len()];
+        let (runs, parents) = (&mut self.runs, &mut self.parents);
+        // Each piece's size and label. A run's parent comes before it, and by then has its piece's number.
+        let mut pieces: Vec<(usize, u32)> = Vec::new();
         for (index, run) in runs.iter().enumerate() {
-            parents[index] = parents[parents[index] as usize];
-            sizes[parents[index] as usize] += run.pixels().len();
-        }
-        // A segment's first piece keeps its label, so few pixels need rewriting.
-        let mut old: Vec<_> = (0..count as u32).collect();
-        let mut used = vec![false; count];
-        for (index, &size) in sizes.iter().enumerate() {
-            let (first, label) = (self.parents[index] as usize, self.runs[index].label);
-            let new = if first < index {
-                self.runs[first].label
-            } else if size < min_pixels {
-                VACANT
-            } else if std::mem::replace(&mut used[label as usize], true) {
-                old.push(label);
-                old.len() as u32 - 1
+            if parents[index] as usize == index {
+                parents[index] = pieces.len() as u32;
+                pieces.push((0, run.label));
             } else {
-                label
-            };
-            self.runs[index].rename(new, labels);
+                parents[index] = parents[parents[index] as usize];
+            }
+            pieces[parents[index] as usize].0 += run.pixels().len();
         }
-        self.runs.retain(|run| run.label != VACANT);
+        // A segment's largest piece keeps its label, so few pixels need rewriting and summing.
+        let mut largest = vec![(0, 0); count];
+        for (piece, &(size, label)) in pieces.iter().enumerate() {
+            largest[label as usize] = largest[label as usize].max((size, piece));
+        }
+        let mut old: Vec<_> = (0..count as u32).collect();
+        for (piece, (size, label)) in pieces.iter_mut().enumerate() {
+            if *size < min_pixels {
+                *label = VACANT;
+            } else if largest[*label as usize].1 != piece {
+                old.push(std::mem::replace(label, old.len() as u32));
+            }
+        }
+        let mut parents = parents.iter();
+        rename(runs, labels, |_| parents.next().map_or(VACANT, |&piece| pieces[piece as usize].1));
         old
     }
 
     /// Gives segment `n` the label `new[n]`, or vacates it.
     pub fn relabel(&mut self, labels: &mut [u32], new: &[Option<u32>]) {
-        self.runs.retain_mut(|run| {
-            run.rename(new[run.label as usize].unwrap_or(VACANT), labels);
-            run.label != VACANT
-        });
+        if (0..).zip(new).any(|(old, &new)| new != Some(old)) {
+            rename(&mut self.runs, labels, |run| new[run.label as usize].unwrap_or(VACANT));
+        }
     }
 }
 
-/// How many labels at the start equal the first.
-#[inline]
-fn run_length(labels: &[u32]) -> usize {
-    const BLOCK: usize = 8;
-    let first = labels[0];
-    let same = |block: &&[u32; BLOCK]| block.iter().fold(0, |differs, label| differs | (label ^ first)) == 0;
-    let whole = BLOCK * labels.as_chunks::<BLOCK>().0.iter().take_while(same).count();
-    whole + labels[whole..].iter().take_while(|&&label| label == first).count()
+fn rename(runs: &mut Vec<Run>, labels: &mut [u32], mut new: impl FnMut(&Run) -> u32) {
+    runs.retain_mut(|run| {
+        let label = new(run);
+        if label != run.label {
+            run.label = label;
+            labels[run.pixels()].fill(label);
+        }
+        label != VACANT
+    });
 }
 
-/// The sums of each of `count` segments. Only cells that hold a border are read pixel by pixel.
-pub(crate) fn segment_sums(field: &Field, labels: &[u32], count: usize) -> Vec<Sums> {
-    // A fixed number of parts keeps the order of addition the same on any number of threads.
-    const PARTS: usize = 8;
-    let (width, across) = (field.width, field.width / CELL);
-    let rows = (field.height / CELL).div_ceil(PARTS);
-    let parts = field.cells.par_chunks(rows * across).enumerate().map(|(part, cells)| {
-        let mut sums = vec![Sums::default(); count];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (row, cells) in (part * rows..).zip(cells.chunks(across)) {
-                    let first = row * CELL * width;
-                    let line = |line: usize| labels[first + line * width..][..width].as_chunks::<CELL>().0;
-                    for (col, ((a, b), (c, d))) in
-                        line(0).iter().zip(line(1)).zip(line(2).iter().zip(line(3))).enumerate()
-                    {
-                        if (0..CELL).fold(0, |differs, i| {
-                            differs | (a[i] ^ a[0]) | (b[i] ^ a[0]) | (c[i] ^ a[0]) | (d[i] ^ a[0])
-                        }) == 0
-                        {
-                            if let Some(sums) = sums.get_mut(a[0] as usize) {
-                                *sums += cells[col];
-                            }
-                            continue;
-                        }
-                        for (line, labels) in [a, b, c, d].into_iter().enumerate() {
-                            for (pixel, &label) in (first + line * width + col * CELL..).zip(labels) {
-                                if let Some(sums) = sums.get_mut(label as usize) {
-                                    sums.push(field.pixel(pixel));
-                                }
-                            }
-                        }
-                    }
-                }
-            },
-        );
-        sums
-    });
-    let parts: Vec<_> = parts.collect();
-    (0..count).map(|segment| parts.iter().map(|part| part[segment]).sum()).collect()
+#[cfg(test)]
+mod tests {
+    use planefit::sets::Sets;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn pieces_and_contacts_are_those_of_neighbouring_pixels() {
+        let (mut rng, width, height) = (rand::rngs::StdRng::seed_from_u64(5), 21, 3 * BAND + 5);
+        let inside =
+            |pixel: usize| (1..height - 1).contains(&(pixel / width)) && (1..width - 1).contains(&(pixel % width));
+        let mut label =
+            |pixel| if inside(pixel) { [0, 0, 0, 0, 1, 1, UNEXPLAINED][rng.random_range(0..7)] } else { VACANT };
+        let old = Vec::from_iter((0..width * height).map(&mut label));
+        let (mut sets, mut contacts) = (Sets::new(old.len()), Vec::new());
+        for [a, b] in (0..old.len() - width).flat_map(|pixel| [[pixel, pixel + 1], [pixel, pixel + width]]) {
+            if old[a] == old[b] {
+                let (a, b) = (sets.root(a), sets.root(b));
+                sets.attach(a, b);
+            } else if old[a].max(old[b]) < UNEXPLAINED {
+                contacts.push([a as u32, b as u32]);
+            }
+        }
+        let (roots, mut pieces, mut labels) = (sets.roots(), Pieces::default(), old.clone());
+        let origins = pieces.split(&mut labels, width, 2, 3);
+        for pixel in (0..old.len()).filter(|&pixel| old[pixel] < UNEXPLAINED) {
+            let like = |image: &[u32]| Vec::from_iter((0..old.len()).filter(|&other| image[other] == image[pixel]));
+            match like(&roots) {
+                piece if piece.len() < 3 => assert_eq!(labels[pixel], VACANT),
+                piece => assert_eq!((like(&labels), origins[labels[pixel] as usize]), (piece, old[pixel])),
+            }
+        }
+        let mut found = Vec::from_iter(pieces.bands.iter().flat_map(|band| band.contacts.clone()));
+        found.sort_unstable();
+        assert_eq!(found, contacts);
+    }
 }

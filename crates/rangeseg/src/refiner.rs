@@ -8,20 +8,22 @@
 use nalgebra::Vector3;
 use opc_mesh::OrganizedCloud;
 
-use crate::assign::{Assigner, Priors};
+use crate::assign::assign;
 use crate::borders::{Border, Creases};
+use crate::curved::Shape;
 use crate::field::Field;
-use crate::gaps::Gaps;
-use crate::label::{UNEXPLAINED, VACANT};
+use crate::label::VACANT;
 use crate::merge::{Merger, Tolerance};
 use crate::noise::Noise;
 use crate::pieces::Pieces;
+use crate::rays::Rays;
 use crate::seed::Seeder;
 use crate::sums::Sums;
-use crate::tuning::assign::{DISSENT, ROUNDS, SEED_DISSENT, SEEDING_ROUNDS, WRONG_SIDE};
+use crate::tile::Choice;
+use crate::tuning::assign::{DISSENT, ROUNDS, SEED_DISSENT, SEEDING_ROUNDS};
 use crate::tuning::{self, keep, merge};
 use crate::{Error, Overrides, RangeSegments};
-use crate::{blotches, borders, curved, obstacles, occluded, pieces, rough, segments, weights};
+use crate::{blotches, borders, curved, gaps, moves, obstacles, occluded, rough, segments, smear, weights};
 
 /// Finds the planes of range images, and keeps its scratch memory between calls.
 ///
@@ -40,14 +42,15 @@ use crate::{blotches, borders, curved, obstacles, occluded, pieces, rough, segme
 /// ```
 #[derive(Debug, Default)]
 pub struct RangeRefiner {
+    inverse_range: Vec<f32>,
     field: Field,
     labels: Vec<u32>,
+    /// While pixels are relabelled, the labels that `segments` sums.
+    previous: Vec<u32>,
     segments: Vec<Sums>,
     borders: Vec<Border>,
-    gaps: Gaps,
     seeder: Seeder,
     merger: Merger,
-    assigner: Assigner,
     pieces: Pieces,
 }
 
@@ -63,48 +66,62 @@ impl RangeRefiner {
         overrides: &Overrides<'_>,
     ) -> Result<Option<RangeSegments>, Error> {
         overrides.check(cloud.points().len())?;
-        let origin = cloud.points().origin;
-        self.field.load(cloud, std::array::from_fn(|axis| (sensor[axis] - origin[axis]) as f32), overrides.mask);
-        let Some(noise) = Noise::measure(&self.field, overrides) else { return Ok(None) };
+        // Dozens of short parallel steps follow, and each would have to wake the pool if it came from outside.
+        Ok(rayon::scope(|_| self.run(cloud, sensor, overrides)))
+    }
+
+    fn run(&mut self, cloud: &OrganizedCloud, sensor: [f64; 3], overrides: &Overrides<'_>) -> Option<RangeSegments> {
+        let rays = Rays::new(cloud, sensor, overrides.mask, &mut self.inverse_range);
+        let lines = rays.lines();
+        let noise = Noise::measure(&rays, &lines, overrides)?;
 
         let (profile, usual) = (noise.scale.profile(), segments::usual_min_pixels(&noise, cloud.points().len()));
         let min_pixels = overrides.min_triangles.map_or(usual, |triangles| triangles.div_ceil(2));
         let mut found = RangeSegments::empty(noise, min_pixels);
         if overrides.noise.is_none() && noise.scale.noise > tuning::noise::MOST * noise.scale.range {
-            return Ok(Some(found));
+            return Some(found);
         }
-        weights::weigh(&mut self.field, &noise);
+        weights::weigh(&rays, &noise, &mut self.field, &mut self.labels);
         rough::allow_for_rough_areas(&mut self.field, profile);
-        self.gaps.bridge(&mut self.field, overrides.mask);
+        let bridged = gaps::bridge(&mut self.field, overrides.mask, &mut self.labels);
 
         let min_piece = keep::MIN_PIECE.max(usual.min(min_pixels) / keep::PIECES_A_SEGMENT);
         let tolerance = self.refine(&noise, min_piece);
         let walls = Tolerance { bias: merge::WALL_BIAS * noise.bias_share(), angle: profile.bend, ..tolerance };
-        if !profile.warps {
+        let mut shapes = Vec::new();
+        if profile.warps {
+            // A camera's tolerance is wide enough to lose a ball in the wall beside it.
+            shapes = curved::shapes(&self.field, &self.pieces.runs, &self.segments, shapes);
+            let round: Vec<_> = shapes.iter().map(Shape::is_round).collect();
+            found.step = self.join_around_obstacles(walls, &round, min_piece, min_pixels).unwrap_or(found.step);
+        } else {
             self.join(walls, self.seams(), &[], |_| false);
-        } else if let Some(step) = self.join_around_obstacles(walls, min_piece, min_pixels) {
-            found.step = step;
         }
         if let Some(limit) = overrides.max_distance {
             self.vacate_beyond(limit);
+            shapes.clear();
         }
 
         let (field, runs) = (&self.field, &self.pieces.runs);
-        let substantial = segments::substantial(field, &self.labels, runs, &self.segments, &found, usual);
-        let curved = curved::curved(field, runs, &self.segments, &self.borders, profile);
+        let smear = || if profile.warps { smear::smear(&lines) } else { 0.0 };
+        let (substantial, shapes) = rayon::join(
+            || segments::substantial(field, &self.labels, runs, &self.segments, &found, usual, smear()),
+            || curved::shapes(field, runs, &self.segments, shapes),
+        );
+        let curved = curved::curved(&shapes, &self.borders, profile, field.q.len());
         let kept = self.segments.iter().enumerate().map(|(n, sums)| (substantial[n] && !curved[n]).then_some(sums));
-        found.segments = segments::export(field, runs, &self.gaps.pixels, kept, sensor.into());
+        (found.segments, found.spans) = segments::export(field, runs, &bridged, kept, sensor.into());
         let substantial = substantial.into_iter().filter(|&substantial| substantial).count();
-        found.slight = self.segments.iter().filter(|sums| sums.count > 0.0).count() - substantial;
+        found.slight = self.segments.iter().filter(|sums| sums.count() > 0.0).count() - substantial;
         found.curved = substantial - found.segments.len();
-        Ok(Some(found))
+        Some(found)
     }
 
     /// Seeds, assigns and merges a few times over. Returns the tolerance that it merged under.
     fn refine(&mut self, noise: &Noise, min_piece: usize) -> Tolerance {
         let bias = noise.bias_share();
         let trusted =
-            if noise.scale.correlated { merge::FACE_SHARE * self.field.q[3].len() as f64 } else { f64::INFINITY };
+            if noise.scale.correlated { merge::FACE_SHARE * self.field.q.len() as f64 } else { f64::INFINITY };
         let tolerance = Tolerance {
             chance: merge::CHANCE,
             bias: merge::NEAR_BIAS * bias + keep::SELECTION,
@@ -112,9 +129,8 @@ impl RangeRefiner {
             leeway: noise.scale.profile().leeway,
             trusted,
             corner: merge::CORNER,
+            local_passes: noise.scale.profile().band_passes,
         };
-        self.labels.clear();
-        self.labels.extend(self.field.q[3].iter().map(|&weight| if weight == 0.0 { VACANT } else { UNEXPLAINED }));
         self.segments.clear();
         self.borders.clear();
         for round in 0..ROUNDS {
@@ -129,10 +145,11 @@ impl RangeRefiner {
                 );
             }
             let planes = self.planes();
-            let creases = Creases::new(&self.borders, &planes);
+            let creases = Creases::new(&self.borders, planes.len());
             let dissent = if round == 0 { SEED_DISSENT } else { DISSENT };
-            let priors = Priors { dissent, wrong_side: WRONG_SIDE, creases: &creases };
-            let gains = self.assigner.assign(&self.field, &planes, priors, &mut self.labels);
+            std::mem::swap(&mut self.previous, &mut self.labels);
+            let choice = Choice { planes: &planes, dissent, creases: &creases };
+            let gains = assign(&self.field, choice, &self.previous, &mut self.labels);
 
             let old = self.split(planes.len(), min_piece);
             // After the last round no neighbour could take over a dropped segment's pixels.
@@ -149,8 +166,9 @@ impl RangeRefiner {
     /// Makes a segment of each connected piece of the `count` labels, and returns each one's old label.
     fn split(&mut self, count: usize, min_piece: usize) -> Vec<u32> {
         let old = self.pieces.split(&mut self.labels, self.field.width, count, min_piece);
-        self.segments = pieces::segment_sums(&self.field, &self.labels, old.len());
-        self.borders = borders::borders(&self.field, &self.pieces.runs, &self.planes());
+        self.segments.resize(old.len(), Sums::default());
+        moves::move_pixels(&self.field, &self.previous, &self.labels, &mut self.segments);
+        self.borders = borders::borders(&self.field, &self.pieces.bands, &self.labels, &self.planes());
         old
     }
 
@@ -167,13 +185,18 @@ impl RangeRefiner {
     }
 
     /// Joins a camera's walls and cuts out what stands on them. Returns the lowest step that it would have found.
-    fn join_around_obstacles(&mut self, walls: Tolerance, min_piece: usize, min_pixels: usize) -> Option<f64> {
-        // A camera's tolerance is wide enough to lose a ball in the wall beside it.
-        let round = curved::round(&self.field, &self.pieces.runs, &self.segments);
-        self.join(walls, self.seams(), &round, Border::is_step);
+    fn join_around_obstacles(
+        &mut self,
+        walls: Tolerance,
+        round: &[bool],
+        min_piece: usize,
+        min_pixels: usize,
+    ) -> Option<f64> {
+        self.join(walls, self.seams(), round, Border::is_step);
         let planes = self.planes();
-        let hosts: Vec<_> = self.segments.iter().map(|sums| sums.count >= min_pixels as f64).collect();
-        blotches::give_back(&self.field, &self.pieces.runs, &planes, &hosts, &mut self.labels);
+        let hosts: Vec<_> = self.segments.iter().map(|sums| sums.count() >= min_pixels as f64).collect();
+        std::mem::swap(&mut self.previous, &mut self.labels);
+        blotches::give_back(&self.field, &self.pieces.runs, &planes, &hosts, &self.previous, &mut self.labels);
         let cut = obstacles::cut(&self.field, &mut self.labels, &planes, min_pixels);
         let old = self.split(planes.len() + cut.tops, min_piece);
         let round_or_top: Vec<_> = old.iter().map(|&old| round.get(old as usize).copied().unwrap_or(true)).collect();
@@ -195,11 +218,11 @@ impl RangeRefiner {
     /// label before the split, which `gains` go by.
     fn idle(&self, old: &[u32], gains: &[f32], per_pixel: f64) -> Vec<bool> {
         let mut pixels = vec![0.0; gains.len()];
-        old.iter().zip(&self.segments).for_each(|(&old, sums)| pixels[old as usize] += sums.count);
+        old.iter().zip(&self.segments).for_each(|(&old, sums)| pixels[old as usize] += sums.count());
         let worth = |segment: usize| {
             let old = old[segment] as usize;
-            f64::from(gains[old]) * (self.segments[segment].count / pixels[old])
-                / (keep::MIN_GAIN + per_pixel * self.segments[segment].count)
+            f64::from(gains[old]) * (self.segments[segment].count() / pixels[old])
+                / (keep::MIN_GAIN + per_pixel * self.segments[segment].count())
         };
         let mut idle: Vec<_> = (0..old.len()).map(|segment| worth(segment) < 1.0).collect();
         // Two neighbours may each be idle only because of the other. The worthier one stays for now.
@@ -224,6 +247,7 @@ impl RangeRefiner {
         roots.iter().for_each(|&root| parts[root as usize] += 1);
         let dropped = |segment: usize| parts[segment] == 1 && idle.get(segment) == Some(&true);
         let new: Vec<_> = roots.iter().map(|&root| (!dropped(root as usize)).then_some(root)).collect();
+        (0..new.len()).filter(|&segment| dropped(segment)).for_each(|segment| self.segments[segment] = Sums::default());
         self.pieces.relabel(&mut self.labels, &new);
         self.borders = borders::renamed(&self.borders, &new);
     }
@@ -232,7 +256,7 @@ impl RangeRefiner {
     fn vacate_beyond(&mut self, limit: f64) {
         let planes: Vec<Vector3<f64>> = self.segments.iter().map(|sums| sums.fit().0.into()).collect();
         for (pixel, label) in self.labels.iter_mut().enumerate() {
-            let [x, y, z, w] = self.field.pixel(pixel).map(f64::from);
+            let [x, y, z, w] = self.field.q[pixel].map(f64::from);
             let beyond =
                 |plane: &Vector3<f64>| (plane.dot(&Vector3::new(x, y, z)) / w - 1.0).abs() > limit * plane.norm();
             if w > 0.0 && planes.get(*label as usize).is_some_and(beyond) {

@@ -8,7 +8,7 @@ use crate::Plane;
 use crate::field::Field;
 use crate::noise::{Noise, RangeScale};
 use crate::pieces::{Pieces, Run};
-use crate::smear::{has_sharp_edges, smear};
+use crate::smear::has_sharp_edges;
 use crate::sums::Sums;
 use crate::tuning::{self, LASER, keep};
 
@@ -38,6 +38,9 @@ pub struct RangeSegments {
     pub slight: usize,
     /// How many were dropped as parts of curved surfaces.
     pub curved: usize,
+    /// All segments' pixels, bridged ones too, in the image's order and with the segment's index.
+    #[doc(hidden)]
+    pub spans: Vec<(Range<u32>, u32)>,
     noise: Noise,
     /// The lowest step, in deviations of that noise.
     pub(crate) step: f64,
@@ -47,7 +50,16 @@ impl RangeSegments {
     /// A result with no segments yet.
     pub(crate) fn empty(noise: Noise, min_pixels: usize) -> Self {
         let step = tuning::assign::LOWEST_STEP;
-        Self { segments: Vec::new(), scale: noise.scale, min_pixels, slight: 0, curved: 0, noise, step }
+        Self {
+            segments: Vec::new(),
+            scale: noise.scale,
+            min_pixels,
+            slight: 0,
+            curved: 0,
+            spans: Vec::new(),
+            noise,
+            step,
+        }
     }
 
     /// The lowest step that shows on a typical surface which faces the sensor at this range.
@@ -84,21 +96,22 @@ pub(crate) fn substantial(
     segments: &[Sums],
     found: &RangeSegments,
     usual: usize,
+    smear: f64,
 ) -> Vec<bool> {
     let profile = found.scale.profile();
     let (widths, ramp_width) = match profile.warps {
-        true => (widths(runs, field.width, segments.len()), tuning::smear::RAMP_WIDTH * smear(field)),
+        true => (widths(runs, field.width, segments.len()), tuning::smear::RAMP_WIDTH * smear),
         false => (vec![f64::INFINITY; segments.len()], 0.0),
     };
     let judge = |(label, (sums, width)): (u32, (&Sums, f64))| {
         let facing = Vector3::from(sums.fit().0).normalize().dot(&Vector3::from(sums.centre()).normalize());
         // A large floor may well be seen at a grazing angle.
-        let large = sums.count >= keep::GRAZING_SIZE * usual as f64;
+        let large = sums.count() >= keep::GRAZING_SIZE * usual as f64;
         let edge_on = facing <= if large { LASER.min_facing } else { profile.min_facing };
         let steep_and_narrow = facing < tuning::smear::RAMP_FACING && width < ramp_width;
         let is_ramp =
             || steep_and_narrow && !has_sharp_edges(field, labels, runs, label, sums.fit().0.map(|a| a as f32));
-        sums.count >= found.min_pixels as f64 && width >= keep::CAMERA_WIDTH && !edge_on && !is_ramp()
+        sums.count() >= found.min_pixels as f64 && width >= keep::CAMERA_WIDTH && !edge_on && !is_ramp()
     };
     (0..).zip(segments.iter().zip(widths)).map(judge).collect()
 }
@@ -118,25 +131,26 @@ fn widths(runs: &[Run], width: usize, count: usize) -> Vec<f64> {
     areas.into_iter().zip(half_borders).map(|(area, half)| area as f64 / half as f64).collect()
 }
 
-/// The segments that have sums, in the image's own pixels. `gaps` are the field's bridged pixels, in order.
+/// The segments that have sums, and their [spans](RangeSegments::spans), in the image's own pixels. `gaps` are the field's bridged pixels, in order.
 pub(crate) fn export<'a>(
     field: &Field,
     runs: &[Run],
     gaps: &[u32],
     segments: impl Iterator<Item = Option<&'a Sums>>,
     sensor: Point3<f64>,
-) -> Vec<RangeSegment> {
+) -> (Vec<RangeSegment>, Vec<(Range<u32>, u32)>) {
     let segment = |sums: &Sums| {
         let (plane, centre) = (Vector3::from(sums.fit().0), Vector3::from(sums.centre()));
         let plane = Plane { point: sensor + centre / plane.dot(&centre), normal: -plane.normalize() };
         RangeSegment { plane, pixels: Vec::new(), bridged: Vec::new() }
     };
     let mut segments: Vec<_> = segments.map(|sums| sums.map(segment)).collect();
-    let mut gaps = gaps.iter().copied().peekable();
+    let (mut gaps, mut spans) = (gaps.iter().copied().peekable(), Vec::<(Range<u32>, u32)>::with_capacity(runs.len()));
     for run in runs {
         let Some(segment) = &mut segments[run.label as usize] else { continue };
         let first = field.in_image(run.start);
         let (mut start, end) = (first, first + (run.end - run.start));
+        spans.push((start..end, run.label));
         while let Some(gap) = gaps.next_if(|&gap| gap < run.end) {
             let Some(gap) = gap.checked_sub(run.start).map(|along| first + along) else { continue };
             segment.pixels.extend((start < gap).then_some(start..gap));
@@ -145,5 +159,12 @@ pub(crate) fn export<'a>(
         }
         segment.pixels.extend((start < end).then_some(start..end));
     }
-    segments.into_iter().flatten().filter(|segment| !segment.pixels.is_empty()).collect()
+    let mut kept = Vec::new();
+    let mut keep = |segment: Option<RangeSegment>| {
+        kept.push(segment.filter(|segment| !segment.pixels.is_empty())?);
+        Some(kept.len() as u32 - 1)
+    };
+    let indices: Vec<_> = segments.into_iter().map(&mut keep).collect();
+    spans.retain_mut(|(_, label)| indices[*label as usize].inspect(|&index| *label = index).is_some());
+    (kept, spans)
 }

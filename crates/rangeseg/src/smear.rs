@@ -7,9 +7,9 @@ use crate::pieces::Run;
 use crate::tuning::smear::{CALM, MIN_JUMP, MIN_JUMPS, REACH, SHARP_OFF, SHARP_SHARE};
 
 /// The typical width of a jump in pixels: its height over its steepest step. 1 if jumps are sharp or few.
-pub(crate) fn smear(field: &Field) -> f64 {
+pub(crate) fn smear(lines: &[Vec<f32>]) -> f64 {
     let mut widths = Vec::new();
-    for line in field.lines() {
+    for line in lines {
         let step = |at: usize| (line[at + 1] - line[at]).abs();
         let change = |from: usize, to: usize| (line[to] - line[from]).abs();
         let outer = REACH + REACH / 2;
@@ -34,7 +34,7 @@ pub(crate) fn has_sharp_edges(field: &Field, labels: &[u32], runs: &[Run], label
     for pixel in runs.iter().filter(|run| run.label == label).flat_map(Run::pixels) {
         for step in [-1, 1, -width, width].into_iter().filter(|&step| labels[pixel.wrapping_add_signed(step)] != label)
         {
-            let [x, y, z, w] = field.pixel(pixel.wrapping_add_signed(2 * step));
+            let [x, y, z, w] = field.q[pixel.wrapping_add_signed(2 * step)];
             border += u32::from(w > 0.0);
             sharp += u32::from(w > 0.0 && (a * x + b * y + c * z - w).abs() > SHARP_OFF * w);
         }

@@ -4,25 +4,34 @@
 //! `q = (d, 1/r) / σ`, with σ the noise of its inverse range, so its residual in standard deviations
 //! is `a · q[..3] - q[3]`. That is linear, so ten sums fit a plane and merging is an addition.
 
+use crate::tuning::seed::MIN_CELL_PIXELS;
+
 /// The coefficients `a` of the plane `a · p = 1`, with `p` relative to the sensor.
 pub(crate) type Coefficients = [f64; 3];
 
-/// The products xx, xy, xz, yy, yz, zz, xw, yw, zw and ww of some pixels, and their count.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Sums {
-    pub products: [f64; 10],
-    pub count: f64,
-}
-
-#[inline(always)]
-pub(crate) fn products([x, y, z, w]: [f64; 4]) -> [f64; 10] {
-    [x * x, x * y, x * z, y * y, y * z, z * z, x * w, y * w, z * w, w * w]
-}
+/// The products xx, yy, zz, ww, xy, yz, zw, xw, xz and yw of some pixels, a zero, and their count.
+///
+/// In that order each four are a pixel times a rotation of itself, which suits vector instructions.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[repr(align(32))]
+pub(crate) struct Sums(pub [f64; 12]);
 
 impl Sums {
     #[inline(always)]
-    pub fn push(&mut self, pixel: [f32; 4]) {
-        *self += Self { products: products(pixel.map(f64::from)), count: if pixel[3] > 0.0 { 1.0 } else { 0.0 } };
+    pub fn of([x, y, z, w]: [f32; 4]) -> Self {
+        let [x, y, z, w] = [f64::from(x), f64::from(y), f64::from(z), f64::from(w)];
+        Self([x * x, y * y, z * z, w * w, x * y, y * z, z * w, x * w, x * z, y * w, 0.0, f64::from(w > 0.0)])
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> f64 {
+        self.0[11]
+    }
+
+    /// The products xw, yw, zw and ww.
+    #[inline(always)]
+    pub fn with_w(&self) -> [f64; 4] {
+        [self.0[7], self.0[9], self.0[6], self.0[3]]
     }
 
     /// The sum of squared residuals of the best plane.
@@ -31,10 +40,17 @@ impl Sums {
         self.fit().1
     }
 
+    /// The variance of the residuals of the best plane, or infinity if the pixels are too few for a cell to show it.
+    #[inline(always)]
+    pub fn variance(&self) -> f64 {
+        let variance = self.misfit() / (self.count() - 3.0);
+        if self.count() >= MIN_CELL_PIXELS { variance } else { f64::INFINITY }
+    }
+
     /// The best plane and its sum of squared residuals.
     #[inline(always)]
     pub fn fit(&self) -> (Coefficients, f64) {
-        let [xx, xy, xz, yy, yz, zz, xw, yw, zw, ww] = self.products;
+        let [xx, yy, zz, ww, xy, yz, zw, xw, xz, yw, ..] = self.0;
         // Pixels along one line leave a direction open. Its pivot vanishes and it is left out.
         let tiny = 1e-13 * (xx + yy + zz);
         let invert = |pivot: f64| if pivot > tiny { 1.0 / pivot } else { 0.0 };
@@ -50,7 +66,7 @@ impl Sums {
 
     /// The pixels' mean position, weighted as in the fit.
     pub fn centre(&self) -> [f64; 3] {
-        let [.., xw, yw, zw, ww] = self.products;
+        let [xw, yw, zw, ww] = self.with_w();
         [xw / ww, yw / ww, zw / ww]
     }
 }
@@ -58,8 +74,18 @@ impl Sums {
 impl std::ops::AddAssign for Sums {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
-        (0..10).for_each(|term| self.products[term] += other.products[term]);
-        self.count += other.count;
+        for (term, other) in self.0.iter_mut().zip(other.0) {
+            *term += other;
+        }
+    }
+}
+
+impl std::ops::SubAssign for Sums {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        for (term, other) in self.0.iter_mut().zip(other.0) {
+            *term -= other;
+        }
     }
 }
 
@@ -74,6 +100,7 @@ impl std::ops::Add for Sums {
 }
 
 impl std::iter::Sum for Sums {
+    #[inline]
     fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
         parts.fold(Self::default(), |total, part| total + part)
     }

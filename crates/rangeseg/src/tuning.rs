@@ -12,6 +12,9 @@
 pub struct Profile {
     /// Whether the sensor bends what is flat.
     pub warps: bool,
+    /// How many of the [rising](merge::RISING) passes each band of seeds makes by itself. Under a camera's wide
+    /// tolerance the order of merges matters, and bands would join more of what is distinct.
+    pub band_passes: usize,
     /// Segments that run into each other at less than this angle are one, up to this many times the tolerated misfit.
     pub bend: f64,
     pub leeway: f64,
@@ -30,6 +33,7 @@ pub struct Profile {
 /// A sensor whose pixels err independently. By trial on scans.
 pub const LASER: Profile = Profile {
     warps: false,
+    band_passes: 3,
     bend: 0.07,
     leeway: f64::INFINITY,
     min_curve: 0.12,
@@ -41,6 +45,7 @@ pub const LASER: Profile = Profile {
 /// A depth camera, which bends walls, frays edges and smears jumps into ramps. By trial on frames.
 pub const CAMERA: Profile = Profile {
     warps: true,
+    band_passes: 0,
     bend: 0.26,
     leeway: 3.5,
     min_curve: 0.24,
@@ -54,6 +59,8 @@ pub const CAMERA: Profile = Profile {
 pub mod rays {
     /// About this many pixels are probed. Derived: a share is then known to about 1 %.
     pub const PROBES: usize = 4000;
+    /// The angle between rays hardly varies, so this many are tried first, and do if half are usable. By trial on frames.
+    pub const FIRST_PROBES: usize = 1000;
     /// With fewer usable probes nothing is measured. By trial on frames.
     pub const MIN_PROBES: usize = 16;
     /// Rows and columns are askew if the sine of their angle is at most this. Derived: 30°, which no lens gives.
@@ -241,15 +248,16 @@ pub mod seed {
     /// Derived: about the 99.9th percentile of χ² for 4 to 13 degrees.
     pub const MISFIT_EACH: f64 = 2.0;
     pub const MISFIT_MORE: f64 = 9.0;
-    /// Squares of up to this many cells a side are taken whole if flat, which spares most merging. By trial on scans.
-    pub const SQUARE: usize = 4;
+    /// The rows of cells that one task seeds. Derived: a multiple of the largest square, and ten tasks for 480 rows.
+    pub const BAND: usize = 12;
     /// What joining four flat quarters may add to their misfit. Derived: twice the 9 that noise adds on average.
     pub const QUARTERS: f64 = 18.0;
 }
 
 /// Giving pixels to planes. Costs are in squared residuals. By trial on scans, unless derived.
 pub mod assign {
-    /// Pixels are assigned this many times, and seeded before the first few of those.
+    /// Pixels are assigned this many times, and seeded before the first few of those. Three would save a tenth of
+    /// the time, but on frames more distinct faces then merge.
     pub const ROUNDS: usize = 4;
     pub const SEEDING_ROUNDS: usize = 2;
     /// A pixel costs no more than this, so that an edge in the window does not swamp the rest. Derived: three deviations.
@@ -287,6 +295,8 @@ pub mod merge {
     pub const MAX_OCCLUDER: f32 = 0.1;
     /// Every so many rows and columns are searched for such things. Derived: a cell's side.
     pub const OCCLUDER_STEP: usize = 4;
+    /// The least cosine between two planes worth that search. Derived: of twice the angle at which they can be joined.
+    pub const OCCLUDED_COSINE: f32 = 0.87;
     /// A pixel is behind a plane, or before it, if this many deviations off. By trial on frames.
     pub const OCCLUDER_OFF: f32 = 4.0;
 }
@@ -353,7 +363,7 @@ pub mod curve {
     /// and none has more pixels than this.
     pub const MAX_STRETCH: f64 = 24.0;
     /// The fewest stretches of a run. Derived: three points show a bend.
-    pub const STRETCHES_A_RUN: usize = 3;
+    pub const STRETCHES_A_RUN: u32 = 3;
 }
 
 /// Outlines. By trial on frames, unless derived.

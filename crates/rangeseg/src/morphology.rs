@@ -1,0 +1,19 @@
+//! Minima and maxima, in forms that vectorise.
+
+/// Combines each value with those `step` before and after it. The ends of `to` stay as they are.
+#[inline(always)]
+pub(crate) fn combine<T: Copy>(from: &[T], to: &mut [T], step: usize, join: impl Fn(T, T) -> T) {
+    let threes = from.iter().zip(&from[step..]).zip(&from[2 * step..]);
+    to[step..].iter_mut().zip(threes).for_each(|(to, ((&a, &b), &c))| *to = join(join(a, b), c));
+}
+
+/// Unlike `f32::min` this is one instruction, since it makes no promise about NaN.
+#[inline(always)]
+pub(crate) fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
