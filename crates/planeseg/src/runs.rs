@@ -20,6 +20,7 @@ pub(crate) const NO_KEY: u32 = u32::MAX;
 
 /// The cells that are compared at once. A strip is padded to a multiple of it.
 const BLOCK: usize = 8;
+const ROWS_A_TASK: usize = 16;
 
 /// How a key holds a group and a height.
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +43,7 @@ impl Keys {
 }
 
 #[derive(Debug)]
-struct Run {
+pub(crate) struct Run {
     start: u32,
     end: u32,
     key: u32,
@@ -51,6 +52,10 @@ struct Run {
 }
 
 impl Run {
+    pub fn new(places: Range<u32>, key: u32) -> Self {
+        Self { start: places.start, end: places.end, key, claimed: AtomicBool::new(false) }
+    }
+
     /// The cells whose top edge belongs to the run.
     fn top(&self) -> Range<u32> {
         self.start / 2..self.end / 2
@@ -87,7 +92,6 @@ struct Strip {
 impl Runs {
     /// Finds the runs. `keys(row, first, second)` writes the keys of a row's cells.
     pub fn encode(&mut self, grid: Grid, keys: impl Fn(usize, &mut [u32], &mut [u32]) + Sync) {
-        const ROWS_A_TASK: usize = 16;
         let cells = grid.cols().saturating_sub(1);
         self.rows.resize_with(grid.rows().saturating_sub(1), Vec::new);
         self.rows.par_chunks_mut(ROWS_A_TASK).enumerate().for_each(|(task, rows)| {
@@ -102,7 +106,20 @@ impl Runs {
                 }
             });
         });
+        self.link();
+    }
 
+    /// Takes the runs from `runs(row, runs)`, which appends those of a row in ascending order.
+    pub fn fill(&mut self, grid: Grid, runs: impl Fn(usize, &mut Vec<Run>) + Sync) {
+        self.rows.resize_with(grid.rows().saturating_sub(1), Vec::new);
+        self.rows.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).for_each(|(index, row)| {
+            row.clear();
+            runs(index, row);
+        });
+        self.link();
+    }
+
+    fn link(&mut self) {
         let rows = &self.rows;
         self.links.resize_with(rows.len(), Vec::new);
         self.links.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).for_each(|(row, links)| {
@@ -269,11 +286,7 @@ impl Strip {
         }
         self.changes[count] = (places as u32, NO_KEY);
         runs.clear();
-        runs.extend(self.changes[..=count].windows(2).filter(|pair| pair[0].1 != NO_KEY).map(|pair| Run {
-            start: pair[0].0,
-            end: pair[1].0,
-            key: pair[0].1,
-            claimed: AtomicBool::new(false),
-        }));
+        let keyed = self.changes[..=count].windows(2).filter(|pair| pair[0].1 != NO_KEY);
+        runs.extend(keyed.map(|pair| Run::new(pair[0].0..pair[1].0, pair[0].1)));
     }
 }

@@ -70,6 +70,12 @@ impl Outliner {
         position: impl Fn(VertexId) -> [f64; 3],
     ) -> Option<Outline> {
         let mut rings = self.rings(mesh, region);
+        // A position is costly and is needed three times, so each is kept, and the vertex renamed to its place here.
+        let mut places = Vec::with_capacity(rings.iter().map(Vec::len).sum());
+        for vertex in rings.iter_mut().flatten() {
+            places.push(position(std::mem::replace(vertex, VertexId::new(places.len() as u32))));
+        }
+        let position = |vertex: VertexId| places[vertex.index()];
         let arm = |vertex: &VertexId| Point3::from(position(*vertex)) - plane.point;
         let twice_area = |ring: &Vec<VertexId>| {
             let mut last = ring.last().map(arm).unwrap_or_default();

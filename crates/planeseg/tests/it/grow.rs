@@ -116,15 +116,19 @@ proptest! {
     }
 
     #[test]
-    fn labelled_regions_match_brute_force(rows in 1..10_usize, cols in 1..30_usize, seed: u64) {
-        let (mut rng, cloud) = (StdRng::seed_from_u64(seed), heights(rows, cols, |_, _| 0.0));
+    fn labelled_regions_match_brute_force(rows in 1..10_usize, cols in 1..30_usize, seed: u64, limited: bool) {
+        let mut rng = StdRng::seed_from_u64(seed);
+        let raised: Vec<_> = (0..rows * cols).map(|_| rng.random_bool(0.1)).collect();
+        let cloud = heights(rows, cols, |row, col| 10.0 * f64::from(raised[row * cols + col]));
         let labels: Vec<u32> = (0..rows * cols).map(|at| if rng.random_bool(0.1) { 9 } else { (at % cols / 7 % 2) as u32 }).collect();
         let group = |triangle| {
-            let [a, b, c] = corners(&cloud, triangle)?.map(|corner| labels[corner] as usize);
-            (a == b && b == c && a < 2).then_some(a)
+            let corners = corners(&cloud, triangle)?;
+            let ([a, b, c], [p, q, r]) = (corners.map(|corner| labels[corner] as usize), corners.map(|corner| raised[corner]));
+            (a == b && b == c && a < 2 && (!limited || (p == q && q == r))).then_some(a)
         };
-        let grid = cloud.grid();
-        let found = Grower::default().labelled(&cloud, &labels, 2, &Criteria::default(), |region| checked(&grid, region)).unwrap();
+        let (grid, mut criteria) = (cloud.grid(), Criteria::default());
+        criteria.max_edge = limited.then_some(5.0);
+        let found = Grower::default().labelled(&cloud, &labels, 2, &criteria, |region| checked(&grid, region)).unwrap();
         prop_assert_eq!(BTreeSet::from_iter(found.regions), components(&grid, &(0..grid.triangle_count()).map(group).collect::<Vec<_>>(), 1));
     }
 

@@ -3,7 +3,7 @@
 use halfedge::VertexId;
 use opc_mesh::OrganizedCloud;
 use planeseg::{Criteria, Region};
-use rangeseg::{RangeRefiner, RangeSegments, Tidying, View};
+use rangeseg::{RangeRefiner, RangeSegment, RangeSegments, Tidying, View};
 use rayon::prelude::*;
 
 use super::paper::Paper;
@@ -16,7 +16,6 @@ use crate::{Error, Stage};
 #[derive(Default)]
 pub(super) struct Range {
     refiner: RangeRefiner,
-    labels: Vec<u32>,
 }
 
 impl Range {
@@ -34,13 +33,6 @@ impl Range {
             return Ok(None);
         };
         report(job, &found);
-
-        self.labels.clear();
-        self.labels.resize(cloud.points().len(), u32::MAX);
-        for (label, segment) in (0..).zip(&found.segments) {
-            segment.pixels.iter().for_each(|span| self.labels[span.start as usize..span.end as usize].fill(label));
-            segment.bridged.iter().for_each(|&pixel| self.labels[pixel as usize] = label);
-        }
 
         let view = View::new(job.cloud.sensor(), found.scale);
         let (grid, outliner, config) = (cloud.grid(), &paper.outliner, &job.config.polygon);
@@ -60,17 +52,20 @@ impl Range {
         criteria.max_edge = overrides.max_edge;
         // A sliver that hangs on its segment by a corner is not worth a surface.
         criteria.min_triangles = found.min_pixels.div_ceil(2);
-        let grown = paper
-            .grower
-            .labelled(cloud, &self.labels, found.segments.len() as u32, &criteria, outline)
-            .map_err(Error::input)?;
+        let rmse = |segment: &RangeSegment| segment.plane.rmse(cloud.points(), &segment.pixels);
+        // Tracing starts with serial steps, during which the other threads measure the planes.
+        let (grown, errors): (_, Vec<_>) = rayon::join(
+            || paper.grower.spans(cloud, &found.spans, found.segments.len() as u32, &criteria, outline),
+            || found.segments.par_iter().map(rmse).collect(),
+        );
+        let grown = grown.map_err(Error::input)?;
 
         if grown.regions.is_empty() {
             explain(job, &found);
         }
-        let patches = found.segments.into_par_iter().map(|segment| Patch {
+        let patches = found.segments.into_iter().zip(errors).map(|(segment, rmse)| Patch {
             plane: segment.plane,
-            rmse: segment.plane.rmse(cloud.points(), &segment.pixels),
+            rmse,
             outlines: Vec::new(),
             vertices: segment.pixels,
             suggested: Suggested {
