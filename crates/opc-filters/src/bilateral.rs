@@ -153,23 +153,28 @@ impl<S: Lanes> Stencil<S> for Blend<S> {
         others: &[Cell<S>; N],
         their_sums: &mut [Self::Sum; N],
     ) {
-        const PAIRS: [(usize, usize); 4] = [(0, 0), (1, 0), (0, 1), (1, 1)];
         let s = self.simd;
-        // A weight is a chain of some 60 cycles, more than the processor can overlap with others.
-        // So it is cut in two, and `black_box` keeps the compiler from joining the halves again.
-        let mut exponents = Aligned([[s.splat_f32s(0.0); 4]; N]);
-        for (exponents, other) in exponents.0.iter_mut().zip(others) {
-            for (exponent, &(i, j)) in exponents.iter_mut().zip(&PAIRS) {
-                *exponent = self.exponent(&cell[i], &other[j]);
+        // A weight is a chain of some 60 cycles, more than the processor can overlap with others, and a cell does not fit
+        // in 16 registers. So the work is cut in stages, and `black_box` keeps the compiler from joining them again.
+        let mut weights = Aligned([[[s.splat_f32s(0.0); 2]; 2]; N]);
+        for (i, triangle) in cell.iter().enumerate() {
+            for (exponents, other) in weights.0.iter_mut().zip(others) {
+                exponents[i] = [self.exponent(triangle, &other[0]), self.exponent(triangle, &other[1])];
             }
+            black_box(&mut weights);
         }
-        for ((&exponents, other), their_sum) in black_box(&exponents).0.iter().zip(others).zip(their_sums) {
-            let (mut theirs, weights) = (*their_sum, s.exp2(exponents));
-            for (&weight, &(i, j)) in weights.iter().zip(&PAIRS) {
-                sum[i] = vec3::add_scaled(s, sum[i], weight, other[j][NORMAL]);
-                theirs[j] = vec3::add_scaled(s, theirs[j], weight, cell[i][NORMAL]);
+        for weights in &mut weights.0 {
+            let [a, b, c, d] = s.exp2([weights[0][0], weights[0][1], weights[1][0], weights[1][1]]);
+            *weights = [[a, b], [c, d]];
+        }
+        black_box(&mut weights);
+        for ((weights, other), their_sum) in weights.0.iter().zip(others).zip(their_sums) {
+            for j in 0..2 {
+                for i in 0..2 {
+                    sum[i] = vec3::add_scaled(s, sum[i], weights[i][j], other[j][NORMAL]);
+                    their_sum[j] = vec3::add_scaled(s, their_sum[j], weights[i][j], cell[i][NORMAL]);
+                }
             }
-            *their_sum = theirs;
         }
     }
 
@@ -181,7 +186,10 @@ impl<S: Lanes> Stencil<S> for Blend<S> {
             let factor = self.rescaling(vec3::add_dot(s, s.splat_f32s(f32::MIN_POSITIVE), sum, sum));
             let usable = s.greater_than_f32s(factor, s.splat_f32s(0.0));
             let changes = s.and_m32s(s.and_m32s(self.exists(triangle), movable), usable);
-            triangle[NORMAL] = vec3::select(s, changes, vec3::scale(s, factor, sum), triangle[NORMAL]);
+            // One choice between the two would compile to a masked store, which is slow on AMD's processors.
+            let (new, zero) = (vec3::scale(s, factor, sum), [s.splat_f32s(0.0); 3]);
+            let kept = vec3::select(s, changes, zero, triangle[NORMAL]);
+            triangle[NORMAL] = vec3::add(s, vec3::select(s, changes, new, zero), kept);
         }
     }
 }

@@ -83,24 +83,25 @@ impl<S: Lanes, const GUARDED: bool> Stencil<S> for Pull<S, GUARDED> {
         their_sums: &mut [Self::Sum; N],
     ) {
         let s = self.simd;
-        // All weights come first, so that the processor has N independent chains to overlap.
-        let (mut towards, mut weights) = (*others, [s.splat_f32s(0.0); N]);
-        for i in 0..N {
-            towards[i] = vec3::sub(s, others[i], *point);
-            weights[i] = vec3::add_dot(s, s.splat_f32s(TINY), towards[i], towards[i]);
-        }
-        for weight in &mut weights {
-            let near = s.less_than_or_equal_f32s(*weight, s.splat_f32s(self.max_squared));
-            let inverse = s.rsqrt(*weight);
-            *weight = if GUARDED { s.select_f32s(near, inverse, s.splat_f32s(0.0)) } else { inverse };
-        }
-        for i in 0..N {
-            let [x, y, z, total] = *sum;
-            let [x, y, z] = vec3::add_scaled(s, [x, y, z], weights[i], towards[i]);
-            *sum = [x, y, z, s.add_f32s(total, weights[i])];
-            let [x, y, z, total] = their_sums[i];
-            let [x, y, z] = vec3::sub_scaled(s, [x, y, z], weights[i], towards[i]);
-            their_sums[i] = [x, y, z, s.add_f32s(total, weights[i])];
+        // A batch's weights come first, so that the processor has independent chains to overlap. Each takes four registers.
+        let batch = if S::REGISTER_COUNT > 16 { N } else { 2 };
+        let (mut away, mut weights) = ([*point; N], [s.splat_f32s(0.0); N]);
+        for first in (0..N.div_ceil(batch)).map(|index| index * batch) {
+            for i in first..N.min(first + batch) {
+                away[i] = vec3::sub(s, *point, others[i]);
+                let squared = vec3::add_dot(s, s.splat_f32s(TINY), away[i], away[i]);
+                let (near, inverse) =
+                    (s.less_than_or_equal_f32s(squared, s.splat_f32s(self.max_squared)), s.rsqrt(squared));
+                weights[i] = if GUARDED { s.select_f32s(near, inverse, s.splat_f32s(0.0)) } else { inverse };
+            }
+            for i in first..N.min(first + batch) {
+                let [x, y, z, total] = *sum;
+                let [x, y, z] = vec3::sub_scaled(s, [x, y, z], weights[i], away[i]);
+                *sum = [x, y, z, s.add_f32s(total, weights[i])];
+                let [x, y, z, total] = their_sums[i];
+                let [x, y, z] = vec3::add_scaled(s, [x, y, z], weights[i], away[i]);
+                their_sums[i] = [x, y, z, s.add_f32s(total, weights[i])];
+            }
         }
     }
 
@@ -108,7 +109,8 @@ impl<S: Lanes, const GUARDED: bool> Stencil<S> for Pull<S, GUARDED> {
     fn finish(self, point: &mut Vec3<S>, &[x, y, z, total]: &Self::Sum, movable: S::m32s) {
         let s = self.simd;
         let step = s.div_f32s(s.splat_f32s(self.lambda), s.add_f32s(total, s.splat_f32s(TINY)));
-        *point = vec3::select(s, movable, vec3::add_scaled(s, *point, step, [x, y, z]), *point);
+        // Choosing between the points instead would compile to a masked store, which is slow on AMD's processors.
+        *point = vec3::add_scaled(s, *point, s.select_f32s(movable, step, s.splat_f32s(0.0)), [x, y, z]);
     }
 }
 
