@@ -31,7 +31,7 @@ struct Front<'a> {
     labels: &'a mut [u32],
     /// The nodes that have changed and not yet passed their part on.
     queue: Vec<Offer>,
-    /// The last part that did not fit each node.
+    /// The last part that did not fit each node. Once the block has come to rest, it is not worth its memory.
     refused: Vec<u32>,
     /// Offers to nodes of other blocks, and from them.
     sent: Vec<Offer>,
@@ -72,7 +72,7 @@ impl<G: Graph> Judge<'_, G> {
             }
         }
         self.advance(&mut front);
-        front
+        Front { refused: Vec::new(), ..front }
     }
 
     /// Passes parts on, breadth first, as far as the block's nodes accept them.
@@ -104,14 +104,14 @@ impl<G: Graph> Judge<'_, G> {
     fn offer(&self, front: &mut Front<'_>, offer: Offer, part: &Part) {
         let (Offer { node, label, .. }, place) = (offer, offer.node.wrapping_sub(front.start) as usize);
         let Some(&holder) = front.labels.get(place) else { return front.sent.push(offer) };
-        if (holder == label) | (front.refused[place] == label) {
+        if (holder == label) | (front.refused.get(place) == Some(&label)) {
             return;
         }
         let (distance, held_by) = (self.graph.distance(node, &part.plane), self.partition.parts.get(holder as usize));
         // Two parts may each have a claim on the other's node. It does not go back, so that the borders come to rest.
         let wins = |old: &Part| self.partition.labels[node as usize] != label && self.beats(node, part, distance, old);
         if distance > self.partition.tolerance(part) || !held_by.is_none_or(wins) {
-            front.refused[place] = label;
+            front.refused.get_mut(place).into_iter().for_each(|refused| *refused = label);
             return;
         }
         let agreement = self.graph.agreement(node, &part.plane);

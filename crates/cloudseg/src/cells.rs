@@ -3,14 +3,13 @@
 use std::ops::Range;
 
 use halfedge::Vectors;
-use planefit::quantile;
 use planefit::vec3::{Vec3, add, narrow, scale, sub, widen};
 use planefit::zorder::{code_3d, sorted};
 use rayon::prelude::*;
 
 use crate::graph::CHUNK;
-use crate::sample::distinct;
-use crate::tuning::{BULK_QUANTILES, FEW_JOINS, ODD_OFFSET, WIDEST_WHOLE, WILD};
+use crate::tuning::{FEW_JOINS, ODD_OFFSET};
+use crate::usable::{Usable, bulk, size};
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;
@@ -31,50 +30,6 @@ pub(crate) struct Cells {
     pub centres: Vec<[f32; 3]>,
 }
 
-/// The points that take part, and the box around them.
-pub(crate) struct Usable {
-    pub indices: Vec<u32>,
-    /// The octree's corner and width.
-    low: Vec3,
-    width: f64,
-    pub extent: f64,
-}
-
-impl Usable {
-    /// Leaves out points that are masked or not finite, and wild ones, which would cost the grid its resolution.
-    pub fn new(points: &Vectors, mask: Option<&[bool]>) -> Self {
-        let at = |index: usize| if mask.is_none_or(|mask| mask[index]) { points.get(index) } else { [f32::NAN; 3] };
-        let is_finite = |index: usize| at(index).iter().fold(true, |all, value| all & value.is_finite());
-        let mut indices: Vec<u32> = (0..points.len() as u32).collect();
-        indices.retain(|&index| is_finite(index as usize));
-        let bulk = bulk(indices.len(), |place| widen(at(indices[place] as usize)));
-        let margin = WILD * size(bulk);
-        let bounds = |indices: &[u32]| {
-            [&points.x, &points.y, &points.z].map(|values| {
-                let widened = |[low, high]: [f32; 2], &index: &u32| {
-                    let value = values[index as usize];
-                    [if value < low { value } else { low }, if value > high { value } else { high }]
-                };
-                indices.iter().fold([f32::MAX, f32::MIN], widened).map(f64::from)
-            })
-        };
-        let is_tame = |axis: usize, value: f64| (bulk[axis][0] - margin..=bulk[axis][1] + margin).contains(&value);
-        let mut limits = bounds(&indices);
-        if margin > 0.0 && !(0..3).all(|axis| limits[axis].iter().all(|&value| is_tame(axis, value))) {
-            indices.retain(|&index| (0..3).all(|axis| is_tame(axis, at(index as usize)[axis].into())));
-            limits = bounds(&indices);
-        }
-        Self { indices, low: limits.map(|[low, _]| low), width: size(limits), extent: size(limits) }
-    }
-
-    /// Takes the octree of a larger cloud, unless its cells would be too coarse.
-    pub fn join(&mut self, low: Vec3, width: f64) {
-        if width <= WIDEST_WHOLE * self.extent {
-            (self.low, self.width) = (low, width);
-        }
-    }
-}
-
 /// The width of the smallest cell of an octree.
 pub(crate) fn least_size(width: f64) -> f64 {
     (width / f64::from((1 << BITS) - 2)).max(f64::MIN_POSITIVE)
@@ -92,10 +47,10 @@ impl Cells {
     pub fn new(points: &Vectors, usable: &Usable, size: f64) -> Self {
         let size = size.max(least_size(usable.width));
         let per_size = size.recip();
-        let code = |index: u32| code(sub(widen(points.get(index as usize)), usable.low), per_size);
-        let (codes, mut order) = sorted(usable.indices.len(), |place| code(usable.indices[place]));
-        if usable.indices.len() < points.len() {
-            order.par_iter_mut().with_min_len(CHUNK).for_each(|place| *place = usable.indices[*place as usize]);
+        let code = |place: usize| code(sub(widen(points.get(usable.index(place))), usable.low), per_size);
+        let (codes, mut order) = sorted(usable.count, code);
+        if usable.count < points.len() {
+            order.par_iter_mut().with_min_len(CHUNK).for_each(|place| *place = usable.index(*place as usize) as u32);
         }
         let centres = order.par_iter().with_min_len(CHUNK).map(|&index| points.get(index as usize)).collect();
         let mut cells = Self { size, starts: (0..order.len() as u32 + 1).collect(), order, codes, centres };
@@ -168,18 +123,4 @@ pub(crate) fn in_space_order(items: &[u32], position: impl Fn(u32) -> [f32; 3] +
     let (codes, mut order) = sorted(items.len(), |at| code_3d(place(at)));
     order.iter_mut().for_each(|at| *at = items[*at as usize]);
     (codes, order)
-}
-
-/// The limits of most of the points, along each axis.
-fn bulk(count: usize, point: impl Fn(usize) -> Vec3) -> [[f64; 2]; 3] {
-    let sample = distinct(count, point);
-    [0, 1, 2].map(|axis| {
-        let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
-        BULK_QUANTILES.map(|share| quantile(&mut values, share).unwrap_or(0.0))
-    })
-}
-
-/// The longest side of a box.
-fn size(limits: [[f64; 2]; 3]) -> f64 {
-    limits.iter().map(|[low, high]| high - low).fold(0.0, f64::max)
 }

@@ -5,7 +5,7 @@ use planefit::{Overrides, Points, Vectors, Whole, median};
 
 use crate::blocks::add_parts;
 use crate::bridges::bridge;
-use crate::cells::{Cells, Usable};
+use crate::cells::Cells;
 use crate::clutter::{grain, judge};
 use crate::fitter::Doubt;
 use crate::noise::Noise;
@@ -14,6 +14,7 @@ use crate::sample::spread;
 use crate::sites::Sites;
 use crate::solve::{Solved, solve};
 use crate::tuning::{CHECKED_SITES, MEDIAN_ERROR, MIN_SITES, PLANAR_SHARE, RETRIES, TOLERANCE, TOO_HIGH, TOO_LOW};
+use crate::usable::Usable;
 
 /// A cloud's surfaces, before they are outlined.
 pub(crate) struct Settled {

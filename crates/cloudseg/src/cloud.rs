@@ -6,9 +6,10 @@ use planefit::{Error, Moments, Overrides, Plane, Points, median};
 use rayon::prelude::*;
 
 use crate::check::{Settled, segment};
-use crate::fitter::{Fitted, FittedSegment, Fitter, placed, spans, widest};
+use crate::draft::Draft;
+use crate::fitter::{Fitted, FittedSegment, Fitter, placed, widest};
 use crate::sheet::{self, Pin};
-use crate::tuning::{LEAST_NOISE, MAX_EDGE, RESOLUTION};
+use crate::tuning::{LEAST_NOISE, MAX_EDGE, PROBES, RESOLUTION};
 
 /// A piece of a cloud's segment, triangulated in its own plane.
 #[derive(Debug)]
@@ -60,29 +61,27 @@ impl Fitter {
         overrides.check(points.len())?;
         Error::check_vectors("points", &points.offsets, points.len())?;
         let Settled { sites, solved, members, min_sites, noise, doubt } = segment(points, unit(up), overrides);
-        let partition = &solved.surfaces;
+        let (spacing, usable) = (overrides.spacing.unwrap_or_else(|| sites.spacing()), sites.cells.len());
+        let draft = |(label, members)| Draft::new(&sites, &solved.surfaces, label as u32, members, overrides.spacing);
+        let drafts: Vec<Draft> = members.into_par_iter().enumerate().with_max_len(16).map(draft).collect();
+        // Outlining a large surface needs as much memory as these held.
+        let (limit, rejected) = (solved.surfaces.max_distance, solved.rejected);
+        drop((sites, solved));
 
-        let spacing_at = |site: u32| overrides.spacing.unwrap_or_else(|| sites.spacing_at(site));
-        let segment = |(label, mut members): (usize, Vec<(u32, u32)>)| {
-            let position = |member: &(u32, u32)| widen(points.offsets.get(member.1 as usize));
+        let segment = |(label, Draft { mut members, creases }): (usize, Draft)| {
+            let position = |member: &(u32, f32)| widen(points.offsets.get(member.0 as usize));
             let fit = Moments::of(members.iter().map(position)).fit([0.0; 3]);
-            if let Some(limit) = partition.max_distance {
+            if let Some(limit) = limit {
                 members.retain(|member| fit.height(position(member)).abs() <= limit);
             }
-            let thinning = if overrides.spacing.is_some() { 1.0 } else { sheet::thinning(&sites, partition, &members) };
-            let spacing_at = |site: u32| thinning * spacing_at(site);
-            let pin = |member: &(u32, u32)| Pin { position: position(member), spacing: spacing_at(member.0) };
-            let mut pins: Vec<Pin> = members.iter().map(pin).collect();
-            let max_distance = pins.iter().map(|pin| fit.height(pin.position).abs()).fold(0.0, f64::max);
-            let spacing = median(pins.iter().map(|pin| pin.spacing))?;
-            let own_sites = members.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0);
-            let own_sites = own_sites.filter(|&site| partition.labels[site as usize] == label as u32);
-            pins.extend(
-                own_sites
-                    .filter_map(|site| sheet::crease(&sites, partition, site, spacing_at(site)))
-                    .flatten()
-                    .flatten(),
-            );
+            let sample = members.iter().step_by(members.len() / PROBES + 1);
+            let spacing =
+                overrides.spacing.or(median(sample.map(|member| member.1.into()))).filter(|_| !members.is_empty())?;
+            let mut pins = Vec::with_capacity(members.len() + creases.len());
+            pins.extend(members.iter().map(|member| Pin { position: position(member), spacing: member.1.into() }));
+            let farther = |far: f64, distance: f64| if distance > far { distance } else { far };
+            let max_distance = pins.iter().map(|pin| fit.height(pin.position).abs()).fold(0.0, farther);
+            pins.extend(creases);
 
             let (plane, mut pieces) = (placed(&fit, points), Vec::new());
             self.triangulators.with(|delaunay| {
@@ -101,12 +100,11 @@ impl Fitter {
                 };
                 self.flood.pieces(mesh, sheet::marked(&kept), label, visit);
             });
-            let vertices = spans(members.iter().map(|member| member.1).collect());
+            let vertices = self.spans(points.len(), members.iter().map(|member| member.0));
             let (rmse, resolution) = (plane.rmse(points, &vertices), (RESOLUTION * spacing).min(fit.width));
             (fit.width > 0.0).then_some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
-        let spacing = overrides.spacing.unwrap_or_else(|| sites.spacing());
-        let segments: Vec<_> = members.into_par_iter().enumerate().with_max_len(16).filter_map(segment).collect();
+        let segments: Vec<_> = drafts.into_par_iter().enumerate().with_max_len(16).filter_map(segment).collect();
         Ok(Fitted {
             max_distance: overrides.max_distance.unwrap_or_else(|| widest(&segments, noise.max(LEAST_NOISE * spacing))),
             segments,
@@ -115,8 +113,8 @@ impl Fitter {
             doubt,
             max_edge: overrides.max_edge.unwrap_or(MAX_EDGE * spacing),
             min_triangles: 2 * min_sites,
-            usable: sites.cells.len(),
-            rejected: solved.rejected,
+            usable,
+            rejected,
         })
     }
 }

@@ -1,7 +1,7 @@
 //! The graph of a mesh: its triangles, weighted by area and linked across their edges.
 
 use halfedge::{Topology, TriangleId, Vectors};
-use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, unit, widen};
+use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, widen};
 use planefit::{Fit, Moments};
 use rayon::prelude::*;
 
@@ -9,6 +9,7 @@ use crate::Overrides;
 use crate::blocks;
 use crate::cells::in_space_order;
 use crate::graph::{CHUNK, Graph, Local, NONE};
+use crate::smoothing::smoothed;
 use crate::tuning::{BLOCK, FACE_CREASE_STEPS, LEAST_ROUGHNESS, MAX_PASSES, PASSES_PER_TILT};
 
 pub(crate) struct Faces {
@@ -57,10 +58,12 @@ impl Faces {
         let mut nodes = vec![NONE; usable.len()];
         (0..).zip(&order).for_each(|(node, &triangle)| nodes[triangle as usize] = node);
         let link = |&triangle: &u32| {
-            TriangleId::new(triangle).edges().map(|edge| {
-                let across = mesh.twin(edge).map(|twin| nodes[twin.triangle().index()]);
-                across.filter(|&node| node != NONE).unwrap_or(nodes[triangle as usize])
-            })
+            let across = |edge| {
+                let node = mesh.twin(edge).map_or(NONE, |twin| nodes[twin.triangle().index()]);
+                if node == NONE { nodes[triangle as usize] } else { node }
+            };
+            let [a, b, c] = TriangleId::new(triangle).edges();
+            [across(a), across(b), across(c)]
         };
         let each = || order.par_iter().with_min_len(CHUNK);
         let (corners, neighbours) =
@@ -120,7 +123,9 @@ impl Faces {
 
     /// Works out each triangle's noise, normal and roughness. `noise_at` is given its altitude.
     pub fn describe(&mut self, noise: f64, noise_at: impl Fn(f64) -> f64 + Sync) {
-        let normals = self.smooth_normals(noise);
+        let needed = |node: u32| (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
+        let vectors = self.nodes().map(|node| narrow(self.area_vector(node)));
+        let normals = smoothed(vectors, &self.neighbours, self.nodes().map(needed).collect());
         let describe = |node: u32| {
             let (normal, altitude) = (normals[node as usize], self.altitude(node));
             let noise = noise_at(altitude);
@@ -137,41 +142,6 @@ impl Faces {
             Local { normal, noise: noise as f32, roughness, spacing: altitude as f32 }
         };
         self.locals = self.nodes().map(describe).collect();
-    }
-
-    /// Averages each normal with its neighbours' until noise tilts it by only a few degrees.
-    fn smooth_normals(&self, noise: f64) -> Vec<[f32; 3]> {
-        let needed = |node: u32| (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
-        let passes: Vec<u8> = self.nodes().map(needed).collect();
-        // A fourth number makes each vector one register.
-        let padded = |[x, y, z]: [f32; 3]| [x, y, z, 0.0];
-        let mut vectors: Vec<[f32; 4]> = self.nodes().map(|node| padded(narrow(self.area_vector(node)))).collect();
-        let mut means = vectors.clone();
-        let last = |passes: &[u8]| passes.iter().copied().max().unwrap_or(0);
-        let lasts: Vec<u8> = passes.chunks(CHUNK).map(last).collect();
-        for pass in 0..last(&lasts) {
-            let vectors_now = &vectors[..];
-            let chunks =
-                means.par_chunks_mut(CHUNK).zip(self.neighbours.par_chunks(CHUNK)).zip(passes.par_chunks(CHUNK));
-            // One pass past its last, a chunk is the same in both buffers.
-            chunks.enumerate().filter(|(chunk, _)| pass <= lasts[*chunk]).for_each(
-                |(chunk, ((means, around), passes))| {
-                    let each = means.iter_mut().zip(&vectors_now[chunk * CHUNK..]).zip(around.iter().zip(passes));
-                    for ((mean, own), (around, &passes)) in each {
-                        let [a, b, c] = [
-                            &vectors_now[around[0] as usize],
-                            &vectors_now[around[1] as usize],
-                            &vectors_now[around[2] as usize],
-                        ];
-                        let weights = &[[1.0, 0.0], [0.25, 0.25]][usize::from(pass < passes)];
-                        let blend = |axis: usize| weights[0] * own[axis] + weights[1] * (a[axis] + b[axis] + c[axis]);
-                        *mean = [blend(0), blend(1), blend(2), blend(3)];
-                    }
-                },
-            );
-            std::mem::swap(&mut vectors, &mut means);
-        }
-        vectors.par_iter().with_min_len(CHUNK).map(|&[x, y, z, _]| narrow(unit(widen([x, y, z])))).collect()
     }
 }
 
@@ -214,7 +184,7 @@ impl Graph for Faces {
     fn moments(&self, node: u32) -> Moments {
         let ([a, b, c], share) = (self.vertices(node), self.area(node) / 12.0);
         let corners = Moments::point(a, share) + Moments::point(b, share) + Moments::point(c, share);
-        corners + Moments::point(self.position(node), 9.0 * share)
+        corners + Moments::point(scale(add(add(a, b), c), 1.0 / 3.0), 9.0 * share)
     }
 
     #[inline(always)]

@@ -1,9 +1,11 @@
 //! Which side of each of a cloud's planes is its front.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use planefit::vec3::{Vec3, cross, dot, norm, sub};
-use planefit::{Fit, Moments, Points, median, quantile};
+use planefit::{Fit, Moments, Plane, Points, median, quantile};
+use rayon::prelude::*;
 
 use crate::fitter::FittedSegment;
 use crate::tuning::{
@@ -32,21 +34,17 @@ impl Face {
 /// upright. An upright one faces the sensor or, if nothing shows where that stood, the floor or ground at its foot.
 #[doc(hidden)]
 pub fn faces_away<R>(segments: &[FittedSegment<R>], points: &Points, up: Vec3, sensor: Option<Vec3>) -> Vec<bool> {
-    let face = |segment: &FittedSegment<R>| {
-        let count: usize = segment.vertices.iter().map(ExactSizeIterator::len).sum();
-        let picked = segment.vertices.iter().cloned().flatten().step_by(count.div_ceil(FACING_SAMPLE).max(1));
+    let face = |(vertices, plane, resolution): (&[Range<u32>], Plane, f64)| {
+        let count: usize = vertices.iter().map(ExactSizeIterator::len).sum();
+        let picked = vertices.iter().cloned().flatten().step_by(count.div_ceil(FACING_SAMPLE).max(1));
         let sample: Vec<Vec3> = picked.map(|point| points.offsets.get(point as usize).map(f64::from)).collect();
-        let normal = segment.plane.normal.into();
+        let normal = plane.normal.into();
         let plane = Fit { normal, ..Moments::of(sample.iter().copied()).fit(normal) };
-        Face {
-            plane,
-            sample,
-            count,
-            spacing: segment.resolution / RESOLUTION,
-            upright: dot(normal, up).abs() <= UPRIGHT,
-        }
+        Face { plane, sample, count, spacing: resolution / RESOLUTION, upright: dot(normal, up).abs() <= UPRIGHT }
     };
-    let faces: Vec<Face> = segments.iter().map(face).collect();
+    let shared: Vec<_> =
+        segments.iter().map(|segment| (&segment.vertices[..], segment.plane, segment.resolution)).collect();
+    let faces: Vec<Face> = shared.into_par_iter().map(face).collect();
     let mut largest: Vec<&Face> = faces.iter().collect();
     largest.sort_by(|a, b| b.area().total_cmp(&a.area()));
     largest.truncate(FACING_FACES);
@@ -66,7 +64,7 @@ pub fn faces_away<R>(segments: &[FittedSegment<R>], points: &Points, up: Vec3, s
             None => dot(normal, up),
         }
     };
-    faces.iter().map(|face| front(face) < 0.0).collect()
+    faces.par_iter().map(|face| front(face) < 0.0).collect()
 }
 
 /// Whether the far faces are sampled much more thinly than the near ones, as from a scanner at the viewpoint.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use halfedge::Delaunay;
 use halfedge::regions::Flood;
 use planefit::vec3::add;
-use planefit::{Fit, Plane, Points, Pool};
+use planefit::{Bits, Fit, Plane, Points, Pool};
 
 use crate::solve::Rejected;
 use crate::tuning::{MIN_HOLE_SIDE, MIN_SIDE, TOLERANCE};
@@ -20,6 +20,7 @@ pub struct Fitter {
     /// Leaves the points well inside a cloud's segment out of its triangulation, which keeps the outlines.
     #[doc(hidden)]
     pub outlines_only: bool,
+    marks: Pool<Bits>,
     pub(crate) flood: Flood,
     pub(crate) triangulators: Pool<Delaunay>,
 }
@@ -118,8 +119,13 @@ pub(crate) fn widest<R>(segments: &[FittedSegment<R>], noise: f64) -> f64 {
     segments.iter().map(|segment| segment.max_distance).fold(TOLERANCE * noise, f64::max)
 }
 
-/// The numbers as ascending ranges.
-pub(crate) fn spans(mut numbers: Vec<u32>) -> Vec<Range<u32>> {
-    numbers.sort_unstable();
-    numbers.chunk_by(|a, b| b - a <= 1).map(|run| run[0]..run[run.len() - 1] + 1).collect()
+impl Fitter {
+    /// Some of the numbers under `count`, as ascending ranges.
+    pub(crate) fn spans(&self, count: usize, numbers: impl Iterator<Item = u32>) -> Vec<Range<u32>> {
+        self.marks.with(|marks| {
+            marks.reset(count);
+            numbers.for_each(|number| marks.insert(number as usize));
+            marks.spans()
+        })
+    }
 }

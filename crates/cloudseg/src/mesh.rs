@@ -5,7 +5,7 @@ use planefit::{Error, Overrides, Plane, Points};
 use rayon::prelude::*;
 
 use crate::faces::Faces;
-use crate::fitter::{Doubt, Fitted, FittedSegment, Fitter, placed, spans, widest};
+use crate::fitter::{Doubt, Fitted, FittedSegment, Fitter, placed, widest};
 use crate::graph::Graph;
 use crate::partition::{Part, Partition};
 use crate::solve::{Solved, solve};
@@ -61,7 +61,7 @@ impl Fitter {
             let (plane, mut pieces) = (placed(&part.plane, points), Vec::new());
             let triangles = nodes.iter().map(|&node| faces.triangles[node as usize]);
             self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
-            let vertices = spans(nodes.iter().flat_map(|&node| faces.corners[node as usize]).collect());
+            let vertices = self.spans(points.len(), nodes.iter().flat_map(|&node| faces.corners[node as usize]));
             let (rmse, resolution) = (plane.rmse(points, &vertices), survey.resolution(part));
             let max_distance = nodes.iter().map(|&node| faces.distance(node, &part.plane)).fold(0.0, f64::max);
             Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })

@@ -10,7 +10,7 @@ use planefit::{Fit, Moments, median};
 use rayon::prelude::*;
 
 use crate::blocks;
-use crate::cells::{Cells, Usable};
+use crate::cells::Cells;
 use crate::graph::{CHUNK, Graph, Local, NONE};
 use crate::links::link;
 use crate::nearby::{self, BATCH, Nearby};
@@ -21,6 +21,7 @@ use crate::tuning::{
     CELL, HIGHEST_NOISE, LEAST_NOISE, LEAST_ROUGHNESS, LOCAL_NOISE, NEIGHBOURS, PROBES, RANGE_NOISE, REACH, RING,
     ROUGHEST, ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE,
 };
+use crate::usable::Usable;
 
 pub(crate) struct Sites {
     pub cells: Cells,

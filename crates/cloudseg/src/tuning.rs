@@ -203,6 +203,8 @@ pub(crate) const RANGE_GROWTH: f64 = 3.0;
 pub(crate) const LEAST_FACE_NOISE: f64 = 1e-4;
 /// The passes that smooth a normal, for each radian by which noise tilts it. By trial on scanned meshes.
 pub(crate) const PASSES_PER_TILT: f64 = 14.0;
+/// None gets more than this quantile of the triangles around it. Chosen for their cost.
+pub(crate) const USUAL_PASSES: f64 = 0.7;
 /// The most such passes. Chosen for their cost.
 pub(crate) const MAX_PASSES: f64 = 40.0;
 

@@ -6,10 +6,11 @@
 use planefit::vec3::{Vec3, sub, widen};
 use planefit::{Points, Tree, Whole};
 
-use crate::cells::{Cells, Usable, code, least_size};
+use crate::cells::{Cells, code, least_size};
 use crate::noise::{Noise, places};
 use crate::sample::middle;
 use crate::tuning::{PROBE_GROWTH, PROBE_POINTS, PROBE_SCALES, TERRACE_POINTS, WIDE_PROBE_STEP};
+use crate::usable::Usable;
 
 /// A point's place in Z-order. Points with one code count once.
 #[inline]

@@ -54,13 +54,18 @@ impl<'a> Tree<'a> {
                 continue;
             }
             keys.extend((node.start..node.end).map(key).filter(|&key| key < bound));
-            if keys.len() >= 2 * count {
+            // The first bound comes as early as it can, and later ones when they are worth their cost.
+            if keys.len() >= if bound == u64::MAX { count } else { 2 * count } {
                 bound = *keys.select_nth_unstable(count - 1).1;
                 keys.truncate(count);
             }
         }
+        if keys.len() > count {
+            keys.select_nth_unstable(count);
+            keys.truncate(count);
+        }
         keys.sort_unstable();
-        keys[..count].iter().map(|&key| self.points[key as u32 as usize]).collect()
+        keys.iter().map(|&key| self.points[key as u32 as usize]).collect()
     }
 
     #[inline(always)]

@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use cloudseg::{Doubt, Fitted, Triangles};
+use cloudseg::{Doubt, Fitted, Triangles, segment_mesh};
 use nalgebra::{Rotation3, Vector3};
 use rand::Rng;
+use rand::seq::SliceRandom;
 
 use crate::scenes::{Point, Scene};
 
@@ -96,6 +97,33 @@ fn faces_of_forty_points_are_found() {
 }
 
 #[test]
+fn small_faces_are_found_among_other_small_faces() {
+    let (mut matched, mut found) = (0, 0);
+    for seed in 0..10 {
+        let mut scene = Scene::new(seed);
+        for [x, y] in [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]] {
+            scene.face(30, 0.04, |[u, v, _]| {
+                let (out, along) = (3.0 * u.sqrt(), 3.0 * u.sqrt() * (2.0 * v - 1.0));
+                [x * out - y * along, y * out + x * along, 5.0 - 0.6 * out]
+            });
+        }
+        let segments = scene.segment();
+        (matched, found) = (matched + scene.matched(&segments), found + segments.segments.len());
+    }
+    assert!(matched >= 34 && found <= 40, "{matched} of 40 faces in {found} segments");
+}
+
+#[test]
+fn faces_that_span_several_blocks_are_whole_on_any_number_of_threads() {
+    let mut scene = Scene::new(0);
+    gable(&mut scene, 40_000, 0.01, [0.0; 2], [70.0, 50.0]);
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| assert_faces(&scene, 2))
+    };
+    assert_eq!(on(1).labels(80_000), on(3).labels(80_000));
+}
+
+#[test]
 fn a_dormer_of_thirty_points_a_side_is_found() {
     for seed in SEEDS {
         let mut scene = Scene::new(seed);
@@ -174,4 +202,30 @@ fn a_surface_thrice_as_noisy_as_the_rest_is_found() {
     scene.face(3000, 0.003, |[u, v, _]| [6.0 * u, 6.0 * v, 0.0]);
     scene.face(1000, 0.01, |[u, v, _]| [6.0 * u, 0.0, 2.0 * v]);
     assert_faces(&scene, 2);
+}
+
+/// A square of `side` by `side` vertices at these heights, its triangles in no order.
+fn height_mesh(side: u32, mut height: impl FnMut(f64, f64) -> f64) -> (Vec<Point>, Vec<[u32; 3]>) {
+    let places = (0..side * side).map(|at| [at % side, at / side].map(f64::from));
+    let corners = (0..side * (side - 1)).filter(|at| at % side < side - 1);
+    let mut triangles: Vec<_> =
+        corners.flat_map(|at| [[at, at + 1, at + side], [at + 1, at + side + 1, at + side]]).collect();
+    triangles.shuffle(&mut Scene::new(0).rng);
+    (places.map(|[x, y]| [x, y, height(x, y)]).collect(), triangles)
+}
+
+#[test]
+fn a_large_mesh_in_no_order_has_whole_faces() {
+    let mut rng = Scene::new(0).rng;
+    let (vertices, triangles) = height_mesh(141, |x, _| 0.5 * (x - 70.0).abs() + rng.random_range(-0.05..0.05));
+    let found = segment_mesh(&vertices, &triangles, &Default::default()).unwrap();
+    assert_eq!((found.segments.len(), found.doubt), (2, None));
+    assert!(found.segments.iter().all(|slope| slope.pieces.concat().len() > 19_000));
+}
+
+#[test]
+fn a_mesh_that_falls_to_shards_says_so() {
+    let mut rng = Scene::new(0).rng;
+    let (vertices, triangles) = height_mesh(60, |x, _| if x < 10.0 { 0.0 } else { rng.random_range(-0.8..0.8) });
+    assert_eq!(segment_mesh(&vertices, &triangles, &Default::default()).unwrap().doubt, Some(Doubt::SeldomFlat));
 }
