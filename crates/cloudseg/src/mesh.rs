@@ -11,8 +11,8 @@ use crate::partition::{Part, Partition};
 use crate::solve::{Solved, solve};
 use crate::survey::Survey;
 use crate::tuning::{
-    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, PLANAR_SHARE, SHARD_FLATNESS, SHATTERED,
-    SKIRT_SHARE, SMALL_MESH_FACES, TOLERANCE,
+    CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, PLANAR_SHARE, SHARD_FLATNESS, SKIRT_SHARE,
+    SMALL_MESH_FACES, TOLERANCE,
 };
 use crate::verdicts::Verdict;
 
@@ -69,7 +69,7 @@ impl Fitter {
         let segments: Vec<_> = partition.members().par_iter().enumerate().filter_map(segment).collect();
         // Where the noise was read too low, the rougher surfaces fall to shards.
         let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
-        let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > SHATTERED * rejected.curved;
+        let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > rejected.curved;
         let is_doubtful = is_shattered && overrides.noise.is_none();
         Ok(Fitted {
             noise: survey.noise,

@@ -119,10 +119,8 @@ pub(crate) const MEDIAN_ERROR: f64 = 0.6745;
 pub(crate) const TOO_HIGH: f64 = 2.0;
 /// It was too low if they show this many times more. By trial on real scans: parts adapt up to there.
 pub(crate) const TOO_LOW: f64 = 4.0;
-/// With under this share of the sites on planes, exact probes are believed after all. By choice.
+/// With under this share on planes, a cloud's exact probes are believed after all, and a mesh is doubted. By choice.
 pub(crate) const PLANAR_SHARE: f64 = 0.25;
-/// A mesh's noise is then in doubt if this many candidates were too small for each that was curved. By choice.
-pub(crate) const SHATTERED: usize = 3;
 /// How often the noise is corrected. Chosen for its cost.
 pub(crate) const RETRIES: usize = 2;
 
