@@ -15,8 +15,10 @@ use crate::sim::{self, SampleRoom};
 const TARGET: &str = "aarch64-unknown-linux-gnu";
 const LINKER: &str = "aarch64-linux-gnu-gcc";
 const QEMU: [&str; 3] = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"];
-/// The crates whose own tests run. The vector code of `halfedge` and of the other methods runs in the extractions.
+/// The crates whose tests all run.
 const KERNELS: [&str; 5] = ["planefit", "opc-mesh", "opc-filters", "fastga", "rangeseg"];
+/// Of these only the unit tests run, which set their vector code beside its scalar oracle. Their scenes are too slow.
+const METHODS: [&str; 4] = ["polylidar3d-halfedge", "planeseg", "cloudseg", "groundseg"];
 /// The program in `xtask/probe`.
 const PROBE: &str = "polylidar3d-probe";
 /// For each property. A kernel that is wrong on ARM is wrong on most inputs, and emulation is slow.
@@ -39,13 +41,16 @@ pub fn check() -> Result<()> {
         succeed(Command::new(tool).arg("--version")).context("on Debian, .ci/arm-tools installs it")?;
     }
     let compiler = Compiler::find(&work)?;
-    watch(compiler.cargo("build", &work).arg("--bins")).with_context(|| {
+    watch(compiler.cargo("build", &work).args(["--bins", "--tests"])).with_context(|| {
         format!("cannot build for ARM with {}; the crates need {}", compiler.version, env!("CARGO_PKG_RUST_VERSION"))
     })?;
     compare_extractions(&work)?;
-    let mut tests = compiler.cargo("test", &work);
-    tests.arg("--").args(SLOW.into_iter().flat_map(|name| ["--skip", name]));
-    watch(tests.env("PROPTEST_CASES", CASES).env_remove("POLYLIDAR3D_DATA"))?;
+    let units = METHODS.into_iter().flat_map(|package| ["--package", package]).chain(["--lib"]);
+    for targets in [vec!["--tests"], units.collect()] {
+        let mut tests = compiler.cargo("test", &work);
+        tests.args(targets).arg("--").args(SLOW.into_iter().flat_map(|name| ["--skip", name]));
+        watch(tests.env("PROPTEST_CASES", CASES).env_remove("POLYLIDAR3D_DATA"))?;
+    }
     println!("arm-check passed under qemu, with {}", compiler.version);
     Ok(())
 }
@@ -84,7 +89,7 @@ impl Compiler {
     fn cargo(&self, subcommand: &str, work: &Path) -> Command {
         let mut cargo = cargo(subcommand);
         // A distribution's compiler may be older than some dependency says it needs, and still do.
-        cargo.args(["--ignore-rust-version", "--tests", "--target", TARGET, "--target-dir"]).arg(work);
+        cargo.args(["--ignore-rust-version", "--target", TARGET, "--target-dir"]).arg(work);
         // Optimising the other crates takes minutes, and saves seconds on inputs this small.
         cargo.args(["--config", "profile.dev.opt-level=0"]);
         for kernel in KERNELS {
