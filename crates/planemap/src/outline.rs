@@ -6,7 +6,7 @@ use crate::grid::{Place, SIDE};
 use crate::layer::Layer;
 use crate::mask::Mask;
 use crate::raster::edges;
-use crate::tuning::{ENCLOSED_AREA, LEAST_CELLS, LEAST_SHARE, LEVEL, PINHOLE_CELLS, TALL, VETO};
+use crate::tuning::{ENCLOSED_AREA, FINEST, LEAST_CELLS, LEAST_SHARE, LEVEL, PINHOLE_CELLS, TALL, VETO};
 use crate::votes::centimetres;
 use crate::{Options, Point, Vector};
 
@@ -130,7 +130,10 @@ pub fn surfaces(layer: &Layer, up: &Vector, origin: Vector, options: &Options) -
     clean_up.min_area = options.min_area.unwrap_or(LEAST_CELLS * layer.cell * layer.cell);
     clean_up.min_hole_area = options.min_hole_area.unwrap_or(0.0);
     let plane = planefit::Frame::new(layer.centre, layer.normal);
-    let flatten = |ring: &Ring| ring.points.iter().map(|&point| plane.flatten::<Coord>(&layer.lift(point))).collect();
+    // Corners of cells are often equally far from a chord. Unrounded, a pose's last bits would choose among them.
+    let rounded = |value: f64| (value / (FINEST * layer.cell)).round() * (FINEST * layer.cell);
+    let flat = |&point: &[f64; 2]| Coord::from(plane.flatten::<[f64; 2]>(&layer.lift(point)).map(rounded));
+    let flatten = |ring: &Ring| ring.points.iter().map(flat).collect();
     let lift = |ring: &Vec<[f64; 2]>| -> Vec<[f64; 3]> {
         let points: Vec<Point> = match layer.relief {
             None => ring.iter().map(|&flat| plane.lift(flat, 0.0)).collect(),

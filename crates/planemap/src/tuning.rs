@@ -70,3 +70,5 @@ pub const ENCLOSED_AREA: f64 = 4.0;
 pub const FLOOR_SHARE: f64 = 0.15;
 /// Ground this far above or below the known one is another level, which replaces it.
 pub const OTHER_LEVEL: f64 = 1.0;
+/// The step, in cells, to which an outline is rounded. Derived: far over the rounding of a pose, and under any noise.
+pub const FINEST: f64 = 1e-6;
