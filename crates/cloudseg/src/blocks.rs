@@ -4,6 +4,7 @@
 //! cuts depend neither on the threads nor on what lies far away.
 
 use planefit::buffer::split_by_lengths;
+use planefit::zorder;
 use rayon::prelude::*;
 
 use crate::graph::{Graph, NONE};
@@ -22,17 +23,7 @@ pub(crate) struct Block<'a> {
 
 /// Where each block starts among nodes with these ascending Z-order codes, and where the last ends.
 pub(crate) fn cut(codes: &[u64]) -> Vec<u32> {
-    let (mut starts, mut ends) = (vec![0], vec![codes.len()]);
-    while let Some(&end) = ends.last() {
-        let start = starts[starts.len() - 1] as usize;
-        if end - start <= BLOCK || codes[start] == codes[end - 1] {
-            starts.extend(ends.pop().map(|end| end as u32));
-        } else {
-            let bit = (codes[start] ^ codes[end - 1]).ilog2();
-            ends.push(start + codes[start..end].partition_point(|code| code >> bit & 1 == 0));
-        }
-    }
-    starts
+    zorder::cut(codes, |&code| code, BLOCK)
 }
 
 /// The first node and the labels of each block.
@@ -94,6 +85,20 @@ impl Block<'_> {
     #[inline(always)]
     pub fn take(&mut self, node: u32) {
         self.labels[self.place(node)] = (self.old.len() + self.new.len()) as u32;
+    }
+
+    /// Takes a node if it is free, with no branch on whether it is, and says so.
+    #[inline(always)]
+    pub fn claim(&mut self, node: u32) -> bool {
+        // No part has a higher number.
+        let (next, place) = ((self.old.len() + self.new.len()) as u32, self.place(node));
+        self.labels.get_mut(place).is_some_and(|label| std::mem::replace(label, next.min(*label)) == NONE)
+    }
+
+    /// Frees a node unless it is `kept`, likewise.
+    #[inline(always)]
+    pub fn keep_if(&mut self, node: u32, kept: bool) {
+        self.labels[self.place(node)] |= NONE * u32::from(!kept);
     }
 
     pub fn release(&mut self, node: u32) {

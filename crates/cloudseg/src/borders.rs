@@ -4,9 +4,13 @@ use planefit::vec3::{Vec3, dot};
 use rayon::prelude::*;
 
 use crate::blocks;
+use crate::contacts::Touches;
 use crate::graph::{Graph, NONE, ranks};
 use crate::partition::{Part, Partition};
 use crate::tuning::{AGREES, BACK, MIN_BRIDGED, RIDGE_DOUBT, SHALLOW, SWEEPS};
+
+/// The touches that are judged together, while their nodes are in the cache.
+const RUN: usize = 512;
 
 struct Judge<'a, G> {
     graph: &'a G,
@@ -31,22 +35,23 @@ struct Front<'a> {
     labels: &'a mut [u32],
     /// The nodes that have changed and not yet passed their part on.
     queue: Vec<Offer>,
-    /// The last part that did not fit each node. Once the block has come to rest, it is not worth its memory.
-    refused: Vec<u32>,
     /// Offers to nodes of other blocks, and from them.
     sent: Vec<Offer>,
     received: Vec<Offer>,
 }
 
 /// Gives each node at a border to the best plane around it, until none changes. Returns the labels as they were.
-/// `outside` marks, for each node, at least those of its neighbours that are not on its part.
+/// `touches` may be from before parts were merged or dropped.
 ///
 /// Blocks work apart, and exchange offers in their own order, so the threads' order does not matter.
-pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, outside: &[u16]) -> Vec<u32> {
-    let mut labels = partition.labels.clone();
+pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: &Touches) -> Vec<u32> {
+    if partition.parts.is_empty() {
+        return partition.labels.clone();
+    }
+    let mut labels = vec![0; graph.len()];
     let judge = Judge { graph, partition };
-    let blocks = blocks::split(graph, &mut labels);
-    let mut fronts: Vec<_> = blocks.map(|(start, labels)| judge.begin(start, labels, outside)).collect();
+    let blocks = blocks::split(graph, &mut labels).zip(touches);
+    let mut fronts: Vec<_> = blocks.map(|((start, labels), touches)| judge.begin(start, labels, touches)).collect();
     loop {
         let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();
         if sent.is_empty() {
@@ -55,76 +60,85 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, outside: &[
         for offer in sent {
             fronts[graph.blocks().partition_point(|&start| start <= offer.node) - 1].received.push(offer);
         }
-        fronts.par_iter_mut().with_min_len(4).for_each(|front| judge.advance(front));
+        fronts.par_iter_mut().with_min_len(4).for_each(|front| {
+            let received = std::mem::take(&mut front.received);
+            judge.advance(front, received);
+        });
     }
     std::mem::replace(&mut partition.labels, labels)
 }
 
 impl<G: Graph> Judge<'_, G> {
-    fn begin<'a>(&self, start: u32, labels: &'a mut [u32], outside: &[u16]) -> Front<'a> {
-        let (nodes, refused) = (start..start + labels.len() as u32, vec![NONE; labels.len()]);
-        let mut front = Front { start, labels, queue: Vec::new(), refused, sent: Vec::new(), received: Vec::new() };
-        for node in nodes.filter(|&node| outside[node as usize] != 0) {
-            let label = self.partition.labels[node as usize];
-            if let Some(part) = self.partition.parts.get(label as usize) {
-                let steps = if self.graph.agreement(node, &part.plane) >= AGREES { 0 } else { G::CREASE_STEPS };
-                self.pass_on(&mut front, Offer { node, label, steps, travel: 0 }, outside[node as usize].into());
+    fn begin<'a>(&self, start: u32, labels: &'a mut [u32], touches: &[[u32; 2]]) -> Front<'a> {
+        let (graph, old) = (self.graph, &self.partition.labels[..]);
+        labels.copy_from_slice(&old[start as usize..][..labels.len()]);
+        let mut front = Front { start, labels, queue: Vec::new(), sent: Vec::new(), received: Vec::new() };
+        let mut offers = Vec::new();
+        for touches in touches.chunks(RUN) {
+            let offer = |&[node, other]: &[u32; 2]| Offer { node, label: old[other as usize], steps: 1, travel: 1 };
+            offers.clear();
+            offers.extend(touches.iter().map(offer));
+            self.judge(&mut front, &mut offers, |Offer { node, label, .. }, part| {
+                let mut sources = ranks(graph.labels_around(node, old).on(label));
+                let is_sure = sources.any(|rank| graph.agreement(graph.neighbours(node)[rank], &part.plane) >= AGREES);
+                if is_sure { 1 } else { G::CREASE_STEPS + 1 }
+            });
+        }
+        self.advance(&mut front, Vec::new());
+        front
+    }
+
+    /// Makes these offers, and passes parts on, breadth first, as far as the block's nodes accept them.
+    fn advance(&self, front: &mut Front<'_>, mut offers: Vec<Offer>) {
+        while !(offers.is_empty() && front.queue.is_empty()) {
+            let len = front.labels.len() as u32;
+            for Offer { node, label, steps, travel } in std::mem::take(&mut front.queue) {
+                let differs = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize) != Some(&label);
+                if differs(node) || travel >= SWEEPS * G::CREASE_STEPS {
+                    continue;
+                }
+                for node in ranks(self.graph.which(node, differs)).map(|rank| self.graph.neighbours(node)[rank]) {
+                    let list = if node.wrapping_sub(front.start) < len { &mut offers } else { &mut front.sent };
+                    list.push(Offer { node, label, steps: steps + 1, travel: travel + 1 });
+                }
+            }
+            self.judge(front, &mut offers, |offer, _| offer.steps);
+            offers.clear();
+        }
+    }
+
+    /// Gives the block's nodes to the parts that have the better claim. `steps` is asked only where they matter.
+    #[inline(always)]
+    fn judge(&self, front: &mut Front<'_>, offers: &mut [Offer], steps: impl Fn(Offer, &Part) -> u8) {
+        let (graph, Partition { labels: old, parts, .. }) = (self.graph, self.partition);
+        // Most offers fail here, where no branch has to foresee which.
+        let mut count = 0;
+        for at in 0..offers.len() {
+            let offer @ Offer { node, label, .. } = offers[at];
+            let part = &parts[(label as usize).min(parts.len() - 1)];
+            let is_near = graph.distance(node, &part.plane) <= self.partition.tolerance(part);
+            offers[count] = offer;
+            // Two parts may each have a claim on the other's node. It does not go back, so that borders come to rest.
+            count += usize::from(is_near & (label != NONE) & (label != old[node as usize]));
+        }
+        for &offer in &offers[..count] {
+            let (Offer { node, label, .. }, part) = (offer, &parts[offer.label as usize]);
+            let holder = &mut front.labels[(node - front.start) as usize];
+            if *holder == label || parts.get(*holder as usize).is_some_and(|old| !self.beats(node, part, old)) {
+                continue;
+            }
+            let agreement = graph.agreement(node, &part.plane);
+            let steps = if agreement >= AGREES { 0 } else { steps(offer, part) };
+            if steps <= G::CREASE_STEPS && agreement > BACK {
+                *holder = label;
+                front.queue.push(Offer { steps, ..offer });
             }
         }
-        self.advance(&mut front);
-        Front { refused: Vec::new(), ..front }
     }
 
-    /// Passes parts on, breadth first, as far as the block's nodes accept them.
-    fn advance(&self, front: &mut Front<'_>) {
-        for offer in std::mem::take(&mut front.received) {
-            self.offer(front, offer, &self.partition.parts[offer.label as usize]);
-        }
-        let mut next = 0;
-        while let Some(&taken) = front.queue.get(next) {
-            next += 1;
-            let differs = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize) != Some(&taken.label);
-            if !differs(taken.node) && taken.travel < SWEEPS * G::CREASE_STEPS {
-                self.pass_on(front, taken, self.graph.which(taken.node, differs));
-            }
-        }
-        front.queue = Vec::new();
-    }
-
-    /// Offers a node's part to the neighbours that are marked.
+    /// Whether `new` has a better claim on a node than `old`.
     #[inline(always)]
-    fn pass_on(&self, front: &mut Front<'_>, Offer { node, label, steps, travel }: Offer, marked: u32) {
-        let (part, around) = (&self.partition.parts[label as usize], self.graph.neighbours(node));
-        for rank in ranks(marked) {
-            self.offer(front, Offer { node: around[rank], label, steps: steps + 1, travel: travel + 1 }, part);
-        }
-    }
-
-    #[inline(always)]
-    fn offer(&self, front: &mut Front<'_>, offer: Offer, part: &Part) {
-        let (Offer { node, label, .. }, place) = (offer, offer.node.wrapping_sub(front.start) as usize);
-        let Some(&holder) = front.labels.get(place) else { return front.sent.push(offer) };
-        if (holder == label) | (front.refused.get(place) == Some(&label)) {
-            return;
-        }
-        let (distance, held_by) = (self.graph.distance(node, &part.plane), self.partition.parts.get(holder as usize));
-        // Two parts may each have a claim on the other's node. It does not go back, so that the borders come to rest.
-        let wins = |old: &Part| self.partition.labels[node as usize] != label && self.beats(node, part, distance, old);
-        if distance > self.partition.tolerance(part) || !held_by.is_none_or(wins) {
-            front.refused.get_mut(place).into_iter().for_each(|refused| *refused = label);
-            return;
-        }
-        let agreement = self.graph.agreement(node, &part.plane);
-        let steps = if agreement >= AGREES { 0 } else { offer.steps };
-        if steps <= G::CREASE_STEPS && agreement > BACK {
-            front.labels[place] = label;
-            front.queue.push(Offer { steps, ..offer });
-        }
-    }
-
-    /// Whether `new`, whose plane is `distance` from the node, has a better claim than `old`.
-    #[inline(always)]
-    fn beats(&self, node: u32, new: &Part, distance: f64, old: &Part) -> bool {
+    fn beats(&self, node: u32, new: &Part, old: &Part) -> bool {
         let (held_at, cosine) = (self.graph.distance(node, &old.plane), dot(new.plane.normal, old.plane.normal));
         // Near a shallow ridge, noise decides which plane is nearer. The difference of the two heights is
         // free of it, and changes sign where the planes intersect.
@@ -141,7 +155,7 @@ impl<G: Graph> Judge<'_, G> {
         } else if ridge && held_at <= self.partition.tolerance(old) && is_sure(side(self.graph.position(node))) {
             side(self.graph.position(node)) * home > 0.0
         } else {
-            distance < held_at
+            self.graph.distance(node, &new.plane) < held_at
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Tells a cloud's surfaces from slices of foliage, hedges and fringes.
 
-use planefit::vec3::{Vec3, dot, sub};
-use planefit::{Moments, QuadricSums};
+use planefit::vec3::{Vec3, dot, narrow, sub};
+use planefit::QuadricSums;
 
 use crate::graph::{Graph, ranks};
 use crate::partition::{Part, Partition};
@@ -29,7 +29,7 @@ pub(crate) fn judge(
     }
     let sample: Vec<u32> = members.iter().step_by(members.len() / JUDGED_SITES + 1).copied().collect();
     // A gutter or the rim of a roof is a row or two of points, and any such rows have a plane.
-    let is_narrow = |least: f64| !is_broad(sites, &sample, labels, least);
+    let is_narrow = |least: f64| !is_broad(sites, part, &sample, labels, least);
     let is_fringe = if sharp {
         is_narrow(SHARP_BREADTH) || is_conic(sites, part, &sample)
     } else {
@@ -51,9 +51,11 @@ pub(crate) fn judge(
     .max(1.0);
     let [level_power, slope_power] = EXCESS_POWERS;
     let needed = CLEAR_NEEDED * min_sites as f64 * excess.powi(if level { level_power } else { slope_power });
-    let clear =
-        sample.iter().filter(|&&site| is_clear(sites, site, part, all, known)).count() as f64 / sample.len() as f64;
-    let stands_clear = clear >= CLEAR_SHARE && clear * members.len() as f64 >= needed;
+    let mut lacking = CLEAR_SHARE.max(needed / members.len() as f64) * sample.len() as f64;
+    let stands_clear = |(asked, &site): (usize, &u32)| {
+        lacking -= f64::from(is_clear(sites, site, part, all, known));
+        (lacking <= 0.0 || lacking > (sample.len() - 1 - asked) as f64).then_some(lacking <= 0.0)
+    };
 
     // A tiled roof or a wall can be as rough as the top of a hedge, but is not level, and is wide and straight.
     let scatter_limit = sites.roughest.max(ROUGHEST_OF_SPACING * part.spacing);
@@ -65,22 +67,26 @@ pub(crate) fn judge(
         let is_straight = part.plane.width >= STRAIGHT * part.plane.thickness;
         grain > scatter_limit && !is_straight
     };
-    if stands_clear && !is_hedge { Verdict::Surface } else { Verdict::Rough }
+    let is_surface = !is_hedge && sample.iter().enumerate().find_map(stands_clear) == Some(true);
+    if is_surface { Verdict::Surface } else { Verdict::Rough }
 }
 
 /// Whether a site's neighbours are on its plane or on other surfaces. In a tree they lie loose above and below it.
 fn is_clear(sites: &Sites, site: u32, part: &Part, all: &Partition, known: &Verdicts) -> bool {
     let (own, height) = (all.labels[site as usize], part.plane.height(sites.position(site)));
-    let is_off = |other: u32| {
-        (all.labels[other as usize] != own)
-            & ((part.plane.height(sites.position(other)) - height).abs() > STRAY * part.noise)
+    let is_off = |&rank: &usize| {
+        (part.plane.height(sites.position(sites.neighbours(site)[rank])) - height).abs() > STRAY * part.noise
     };
     let stray = |rank: usize| {
         let label = all.labels[sites.neighbours(site)[rank] as usize];
         let is_large = all.parts.get(label as usize).is_some_and(|part| part.count >= SOLID_SITES);
         if is_large || known.get(label as usize) == Some(&Some(Verdict::Surface)) { SOLID_STRAY } else { 1.0 }
     };
-    ranks(sites.which(site, is_off)).map(stray).sum::<f64>() <= MAX_STRAYS
+    let (around, mut strays) = (sites.labels_around(site, &all.labels), 0.0);
+    ranks(around.all() & !around.on(own)).filter(is_off).all(|rank| {
+        strays += stray(rank);
+        strays <= MAX_STRAYS
+    })
 }
 
 /// Whether the sites lie on two lines or one ring, as those of a cylinder that was sampled in rows do.
@@ -93,11 +99,20 @@ fn is_conic(sites: &Sites, part: &Part, sample: &[u32]) -> bool {
 }
 
 /// Whether the part's mean width within its sites' neighbourhoods is `least` spacings. It is near 1 on a wide surface.
-fn is_broad(sites: &Sites, sample: &[u32], labels: &[u32], least: f64) -> bool {
+fn is_broad(sites: &Sites, part: &Part, sample: &[u32], labels: &[u32], least: f64) -> bool {
+    let axes = part.plane.axes().map(narrow);
     let breadth = |&site: &u32| {
-        let own = sites.neighbours(site).iter().filter(|&&other| labels[other as usize] == labels[site as usize]);
-        let around = Moments::of(own.chain([&site]).map(|&other| sites.position(other)));
-        around.fit([0.0; 3]).width / sites.spacing_at(site)
+        // The sums of 1, u, v, u², v² and uv, in the plane.
+        let (own, centre, mut sums) = (labels[site as usize], sites.cells.centres[site as usize], [0.0; 6]);
+        for &other in sites.neighbours(site) {
+            let (offset, weight) = (sub(sites.cells.centres[other as usize], centre), f32::from(labels[other as usize] == own));
+            let [u, v] = [weight * dot(offset, axes[0]), weight * dot(offset, axes[1])];
+            sums.iter_mut().zip([weight, u, v, u * u, v * v, u * v]).for_each(|(sum, term)| *sum += term);
+        }
+        let [_, u, v, uu, vv, uv] = sums.map(|sum| f64::from(sum) / f64::from(sums[0] + 1.0));
+        let [uu, vv, uv] = [uu - u * u, vv - v * v, uv - u * v];
+        let least = (uu + vv) / 2.0 - ((uu - vv).powi(2) / 4.0 + uv * uv).sqrt();
+        least.max(0.0).sqrt() / sites.spacing_at(site)
     };
     let mut lacking = least * sample.len() as f64;
     sample.iter().any(|site| {

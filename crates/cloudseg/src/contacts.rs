@@ -3,7 +3,7 @@
 use planefit::vec3::{Vec3, add, scale};
 use rayon::prelude::*;
 
-use crate::graph::{CHUNK, Graph, NONE, ranks};
+use crate::graph::{Graph, NONE};
 
 /// The pairs of parts that a task remembers having met. Nodes come in spatial order, so a few are enough.
 const RECENT: usize = 256;
@@ -18,41 +18,76 @@ pub(crate) struct Contact {
     pub centre: Vec3,
 }
 
-/// Every contact, in the order of its parts; and for each node on a part, [which](Graph::which) neighbours are not.
-pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Vec<u16>) {
-    // Until the end, a centre is the sum of both ends of each link.
-    let in_chunk = |(chunk, outside): (usize, &mut [u16])| {
-        let (mut found, mut recent) = (Vec::<Contact>::new(), [usize::MAX; RECENT]);
-        for (node, outside) in (chunk * CHUNK..).zip(outside).filter(|(node, _)| labels[*node] != NONE) {
-            let (own, mut last) = (labels[node], NONE);
-            *outside = graph.which(node as u32, |other| labels[other as usize] != own) as u16;
-            for other in ranks((*outside).into()).map(|rank| graph.neighbours(node as u32)[rank]) {
-                let label = labels[other as usize];
-                if label == NONE || std::mem::replace(&mut last, label) == label {
-                    continue;
-                }
-                let parts = [labels[node].min(label) as usize, labels[node].max(label) as usize];
-                let ends = add(graph.position(node as u32), graph.position(other));
-                let place = &mut recent[(parts[0] * 31 + parts[1]) % RECENT];
-                match found.get_mut(*place).filter(|contact| contact.parts == parts) {
-                    Some(contact) => (contact.count, contact.centre) = (contact.count + 1, add(contact.centre, ends)),
-                    None => {
-                        *place = found.len();
-                        found.push(Contact { parts, count: 1, centre: ends });
-                    }
+/// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
+pub(crate) type Touches = Vec<Vec<[u32; 2]>>;
+
+/// Every contact, in the order of its parts, and where nodes touch parts.
+pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Touches) {
+    let in_block = |ends: &[u32]| {
+        let touches = touches(graph, labels, ends[0]..ends[1]);
+        (sums(graph, labels, &touches), touches)
+    };
+    let (found, touches): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
+    let mut found = found.concat();
+    // The blocks' runs are in order already, which the stable sort makes use of.
+    found.sort_by_key(|contact| contact.parts);
+    let centred = |sum: Contact| Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum };
+    (joined(found).into_iter().map(centred).collect(), touches)
+}
+
+fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>) -> Vec<[u32; 2]> {
+    const RUN: usize = 64;
+    let (mut touches, mut found) = (Vec::with_capacity(nodes.len() / 2), [[0; 2]; 16 * RUN]);
+    for first in nodes.clone().step_by(RUN) {
+        let mut count = 0;
+        for node in first..nodes.end.min(first + RUN as u32) {
+            let (neighbours, around) = (graph.neighbours(node), graph.labels_around(node, labels));
+            let mut others = around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
+            // Most nodes touch one other part or none, and which cannot be foreseen.
+            loop {
+                let other = neighbours[(others.trailing_zeros() as usize).min(neighbours.len() - 1)];
+                found[count % found.len()] = [node, other];
+                count += usize::from(others != 0);
+                others &= !around.on(labels[other as usize]);
+                if others == 0 {
+                    break;
                 }
             }
         }
-        found
-    };
-    let mut outside = vec![0; labels.len()];
-    let found = outside.par_chunks_mut(CHUNK).enumerate().map(in_chunk).collect::<Vec<_>>().concat();
-    let mut order: Vec<_> = (0..).zip(&found).map(|(at, one)| (one.parts.map(|part| part as u32), at)).collect();
-    order.sort_unstable_by_key(|&([a, b], at): &(_, u32)| u128::from(a) << 64 | u128::from(b) << 32 | u128::from(at));
-    let join = |run: &[([u32; 2], u32)]| {
-        let run = run.iter().map(|&(_, at)| found[at as usize]);
-        let sum = run.reduce(|a, b| Contact { count: a.count + b.count, centre: add(a.centre, b.centre), ..a })?;
-        Some(Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum })
-    };
-    (order.chunk_by(|a, b| a.0 == b.0).filter_map(join).collect(), outside)
+        touches.extend_from_slice(&found[..count]);
+    }
+    touches
+}
+
+/// The contacts among some touches, with the sum of both ends of each touch for a centre.
+fn sums(graph: &impl Graph, labels: &[u32], touches: &[[u32; 2]]) -> Vec<Contact> {
+    let (mut found, mut recent) = (Vec::<Contact>::new(), [usize::MAX; RECENT]);
+    for &[node, other] in touches {
+        let (own, label) = (labels[node as usize], labels[other as usize]);
+        let parts = [own.min(label) as usize, own.max(label) as usize];
+        let ends = add(graph.position(node), graph.position(other));
+        let place = &mut recent[parts[0].wrapping_mul(31).wrapping_add(parts[1]) % RECENT];
+        match found.get_mut(*place).filter(|contact| contact.parts == parts) {
+            Some(contact) => (contact.count, contact.centre) = (contact.count + 1, add(contact.centre, ends)),
+            None => {
+                *place = found.len();
+                found.push(Contact { parts, count: 1, centre: ends });
+            }
+        }
+    }
+    found.retain(|contact| contact.parts[1] != NONE as usize);
+    found.sort_by_key(|contact| contact.parts);
+    joined(found)
+}
+
+/// Adds up the sums that follow each other and are of one pair of parts.
+fn joined(mut sums: Vec<Contact>) -> Vec<Contact> {
+    sums.dedup_by(|next, kept| {
+        let is_same = next.parts == kept.parts;
+        if is_same {
+            (kept.count, kept.centre) = (kept.count + next.count, add(kept.centre, next.centre));
+        }
+        is_same
+    });
+    sums
 }

@@ -3,7 +3,7 @@
 use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub};
 use planefit::{Fit, median};
 
-use crate::graph::{Graph, NONE};
+use crate::graph::{Graph, NONE, ranks};
 use crate::partition::Partition;
 use crate::sheet::Pin;
 use crate::sites::Sites;
@@ -42,9 +42,10 @@ impl Draft {
 fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Option<[Option<Pin>; 2]> {
     let (own, position) = (partition.labels[site as usize], sites.position(site));
     let plane = &partition.parts.get(own as usize)?.plane;
-    let labels = sites.neighbours(site).iter().map(|&other| partition.labels[other as usize]);
-    let mut labels = labels.filter(|&label| label != own && label != NONE);
-    let second = labels.next()?;
+    let around = sites.labels_around(site, &partition.labels);
+    let first_of = |others: u32| Some(partition.labels[sites.neighbours(site)[ranks(others).next()?] as usize]);
+    let others = around.all() & !(around.on(own) | around.on(NONE));
+    let second = first_of(others)?;
     let other = &partition.parts[second as usize].plane;
     if dot(plane.normal, other.normal).abs() > MIN_CREASE {
         return None;
@@ -53,7 +54,7 @@ fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Opti
     let ridge = cross(plane.normal, other.normal);
     let foot = slide(position, plane.normal, plane);
     let on_ridge = slide(foot, cross(ridge, plane.normal), other);
-    let third = labels.find(|&label| label != second).map(|label| &partition.parts[label as usize].plane);
+    let third = first_of(others & !around.on(second)).map(|label| &partition.parts[label as usize].plane);
     let pin = |position: Vec3, reach: f64| {
         (norm(sub(position, foot)) <= reach * spacing).then_some(Pin { position, spacing })
     };
@@ -63,8 +64,8 @@ fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Opti
 /// How much sparser a surface's own sites are than those around them, which on a thin thing include its back.
 fn thinning(sites: &Sites, partition: &Partition, members: &[(u32, u32)]) -> f64 {
     let own_share = |&(site, _): &(u32, u32)| {
-        let is_own = |&&other: &&u32| partition.labels[other as usize] == partition.labels[site as usize];
-        sites.neighbours(site).iter().filter(is_own).count() as f64 / NEIGHBOURS as f64
+        let own = sites.labels_around(site, &partition.labels).on(partition.labels[site as usize]);
+        f64::from(own.count_ones()) / NEIGHBOURS as f64
     };
     let share = median(members.iter().step_by(members.len() / JUDGED_SITES + 1).map(own_share));
     // A thing has two sides.

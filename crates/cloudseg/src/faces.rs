@@ -179,12 +179,9 @@ impl Graph for Faces {
         self.area(node)
     }
 
-    /// These four weighted points have exactly the moments of the whole triangle.
     #[inline(always)]
     fn moments(&self, node: u32) -> Moments {
-        let ([a, b, c], share) = (self.vertices(node), self.area(node) / 12.0);
-        let corners = Moments::point(a, share) + Moments::point(b, share) + Moments::point(c, share);
-        corners + Moments::point(scale(add(add(a, b), c), 1.0 / 3.0), 9.0 * share)
+        Moments::triangle(self.vertices(node), self.area(node))
     }
 
     #[inline(always)]

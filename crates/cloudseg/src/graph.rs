@@ -1,8 +1,12 @@
 //! What segmenting needs to know of a mesh's triangles or a cloud's sites.
 
+pub(crate) use planefit::ranks;
 use planefit::vec3::{Vec3, dot, widen};
 use planefit::{Fit, Moments};
 use rayon::prelude::*;
+use wide::u32x4;
+
+use crate::tuning::NEIGHBOURS;
 
 /// The label of a node that is on no part.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -18,6 +22,28 @@ pub(crate) struct Local {
     pub roughness: f32,
     /// The distance between nodes.
     pub spacing: f32,
+}
+
+/// The labels of a node's neighbours, to be compared all at once.
+#[derive(Clone, Copy)]
+pub(crate) struct Around {
+    labels: [u32x4; NEIGHBOURS / 4],
+    count: usize,
+}
+
+impl Around {
+    /// A bit for the rank of each neighbour.
+    #[inline(always)]
+    pub fn all(&self) -> u32 {
+        (1 << self.count) - 1
+    }
+
+    /// The bits of those that have a label.
+    #[inline(always)]
+    pub fn on(&self, label: u32) -> u32 {
+        let bits = |four: usize| self.labels[four].simd_eq(u32x4::splat(label)).to_bitmask() << (4 * four);
+        (0..self.count.div_ceil(4)).fold(0, |all, four| all | bits(four)) & self.all()
+    }
 }
 
 /// Small pieces of surface, and which of them are neighbours.
@@ -50,6 +76,14 @@ pub(crate) trait Graph: Sync {
         self.neighbours(node).iter().rev().fold(0, |mask, &other| 2 * mask + u32::from(passes(other)))
     }
 
+    #[inline(always)]
+    fn labels_around(&self, node: u32, labels: &[u32]) -> Around {
+        let neighbours = self.neighbours(node);
+        let label = |rank: usize| neighbours.get(rank).map_or(NONE, |&other| labels[other as usize]);
+        let four = |first: usize| u32x4::new([label(first), label(first + 1), label(first + 2), label(first + 3)]);
+        Around { labels: [four(0), four(4), four(8)], count: neighbours.len() }
+    }
+
     /// The cosine between two normals. Those of a cloud have no sign.
     #[inline(always)]
     fn similarity(a: Vec3, b: Vec3) -> f64 {
@@ -61,14 +95,4 @@ pub(crate) trait Graph: Sync {
     fn agreement(&self, node: u32, plane: &Fit) -> f64 {
         Self::similarity(widen(self.locals()[node as usize].normal), plane.normal)
     }
-}
-
-/// The places of the bits that are set, lowest first.
-#[inline(always)]
-pub(crate) fn ranks(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let rank = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        rank
-    })
 }

@@ -4,24 +4,27 @@ use planefit::Fit;
 use planefit::vec3::widen;
 
 use crate::blocks::Block;
-use crate::graph::{Graph, ranks};
+use crate::graph::Graph;
 use crate::partition::{Part, is_sharp};
-use crate::tuning::{AGREES, MIN_NODES, MIN_WIDTH, REFIT_GAIN, TOLERANCE, WIDE_FACE};
+use crate::tuning::{AGREES, BATCH_SHARE, NEIGHBOURS, MIN_NODES, MIN_WIDTH, REFIT_GAIN, TOLERANCE, WIDE_FACE};
 
 /// The bits of a roughness that do not count. Coarse classes leave the seeds in spatial order, which suits the cache,
 /// and rounding seldom changes one.
 const FINE_BITS: u32 = 21;
 const CLASSES: usize = (1f32.to_bits() >> FINE_BITS) as usize;
+/// The most nodes whose neighbours are tested together, and room for those.
+const BATCH: usize = 64;
+const REACHED: usize = (BATCH * NEIGHBOURS + 1).next_power_of_two();
 
 /// Adds parts among the nodes that have none.
 pub(crate) fn grow<G: Graph>(graph: &G, block: &mut Block<'_>) {
     let mut tried = vec![false; block.nodes().len()];
-    let mut members = Vec::new();
+    let (mut members, mut reached) = (Vec::new(), [0; REACHED]);
     for seed in seeds(graph, block) {
         if !block.is_free(seed) || tried[block.place(seed)] {
             continue;
         }
-        match spread(graph, block, seed, &mut members).filter(|part| part.plane.width > part.noise) {
+        match spread(graph, block, seed, &mut members, &mut reached).filter(|part| part.plane.width > part.noise) {
             Some(part) => block.add(part),
             None => members.iter().for_each(|&node| {
                 block.release(node);
@@ -33,18 +36,19 @@ pub(crate) fn grow<G: Graph>(graph: &G, block: &mut Block<'_>) {
 
 /// The free nodes that may start a part, smoothest first.
 fn seeds(graph: &impl Graph, block: &Block<'_>) -> Vec<u32> {
-    let mut classes = vec![Vec::new(); CLASSES];
-    for node in block.nodes().filter(|&node| block.is_free(node)) {
-        let class = graph.locals()[node as usize].roughness.to_bits() >> FINE_BITS;
-        if let Some(class) = classes.get_mut(class as usize) {
-            class.push(node);
-        }
+    let class = |node: u32| (graph.locals()[node as usize].roughness.to_bits() >> FINE_BITS) as usize;
+    let (mut seeds, mut count) = (vec![0; block.nodes().len()], 0);
+    for node in block.nodes() {
+        seeds[count] = node;
+        count += usize::from(block.is_free(node) & (class(node) < CLASSES));
     }
+    let mut classes = vec![Vec::new(); CLASSES];
+    seeds[..count].iter().for_each(|&node| classes[class(node)].push(node));
     classes.concat()
 }
 
 /// Grows one part breadth first, refitting its plane each time that it has gained a quarter. None if it stays too small.
-fn spread<G: Graph>(graph: &G, block: &mut Block<'_>, seed: u32, members: &mut Vec<u32>) -> Option<Part> {
+fn spread<G: Graph>(graph: &G, block: &mut Block<'_>, seed: u32, members: &mut Vec<u32>, reached: &mut [u32; REACHED]) -> Option<Part> {
     let locals = graph.locals();
     let local = locals[seed as usize];
     let mut plane = Fit { centre: graph.position(seed), normal: widen(local.normal), ..Fit::default() };
@@ -53,24 +57,33 @@ fn spread<G: Graph>(graph: &G, block: &mut Block<'_>, seed: u32, members: &mut V
     members.clear();
     members.push(seed);
     block.take(seed);
-    while let Some(&node) = members.get(next) {
-        next += 1;
-        let tolerance = block.max_distance.unwrap_or(TOLERANCE * noise);
-        // Where a site's neighbourhood is not flat its normal says nothing, and a sharp plane can do without.
-        let sharp = !G::FACES && is_sharp(tolerance, TOLERANCE * f64::from(local.spacing));
-        for rank in ranks(graph.which(node, |other| block.is_free(other))) {
-            let other = graph.neighbours(node)[rank];
-            let there = &locals[other as usize];
-            let agrees = (graph.agreement(other, &plane) >= AGREES) | (sharp & (there.roughness >= 1.0));
-            // Two triangles may share more than one edge.
-            if agrees & (graph.distance(other, &plane) <= tolerance) && (!G::FACES || block.is_free(other)) {
-                block.take(other);
-                members.push(other);
-                moments += graph.moments(other);
-                total_noise += f64::from(there.noise);
-                total_spacing += f64::from(there.spacing);
+    while next < members.len() {
+        // These loops always write and only sometimes advance, since no branch could foresee which nodes join.
+        let (batch, mut count) = ((members.len() / BATCH_SHARE + 1).min(BATCH).min(members.len() - next), 0);
+        for &node in &members[next..next + batch] {
+            for &other in graph.neighbours(node) {
+                reached[count % REACHED] = other;
+                count += usize::from(block.claim(other));
             }
         }
+        next += batch;
+        let (tolerance, mut joined) = (block.max_distance.unwrap_or(TOLERANCE * noise), 0);
+        // Where a site's neighbourhood is not flat its normal says nothing, and a sharp plane can do without.
+        let sharp = !G::FACES && is_sharp(tolerance, TOLERANCE * f64::from(local.spacing));
+        for at in 0..count {
+            let node = reached[at];
+            let agrees = (graph.agreement(node, &plane) >= AGREES) | (sharp & (locals[node as usize].roughness >= 1.0));
+            let joins = agrees & (graph.distance(node, &plane) <= tolerance);
+            block.keep_if(node, joins);
+            reached[joined % REACHED] = node;
+            joined += usize::from(joins);
+        }
+        for &node in &reached[..joined] {
+            moments += graph.moments(node);
+            total_noise += f64::from(locals[node as usize].noise);
+            total_spacing += f64::from(locals[node as usize].spacing);
+        }
+        members.extend_from_slice(&reached[..joined]);
         if members.len() >= refit_at {
             refit_at = members.len() + members.len() / REFIT_GAIN;
             noise = total_noise / members.len() as f64;

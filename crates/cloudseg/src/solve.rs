@@ -44,22 +44,22 @@ pub(crate) fn solve<G: Graph>(
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
     let simplify = |pieces: &mut Partition| {
-        let (mut touching, outside) = contacts(graph, &pieces.labels);
+        let (mut touching, touches) = contacts(graph, &pieces.labels);
         merge::<G>(pieces, &mut touching);
         dissolve(graph, pieces, &touching);
         touching.retain(|contact| contact.parts.iter().all(|&part| pieces.parts[part].count > 0));
-        (touching, outside)
+        (touching, touches)
     };
     for round in 0..ROUNDS {
         add_parts(graph, &mut pieces, |block| grow(graph, block));
         if round > 0 {
             seek(&mut pieces);
         }
-        let (_, outside) = simplify(&mut pieces);
-        let before = settle(graph, &mut pieces, &outside);
+        let (_, touches) = simplify(&mut pieces);
+        let before = settle(graph, &mut pieces, &touches);
         pieces.refit(graph, &before, pieces.parts.len());
     }
-    let (mut touching, outside) = simplify(&mut pieces);
+    let (mut touching, touches) = simplify(&mut pieces);
     let bent = curved(graph, &pieces, &touching);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };
     let curved = pieces.remove(&bent);
@@ -77,7 +77,7 @@ pub(crate) fn solve<G: Graph>(
 
     // Real errors have longer tails than normal ones, and would leave pinholes. No plane grows any more.
     pieces.sigmas = LAST_TOLERANCE;
-    settle(graph, &mut pieces, &outside);
+    settle(graph, &mut pieces, &touches);
     let before = std::mem::replace(&mut surfaces.labels, pieces.labels.clone());
     surfaces.relabel(|piece| owners[piece as usize]);
     tongues::trim(graph, &mut surfaces, &on_curves);

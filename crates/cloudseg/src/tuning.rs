@@ -222,6 +222,8 @@ pub(crate) const MIN_NODES: usize = 6;
 pub(crate) const WIDE_FACE: f64 = 5.0;
 /// A growing plane is fitted again when it has gained one node in this many. Chosen for its cost.
 pub(crate) const REFIT_GAIN: usize = 4;
+/// Between two looks at its size it spreads from one node in this many. Derived: half of that gain.
+pub(crate) const BATCH_SHARE: usize = 8;
 /// A part has a normal of its own from this width on, in σ. By trial on clouds.
 pub(crate) const MIN_WIDTH: f64 = 2.0;
 /// The most nodes of a block. Chosen for its cost: a block fits the cache, and a scan of a street has several.

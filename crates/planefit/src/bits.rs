@@ -2,6 +2,16 @@
 
 use std::ops::Range;
 
+/// The places of the bits that are set, lowest first.
+#[inline(always)]
+pub fn ranks(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let rank = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        rank
+    })
+}
+
 /// A bit for each index. It remembers which words it touched, so emptying it costs what filling
 /// it did, however large the mesh.
 #[derive(Debug, Clone, Default)]

@@ -48,4 +48,7 @@ pub use tree::Tree;
 #[cfg(feature = "rayon")]
 pub use vectors::{Points, Vectors};
 #[doc(hidden)]
-pub use {bits::Bits, pool::Pool};
+pub use {
+    bits::{Bits, ranks},
+    pool::Pool,
+};

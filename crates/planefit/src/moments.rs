@@ -49,6 +49,16 @@ impl Moments {
         Self { weight, first, squares: [a * x, b * y, c * z], products: [a * y, b * z, c * x] }
     }
 
+    /// The integrals over a triangle of this area.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn triangle([a, b, c]: [Vec3; 3], area: f64) -> Self {
+        let (sum, share) = (add(add(a, b), c), area * (1.0 / 12.0));
+        let all = Self::point(a, 1.0) + Self::point(b, 1.0) + Self::point(c, 1.0) + Self::point(sum, 1.0);
+        let (squares, products) = (scale(all.squares, share), scale(all.products, share));
+        Self { weight: area, first: scale(sum, 4.0 * share), squares, products }
+    }
+
     /// The sums of points that weigh 1 each.
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         points.into_iter().fold(Self::default(), |sum, point| sum + Self::point(point, 1.0))

@@ -42,6 +42,18 @@ pub fn levels() -> Vec<Arch> {
     [Arch::Scalar].into_iter().chain(vector.into_iter().flatten()).collect()
 }
 
+/// The greater of two values, or the second if either is NaN. Unlike `max`, it is one instruction.
+#[inline(always)]
+pub fn larger<T: PartialOrd>(a: T, b: T) -> T {
+    if a > b { a } else { b }
+}
+
+/// The lesser, likewise.
+#[inline(always)]
+pub fn smaller<T: PartialOrd>(a: T, b: T) -> T {
+    if a < b { a } else { b }
+}
+
 /// The nearest integer to a value under 2²². Unlike a cast, it vectorises.
 #[inline(always)]
 pub fn round(value: f32) -> i32 {

@@ -1,140 +1,239 @@
 //! Boxes over points in Z-order, and the points nearest to one.
 
 mod packets;
+mod shortlist;
+
+use pulp::Simd;
+use rayon::prelude::*;
+use wide::i32x4;
+
+use crate::bits::ranks;
+use crate::simd::{larger, smaller};
+use crate::zorder;
 
 /// The most points in a leaf.
 const LEAF: usize = 16;
-/// The fewest points of a subtree that is built as two tasks.
-const FORK: usize = 1 << 15;
+/// The children of a node, which are tested together.
+const FAN: usize = 16;
+/// The most points whose leaves one task makes.
+const TASK: usize = 1 << 13;
+/// The levels over 2³² leaves.
+const LEVELS: usize = 8;
 
 type Point = [f32; 3];
 
-#[derive(Debug, Clone, Copy, Default)]
-struct Node {
+#[derive(Debug, Clone, Copy)]
+struct Bounds {
     low: Point,
     high: Point,
-    start: u32,
-    end: u32,
-    /// How many nodes later the second child stands, or 0 in a leaf. The first child follows its parent.
-    second: u32,
-    /// The axis along which the children lie apart.
-    axis: u32,
 }
 
-/// Bounding boxes over the octree cells that the codes imply, halved one axis at a time.
+/// The boxes of a node's children, each in its lane.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
+struct Node {
+    low: [[f32; FAN]; 3],
+    high: [[f32; FAN]; 3],
+}
+
+/// Bounding boxes over the octree cells that the codes imply, and over runs of those.
 #[derive(Debug)]
 pub struct Tree<'a> {
     points: &'a [Point],
-    nodes: Vec<Node>,
+    codes: &'a [u64],
+    /// Where each leaf starts, and where the last ends.
+    starts: Vec<u32>,
+    /// Leaves first. Lane `l` of node `n` is the box of node `FAN * n + l` one level down.
+    levels: Vec<Vec<Node>>,
+}
+
+/// What a walk through the tree looks for.
+trait Seeker {
+    /// A bit for each child that may hold something, by a test of all at once.
+    fn shortlist(&self, node: &Node) -> u32;
+    /// Whether one child still may.
+    fn wants(&self, child: Bounds) -> bool;
+    /// Takes the leaves that `chosen` marks among the children of a node. The first of those has the number `first`.
+    fn take(&mut self, node: &Node, first: usize, chosen: u32);
 }
 
 impl<'a> Tree<'a> {
     /// `codes` are the points' Z-order codes, ascending and distinct.
-    pub fn new(points: &'a [Point], codes: &[u64]) -> Self {
-        let mut nodes = Vec::with_capacity(points.len() / 5);
-        build(points, codes, 0, &mut nodes);
-        Self { points, nodes }
+    pub fn new(points: &'a [Point], codes: &'a [u64]) -> Self {
+        let tasks = zorder::cut(codes, |&code| code, TASK);
+        let leaves = |ends: &[u32]| {
+            let mut starts = zorder::cut(&codes[ends[0] as usize..ends[1] as usize], |&code| code, LEAF);
+            starts.pop();
+            starts.iter_mut().for_each(|start| *start += ends[0]);
+            starts
+        };
+        let mut starts = tasks.par_windows(2).map(leaves).collect::<Vec<_>>().concat();
+        starts.push(points.len() as u32);
+
+        let leaf = |leaf: usize| Bounds::of(&points[starts[leaf] as usize..starts[leaf + 1] as usize]);
+        let mut levels = vec![level(if points.is_empty() { 0 } else { starts.len() - 1 }, leaf)];
+        while let Some(below) = levels.last().filter(|below| below.len() > 1) {
+            levels.push(level(below.len(), |node| below[node].bounds()));
+        }
+        Self { points, codes, starts, levels }
     }
 
     /// The `count` points nearest to one, itself included, nearest first.
     pub fn around(&self, index: usize, count: usize) -> Vec<Point> {
         let (target, count) = (self.points[index], count.min(self.points.len()));
-        let key = |other: u32| {
-            let point = self.points[other as usize];
-            u64::from(gap(point, point, target).to_bits()) << 32 | u64::from(other)
-        };
-        let (mut keys, mut stack, mut bound) = (Vec::with_capacity(2 * count + LEAF), vec![0], u64::MAX);
-        while let Some(at) = stack.pop().filter(|_| count > 0) {
-            let node = &self.nodes[at];
-            if u64::from(node.gap(target).to_bits()) << 32 > bound {
+        if count == 0 {
+            return Vec::new();
+        }
+        let leaf = self.leaf_of(index.saturating_sub(count) as u32)..self.leaf_of((index + count) as u32) + 1;
+        let mut ball = Ball { tree: self, target, count, keys: Vec::with_capacity(4 * count), bound: u64::MAX };
+        ball.read(leaf.clone());
+        ball.trim();
+        self.walk(self.leaf_of(index as u32), leaf, &mut ball);
+        ball.trim();
+        ball.keys.sort_unstable();
+        ball.keys.iter().map(|&key| self.points[key as u32 as usize]).collect()
+    }
+
+    /// The leaf of a point, or the last.
+    #[inline(always)]
+    fn leaf_of(&self, point: u32) -> usize {
+        self.starts[1..self.starts.len() - 1].partition_point(|&start| start <= point)
+    }
+
+    /// Offers all leaves but the `known` ones, from the leaf `home` outwards.
+    #[inline(always)]
+    fn walk(&self, home: usize, known: std::ops::Range<usize>, seeker: &mut impl Seeker) {
+        // At each level, the open node and its children that are left.
+        let (mut open, mut level, mut highest) = ([(0, 0u32); LEVELS], 0, 0);
+        open[0].0 = home / FAN;
+        loop {
+            let (at, left) = &mut open[level];
+            let node = &self.levels[level][*at];
+            if level == 0 {
+                let before = |leaf: usize| (1 << leaf.saturating_sub(FAN * *at).min(FAN)) - 1;
+                let unknown = (before(known.start) | !before(known.end)) & before(self.starts.len() - 1);
+                seeker.take(node, FAN * *at, seeker.shortlist(node) & unknown);
+            } else if *left != 0 {
+                let lane = left.trailing_zeros() as usize;
+                *left &= *left - 1;
+                let child = FAN * *at + lane;
+                if let Some(below) = self.levels[level - 1].get(child).filter(|_| seeker.wants(node.child(lane))) {
+                    level -= 1;
+                    open[level] = (child, if level > 0 { seeker.shortlist(below) } else { 0 });
+                }
                 continue;
             }
-            if node.second != 0 {
-                stack.extend(self.nearer_last(at, target));
-                continue;
-            }
-            keys.extend((node.start..node.end).map(key).filter(|&key| key < bound));
-            // The first bound comes as early as it can, and later ones when they are worth their cost.
-            if keys.len() >= if bound == u64::MAX { count } else { 2 * count } {
-                bound = *keys.select_nth_unstable(count - 1).1;
-                keys.truncate(count);
+            let done = open[level].0;
+            level += 1;
+            if level > highest {
+                let Some(nodes) = self.levels.get(level) else { return };
+                open[level] = (done / FAN, seeker.shortlist(&nodes[done / FAN]) & !(1 << (done % FAN)));
+                highest = level;
             }
         }
-        if keys.len() > count {
-            keys.select_nth_unstable(count);
-            keys.truncate(count);
+    }
+}
+
+/// The nodes over so many boxes.
+fn level(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> Vec<Node> {
+    let node = |at: usize| {
+        let mut node = Node { low: [[f32::MAX; FAN]; 3], high: [[f32::MIN; FAN]; 3] };
+        for (lane, child) in (0..FAN).zip(FAN * at..count) {
+            let Bounds { low, high } = bounds(child);
+            (0..3).for_each(|axis| (node.low[axis][lane], node.high[axis][lane]) = (low[axis], high[axis]));
         }
-        keys.sort_unstable();
-        keys.iter().map(|&key| self.points[key as u32 as usize]).collect()
+        node
+    };
+    (0..count.div_ceil(FAN)).into_par_iter().with_min_len(32).map(node).collect()
+}
+
+/// The search for the points nearest to one.
+struct Ball<'a> {
+    tree: &'a Tree<'a>,
+    target: Point,
+    count: usize,
+    /// A squared distance over the number of its point.
+    keys: Vec<u64>,
+    bound: u64,
+}
+
+impl Ball<'_> {
+    fn read(&mut self, leaves: std::ops::Range<usize>) {
+        let (span, mut len) = (self.tree.starts[leaves.start]..self.tree.starts[leaves.end], self.keys.len());
+        self.keys.resize(len + span.len(), 0);
+        for (number, point) in span.clone().zip(&self.tree.points[span.start as usize..]) {
+            let offset = crate::vec3::sub(*point, self.target);
+            self.keys[len] = u64::from(crate::vec3::dot(offset, offset).to_bits()) << 32 | u64::from(number);
+            len += usize::from(self.keys[len] < self.bound);
+        }
+        self.keys.truncate(len);
     }
 
+    fn trim(&mut self) {
+        self.bound = *self.keys.select_nth_unstable(self.count - 1).1;
+        self.keys.truncate(self.count);
+    }
+}
+
+impl Seeker for Ball<'_> {
+    fn shortlist(&self, node: &Node) -> u32 {
+        node.within(pulp::Scalar128b, Bounds { low: self.target, high: self.target }, (self.bound >> 32) as u32)
+    }
+
+    fn wants(&self, _: Bounds) -> bool {
+        true
+    }
+
+    fn take(&mut self, _: &Node, first: usize, chosen: u32) {
+        ranks(chosen).for_each(|lane| self.read(first + lane..first + lane + 1));
+        if self.keys.len() >= 2 * self.count {
+            self.trim();
+        }
+    }
+}
+
+impl Bounds {
     #[inline(always)]
-    fn children(&self, at: usize) -> [usize; 2] {
-        [at + 1, at + self.nodes[at].second as usize]
+    fn of(points: &[Point]) -> Self {
+        let mut bounds = Self { low: [f32::MAX; 3], high: [f32::MIN; 3] };
+        for point in points {
+            for (axis, &value) in point.iter().enumerate() {
+                bounds.low[axis] = smaller(value, bounds.low[axis]);
+                bounds.high[axis] = larger(value, bounds.high[axis]);
+            }
+        }
+        bounds
     }
-
-    #[inline(always)]
-    fn nearer_last(&self, at: usize, target: Point) -> [usize; 2] {
-        let [first, second] = self.children(at);
-        let axis = (self.nodes[at].axis as usize).min(2);
-        if target[axis] <= self.nodes[first].high[axis] { [second, first] } else { [first, second] }
-    }
-}
-
-/// Appends the subtree of these points, the first of which has the number `start`, and returns its root.
-fn build(points: &[Point], codes: &[u64], start: usize, nodes: &mut Vec<Node>) -> Node {
-    let (at, count) = (nodes.len(), points.len());
-    let (start, end) = (start as u32, (start + count) as u32);
-    let mut node = Node { low: [f32::MAX; 3], high: [f32::MIN; 3], start, end, second: 0, axis: 0 };
-    nodes.push(node);
-    if count <= LEAF {
-        points.iter().for_each(|&point| node.cover(point, point));
-    } else {
-        let bit = (codes[0] ^ codes[count - 1]).ilog2();
-        let middle = codes.partition_point(|code| code >> bit & 1 == 0);
-        node.axis = bit % 3;
-        let first = |nodes: &mut _| build(&points[..middle], &codes[..middle], start as usize, nodes);
-        let second = |nodes: &mut _| build(&points[middle..], &codes[middle..], start as usize + middle, nodes);
-        let children = if count < FORK {
-            let first = first(nodes);
-            node.second = (nodes.len() - at) as u32;
-            [first, second(nodes)]
-        } else {
-            let mut later = Vec::with_capacity((count - middle) / 5);
-            let children = rayon::join(|| first(nodes), || second(&mut later));
-            node.second = (nodes.len() - at) as u32;
-            nodes.append(&mut later);
-            children.into()
-        };
-        children.iter().for_each(|child| node.cover(child.low, child.high));
-    }
-    nodes[at] = node;
-    node
-}
-
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-/// The squared distance from a point to a box.
-#[inline(always)]
-fn gap(low: Point, high: Point, target: Point) -> f32 {
-    let along = |axis: usize| larger(larger(low[axis] - target[axis], target[axis] - high[axis]), 0.0);
-    along(0) * along(0) + along(1) * along(1) + along(2) * along(2)
 }
 
 impl Node {
-    #[inline(always)]
-    fn cover(&mut self, low: Point, high: Point) {
-        for axis in 0..3 {
-            self.low[axis] = if low[axis] < self.low[axis] { low[axis] } else { self.low[axis] };
-            self.high[axis] = larger(high[axis], self.high[axis]);
+    fn bounds(&self) -> Bounds {
+        Bounds {
+            low: self.low.map(|lanes| lanes.into_iter().fold(f32::MAX, smaller)),
+            high: self.high.map(|lanes| lanes.into_iter().fold(f32::MIN, larger)),
         }
     }
 
     #[inline(always)]
-    fn gap(&self, target: Point) -> f32 {
-        gap(self.low, self.high, target)
+    fn child(&self, lane: usize) -> Bounds {
+        let (lane, low, high) = (lane % FAN, &self.low, &self.high);
+        Bounds { low: [low[0][lane], low[1][lane], low[2][lane]], high: [high[0][lane], high[1][lane], high[2][lane]] }
+    }
+
+    /// A bit for each child whose squared distance from a box is, in its bits, no more than `limit`.
+    #[inline(always)]
+    fn within<S: Simd>(&self, simd: S, bounds: Bounds, limit: u32) -> u32 {
+        let mut squares = [0.0; FAN];
+        for (part, square) in S::as_mut_simd_f32s(&mut squares).0.iter_mut().enumerate() {
+            for axis in 0..3 {
+                let before = simd.sub_f32s(S::as_simd_f32s(&self.low[axis]).0[part], simd.splat_f32s(bounds.high[axis]));
+                let after = simd.sub_f32s(simd.splat_f32s(bounds.low[axis]), S::as_simd_f32s(&self.high[axis]).0[part]);
+                let gap = simd.max_f32s(simd.max_f32s(before, after), simd.splat_f32s(0.0));
+                *square = simd.add_f32s(*square, simd.mul_f32s(gap, gap));
+            }
+        }
+        let (limit, squares): (_, [i32x4; FAN / 4]) = (i32x4::splat(limit as i32), pulp::bytemuck::cast(squares));
+        let beyond = |quarter: usize| (limit - squares[quarter]).to_bitmask() << (4 * quarter);
+        !(beyond(0) | beyond(1) | beyond(2) | beyond(3)) & ((1 << FAN) - 1)
     }
 }

@@ -28,6 +28,25 @@ pub fn code_3d(place: [u32; 3]) -> u64 {
     spread(place[0]) | spread(place[1]) << 1 | spread(place[2]) << 2
 }
 
+/// Cuts items with ascending codes into the largest cells that hold no more than `most`, or only one code.
+/// Cells are halved one axis at a time. Returns where each starts, and where the last ends.
+pub fn cut<T>(items: &[T], code: impl Fn(&T) -> u64, most: usize) -> Vec<u32> {
+    let (mut starts, mut ends, mut start) = (Vec::with_capacity(2 * items.len() / most + 2), vec![items.len()], 0);
+    starts.push(0);
+    while let Some(&end) = ends.last() {
+        let differing = if end - start <= most { 0 } else { code(&items[start]) ^ code(&items[end - 1]) };
+        match differing.checked_ilog2() {
+            Some(bit) => ends.push(start + items[start..end].partition_point(|item| code(item) >> bit & 1 == 0)),
+            None => {
+                starts.push(end as u32);
+                start = end;
+                ends.pop();
+            }
+        }
+    }
+    starts
+}
+
 /// Puts the numbers under `count` in the order of their codes, and equal ones in their own. Returns the codes too.
 #[cfg(feature = "rayon")]
 pub fn sorted(count: usize, code: impl Fn(usize) -> u64 + Sync + Send) -> (Vec<u64>, Vec<u32>) {

@@ -1,228 +1,264 @@
 //! The nearest neighbours of many points. A *packet* of points that lie together searches as one, a point to a lane.
 
 use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
 
-use super::{LEAF, Node, Point, Tree};
-use crate::simd;
+use super::shortlist::{BATCH, KEPT, merged};
+use super::{Bounds, FAN, LEAF, Node, Point, Seeker, Tree};
+use crate::bits::ranks;
+use crate::buffer::split_by_lengths;
+use crate::{simd, zorder};
 
-/// The points of a packet. With AVX2, their keys just fit the registers.
-const LANES: usize = 8;
-/// The most targets in a subtree that is cut into packets.
+/// The points of a packet. Narrower vectors take it in parts, and so break ties alike.
+const LANES: usize = 16;
+/// The most targets in an octree cell that is cut into packets.
 const GROUP: usize = 3 * LANES;
-/// The fewest targets that are searched as two tasks.
-const FORK: usize = 1024;
-/// The most leaves that a packet reads.
-const VISITS: usize = 128;
-/// The low bits of a key, which name the visit and the point in its leaf. The rest are the squared distance's, so
+/// The most targets of a task.
+const TASK: usize = 2048;
+/// The low bits of a key, which name a point among those that a packet has met. The rest are the squared distance's, so
 /// keys order by distance.
-const SLOT: u32 = (VISITS * LEAF - 1) as u32;
-/// A path through the tree has a node for each bit of a code, at most.
-const DEPTH: usize = 66;
+const SLOT: u32 = 2047;
+/// Keys from this one on are of no neighbour.
+const MISSING: u32 = f32::INFINITY.to_bits() - 1 - SLOT;
+/// The most points that wait to be sorted in.
+const WAITING: usize = (FAN + 1) * LEAF + BATCH;
 
 type Keys = [u32; LANES];
 
-/// The subtrees that are left to search, the nearest last.
-#[derive(Clone, Copy)]
-struct Stack {
-    nodes: [u32; DEPTH],
-    len: usize,
-}
-
-/// The search for some targets under the node `home`.
-struct Search<'a, const K: usize> {
-    tree: &'a Tree<'a>,
-    home: usize,
-    /// The siblings on the way to it.
-    passed: &'a Stack,
-    targets: &'a [u32],
-    found: &'a mut [[u32; K]],
-}
-
-impl Stack {
-    const EMPTY: Self = Self { nodes: [0; DEPTH], len: 0 };
-
-    /// Which boxes are near cannot be foreseen, so this has no branch.
-    #[inline(always)]
-    fn push_if(&mut self, wanted: bool, node: usize) {
-        self.nodes[self.len] = node as u32;
-        self.len += usize::from(wanted);
-    }
-}
-
 impl Tree<'_> {
-    /// For each of the points `targets`, which ascend, the `K` others nearest to it, nearest first.
+    /// For each of the points `targets`, which ascend, the twelve others nearest to it, nearest first.
     /// The point itself fills in if there are too few.
-    pub fn neighbours<const K: usize>(&self, targets: &[u32]) -> Vec<[u32; K]> {
+    pub fn neighbours(&self, targets: &[u32]) -> Vec<[u32; KEPT]> {
         self.neighbours_at(simd::arch(), targets)
     }
 
     /// The same at one instruction level. Every level finds the same.
-    pub fn neighbours_at<const K: usize>(&self, level: Arch, targets: &[u32]) -> Vec<[u32; K]> {
-        let mut found = vec![[0; K]; targets.len()];
-        self.descend(level, 0, &mut { Stack::EMPTY }, targets, &mut found);
+    pub fn neighbours_at(&self, level: Arch, targets: &[u32]) -> Vec<[u32; KEPT]> {
+        let mut found = vec![[0; KEPT]; targets.len()];
+        let starts = zorder::cut(targets, |&target| self.codes[target as usize], TASK);
+        let shares = split_by_lengths(&mut found, starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
+        shares.into_par_iter().zip(&starts).with_max_len(1).for_each(|(found, &start)| {
+            level.dispatch(Search { tree: self, targets: &targets[start as usize..][..found.len()], found });
+        });
         found
-    }
-
-    fn descend<const K: usize>(
-        &self,
-        level: Arch,
-        at: usize,
-        passed: &mut Stack,
-        targets: &[u32],
-        found: &mut [[u32; K]],
-    ) {
-        if targets.len() <= GROUP {
-            let search = Search { tree: self, home: at, passed, targets, found };
-            return match level {
-                // Wider packets would break ties in another order.
-                #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-                Arch::V4(wide) => Arch::V3(*wide).dispatch(search),
-                _ => level.dispatch(search),
-            };
-        }
-        let [first, second] = self.children(at);
-        let middle = targets.partition_point(|&target| target < self.nodes[first].end);
-        let (early, late) = found.split_at_mut(middle);
-        let half = |own, other, passed: &mut Stack, targets, found: &mut _| {
-            passed.push_if(true, other);
-            self.descend(level, own, passed, targets, found);
-            passed.len -= 1;
-        };
-        if targets.len() < FORK {
-            half(first, second, passed, &targets[..middle], early);
-            half(second, first, passed, &targets[middle..], late);
-        } else {
-            let mut copy = *passed;
-            rayon::join(
-                || half(first, second, passed, &targets[..middle], early),
-                || half(second, first, &mut copy, &targets[middle..], late),
-            );
-        }
     }
 }
 
-impl<const K: usize> WithSimd for Search<'_, K> {
+struct Search<'a> {
+    tree: &'a Tree<'a>,
+    targets: &'a [u32],
+    found: &'a mut [[u32; KEPT]],
+}
+
+impl WithSimd for Search<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (mut done, mut starts, mut alone_until) = (0, [0; VISITS], 0);
-        while done < self.targets.len() {
-            let left = self.targets.len() - done;
-            let size = if done < alone_until { 1 } else { left.div_ceil(left.div_ceil(LANES)) };
-            let targets = &self.targets[done..done + size];
-            let (best, complete) = self.keys(simd, targets, &mut starts);
-            // Points that lie far apart may need more visits together than there are slots for.
-            if !complete && size > 1 {
-                alone_until = done + size;
-                continue;
-            }
-            for (lane, (found, &target)) in self.found[done..].iter_mut().zip(targets).enumerate() {
-                for (found, keys) in found.iter_mut().zip(&best) {
-                    let slot = keys[lane] & SLOT;
-                    let neighbour = starts[slot as usize / LEAF] + slot % LEAF as u32;
-                    *found = if keys[lane] >= !SLOT { target } else { neighbour };
+        let (Self { tree, targets, found }, mut done) = (self, 0);
+        let mut packet = Packet::new(simd, tree);
+        for end in zorder::cut(targets, |&target| tree.codes[target as usize], GROUP) {
+            while done < end as usize {
+                let left = end as usize - done;
+                let mut own = &targets[done..][..left.div_ceil(left.div_ceil(LANES))];
+                // Targets that lie far apart have nothing to share.
+                while own[own.len() - 1] - own[0] > (FAN * LEAF) as u32 {
+                    own = &own[..own.len() / 2];
                 }
-            }
-            done += size;
-        }
-    }
-}
-
-impl<const K: usize> Search<'_, K> {
-    /// The keys of each lane's `K` nearest points, and whether every leaf that could matter was read.
-    /// `starts` gets the first point of each that was.
-    #[inline(always)]
-    fn keys<S: Simd>(&self, simd: S, targets: &[u32], starts: &mut [u32; VISITS]) -> ([Keys; K], bool) {
-        let (tree, mut packet) = (self.tree, Packet { simd, axes: [[0.0; LANES]; 3] });
-        for lane in 0..LANES {
-            let [x, y, z] = &mut packet.axes;
-            [x[lane], y[lane], z[lane]] = tree.points[targets[lane.min(targets.len() - 1)] as usize];
-        }
-        let middle = tree.points[targets[targets.len() / 2] as usize];
-        let (mut best, mut visits) = ([[u32::MAX; LANES]; K], 0);
-        let (mut stack, mut later) = (Stack::EMPTY, &self.passed.nodes[..self.passed.len]);
-        stack.push_if(true, self.home);
-        loop {
-            if stack.len == 0 {
-                for &at in std::mem::take(&mut later) {
-                    stack.push_if(packet.may_improve(&tree.nodes[at as usize], &best[K - 1]), at as usize);
-                }
-                if stack.len == 0 {
-                    return (best, true);
-                }
-            }
-            stack.len -= 1;
-            let at = stack.nodes[stack.len] as usize;
-            let node = &tree.nodes[at];
-            if node.second != 0 {
-                for child in tree.nearer_last(at, middle) {
-                    stack.push_if(packet.may_improve(&tree.nodes[child], &best[K - 1]), child);
-                }
-            } else if packet.may_improve(node, &best[K - 1]) {
-                let Some(start) = starts.get_mut(visits) else { return (best, false) };
-                *start = node.start;
-                // Borrowing from the distance wraps a distance of 0, the target's own, round to the greatest key.
-                let mut slot = !SLOT + (visits * LEAF) as u32;
-                for &point in &tree.points[node.start as usize..node.end as usize] {
-                    packet.offer(point, slot, &mut best);
-                    slot = slot.wrapping_add(1);
-                }
-                visits += 1;
+                packet.search(own);
+                name(&packet.best, &packet.numbers, own, &mut found[done..]);
+                done += own.len();
             }
         }
     }
 }
 
-/// The coordinates of a packet's points. The vectors are explicit, since the compiler finds them only by luck.
-struct Packet<S> {
-    simd: S,
+/// Turns keys into the points' numbers. Inlined, it would be compiled to AVX-512's gathers, which are slower.
+#[inline(never)]
+fn name(best: &[Keys; KEPT], numbers: &Numbers, targets: &[u32], found: &mut [[u32; KEPT]]) {
+    for (lane, (found, &target)) in (0..LANES).zip(found.iter_mut().zip(targets)) {
+        found.iter_mut().zip(best).for_each(|(found, keys)| *found = numbers[(keys[lane] & SLOT) as usize]);
+        if best[KEPT - 1][lane] >= MISSING {
+            (0..KEPT).filter(|&rank| best[rank][lane] >= MISSING).for_each(|rank| found[rank] = target);
+        }
+    }
+}
+
+/// The point in each slot, and room for a leaf to overhang.
+type Numbers = [u32; SLOT as usize + 1 + LEAF];
+
+/// The vectors are explicit, since the compiler finds them only by luck.
+#[repr(C, align(64))]
+struct Packet<'a, S> {
     axes: [[f32; LANES]; 3],
+    best: [Keys; KEPT],
+    numbers: Numbers,
+    /// The points of the slots from `sorted` to `met`.
+    waiting: [Point; WAITING],
+    sorted: usize,
+    met: usize,
+    bounds: Bounds,
+    /// The bits of a squared distance that no lane's last neighbour exceeds.
+    reach: u32,
+    simd: S,
+    tree: &'a Tree<'a>,
 }
 
-impl<S: Simd> Packet<S> {
-    /// The keys, with no slot, of the offsets that `along` makes of each axis and the targets' coordinates.
+impl<'a, S: Simd> Packet<'a, S> {
     #[inline(always)]
-    fn keys(&self, along: impl Fn(usize, S::f32s) -> S::f32s) -> Keys {
-        let (simd, mut keys) = (self.simd, [0; LANES]);
-        for (at, key) in S::as_mut_simd_u32s(&mut keys).0.iter_mut().enumerate() {
-            let mut square = simd.splat_f32s(0.0);
-            for axis in 0..3 {
-                let offset = along(axis, S::as_simd_f32s(&self.axes[axis]).0[at]);
-                square = simd.add_f32s(square, simd.mul_f32s(offset, offset));
-            }
-            *key = simd.and_u32s(simd.transmute_u32s_f32s(square), simd.splat_u32s(!SLOT));
-        }
-        keys
+    fn new(simd: S, tree: &'a Tree<'a>) -> Self {
+        let (axes, best, bounds) = ([[0.0; LANES]; 3], [[0; LANES]; KEPT], Bounds::of(&[]));
+        let (numbers, waiting) = ([0; _], [[0.0; 3]; WAITING]);
+        Self { axes, best, numbers, waiting, sorted: 0, met: 0, bounds, reach: 0, simd, tree }
     }
 
     #[inline(always)]
-    fn may_improve(&self, node: &Node, worst: &Keys) -> bool {
-        let simd = self.simd;
-        let nearest = self.keys(
-            #[inline(always)]
-            |axis, own| {
-                let [low, high] = [simd.splat_f32s(node.low[axis]), simd.splat_f32s(node.high[axis])];
-                simd.sub_f32s(simd.min_f32s(simd.max_f32s(own, low), high), own)
-            },
-        );
-        (0..LANES).fold(false, |any, lane| any | (nearest[lane] <= worst[lane]))
+    fn search(&mut self, targets: &[u32]) {
+        let (tree, simd) = (self.tree, self.simd);
+        spread(tree.points, targets, &mut self.axes, &mut self.bounds);
+        (self.best, self.sorted, self.met) = ([[u32::MAX; LANES]; KEPT], 0, 0);
+        // The points around the targets along the curve give every lane a first bound.
+        let (first, last) = (targets[0].saturating_sub(MARGIN), targets[targets.len() - 1] + MARGIN);
+        let start = tree.leaf_of(first);
+        let mut end = start;
+        while end < tree.starts.len() - 1 && tree.starts[end] <= last {
+            if self.met - self.sorted > (FAN - 1) * LEAF {
+                self.sort_in();
+            }
+            self.meet(end);
+            end += 1;
+        }
+        self.sort_in();
+        tree.walk((start + end) / 2, start..end, self);
+        let waiting = self.met - self.sorted;
+        self.waiting[waiting..][..BATCH].fill([f32::INFINITY; 3]);
+        self.met += waiting.next_multiple_of(BATCH) - waiting;
+        self.sort_in();
+        let _ = simd;
     }
 
-    /// Sorts a point into every lane at once.
+    /// Lets a leaf's points wait. Copying a whole leaf's length spares a branch.
     #[inline(always)]
-    fn offer<const K: usize>(&self, point: Point, slot: u32, best: &mut [Keys; K]) {
-        let simd = self.simd;
-        let keys = self.keys(
-            #[inline(always)]
-            |axis, own| simd.sub_f32s(simd.splat_f32s(point[axis]), own),
-        );
-        for (at, &key) in S::as_simd_u32s(&keys).0.iter().enumerate() {
-            let mut key = simd.add_u32s(key, simd.splat_u32s(slot));
-            for best in best.iter_mut() {
-                let best = &mut S::as_mut_simd_u32s(best).0[at];
-                (*best, key) = (simd.min_u32s(*best, key), simd.max_u32s(*best, key));
+    fn meet(&mut self, leaf: usize) {
+        let (start, end) = (self.tree.starts[leaf], self.tree.starts[leaf + 1]);
+        let (points, waiting) = (&self.tree.points[start as usize..], &mut self.waiting[self.met - self.sorted..]);
+        match points.first_chunk::<LEAF>() {
+            Some(whole) => waiting[..LEAF].copy_from_slice(whole),
+            None => waiting[..points.len()].copy_from_slice(points),
+        }
+        let numbers: [u32; LEAF] = std::array::from_fn(|place| start.wrapping_add(place as u32));
+        self.numbers[self.met..][..LEAF].copy_from_slice(&numbers);
+        self.met += (end - start) as usize;
+    }
+
+    /// Sorts the whole batches among the waiting points into every lane.
+    #[inline(always)]
+    fn sort_in(&mut self) {
+        let (simd, batches) = (self.simd, self.waiting[..self.met - self.sorted].as_chunks::<BATCH>().0);
+        if batches.is_empty() {
+            return;
+        }
+        for part in 0..LANES / S::U32_LANES {
+            let (own, mut best) = (self.own(part), [simd.splat_u32s(0); KEPT]);
+            for (best, keys) in best.iter_mut().zip(&self.best) {
+                *best = S::as_simd_u32s(keys).0[part];
+            }
+            // Borrowing from the distance wraps a distance of 0, the target's own, round to the greatest key.
+            let mut slot = simd.splat_u32s(!SLOT + self.sorted as u32);
+            for batch in batches {
+                let mut keys = [slot; BATCH];
+                for (key, point) in keys.iter_mut().zip(batch) {
+                    let mut offset = own;
+                    for axis in 0..3 {
+                        offset[axis] = simd.sub_f32s(own[axis], simd.splat_f32s(point[axis]));
+                    }
+                    *key = simd.add_u32s(self.key(offset), slot);
+                    slot = simd.add_u32s(slot, simd.splat_u32s(1));
+                }
+                best = merged(simd, best, keys);
+            }
+            for (best, keys) in best.iter().zip(&mut self.best) {
+                S::as_mut_simd_u32s(keys).0[part] = *best;
             }
         }
+        let count = BATCH * batches.len();
+        self.waiting.copy_within(count..count + BATCH, 0);
+        self.sorted += count;
+        let mut reach = 0;
+        for key in self.best[KEPT - 1] {
+            reach = reach.max(key);
+        }
+        self.reach = reach.min(MISSING) | SLOT;
+        if self.met + WAITING > SLOT as usize {
+            (self.sorted, self.met) = renumber(&mut self.best, &mut self.numbers, self.sorted..self.met);
+        }
+    }
+
+    #[inline(always)]
+    fn own(&self, part: usize) -> [S::f32s; 3] {
+        let [x, y, z] = &self.axes;
+        [S::as_simd_f32s(x).0[part], S::as_simd_f32s(y).0[part], S::as_simd_f32s(z).0[part]]
+    }
+
+    /// The key of an offset, with no slot.
+    #[inline(always)]
+    fn key(&self, [x, y, z]: [S::f32s; 3]) -> S::u32s {
+        let simd = self.simd;
+        let square = simd.add_f32s(simd.add_f32s(simd.mul_f32s(x, x), simd.mul_f32s(y, y)), simd.mul_f32s(z, z));
+        simd.and_u32s(simd.transmute_u32s_f32s(square), simd.splat_u32s(!SLOT))
+    }
+}
+const MARGIN: u32 = 6;
+
+/// Puts the targets into the lanes, the last into those that are left over, and finds their box.
+#[inline(never)]
+fn spread(points: &[Point], targets: &[u32], [x, y, z]: &mut [[f32; LANES]; 3], bounds: &mut Bounds) {
+    let own: [Point; LANES] = std::array::from_fn(|lane| points[targets[lane.min(targets.len() - 1)] as usize]);
+    (0..LANES).for_each(|lane| [x[lane], y[lane], z[lane]] = own[lane]);
+    *bounds = Bounds::of(&own);
+}
+
+/// Frees the slots of the points that no lane has kept. Returns where the `waiting` slots now start and end.
+#[cold]
+fn renumber(best: &mut [Keys; KEPT], numbers: &mut Numbers, waiting: std::ops::Range<usize>) -> (usize, usize) {
+    let old = *numbers;
+    for (slot, key) in best.as_flattened_mut().iter_mut().enumerate() {
+        (numbers[slot], *key) = (old[(*key & SLOT) as usize], *key & !SLOT | slot as u32);
+    }
+    numbers[KEPT * LANES..][..waiting.len()].copy_from_slice(&old[waiting.clone()]);
+    (KEPT * LANES, KEPT * LANES + waiting.len())
+}
+
+impl<S: Simd> Seeker for Packet<'_, S> {
+    #[inline(always)]
+    fn shortlist(&self, node: &Node) -> u32 {
+        node.within(self.simd, self.bounds, self.reach)
+    }
+
+    #[inline(always)]
+    fn wants(&self, child: Bounds) -> bool {
+        let (simd, mut wanted) = (self.simd, false);
+        for (part, &worst) in S::as_simd_u32s(&self.best[KEPT - 1]).0.iter().enumerate() {
+            let mut offset = self.own(part);
+            for (axis, own) in offset.iter_mut().enumerate() {
+                let [low, high] = [simd.splat_f32s(child.low[axis]), simd.splat_f32s(child.high[axis])];
+                *own = simd.sub_f32s(simd.min_f32s(simd.max_f32s(*own, low), high), *own);
+            }
+            wanted |= simd.first_true_m32s(simd.less_than_or_equal_u32s(self.key(offset), worst)) < S::U32_LANES;
+        }
+        wanted
+    }
+
+    #[inline(always)]
+    fn take(&mut self, node: &Node, first: usize, chosen: u32) {
+        // Which leaves are wanted cannot be foreseen, so all are tested before any is read.
+        let mut wanted = 0;
+        for lane in ranks(chosen) {
+            wanted |= u32::from(self.wants(node.child(lane))) << lane;
+        }
+        for lane in ranks(wanted) {
+            self.meet(first + lane);
+        }
+        self.sort_in();
     }
 }

@@ -93,20 +93,20 @@ proptest! {
     }
 
     #[test]
-    fn the_tree_finds_the_nearest(cells in btree_set(uniform3(0..20_u32), 8..1500), step in 1..40_usize) {
+    fn the_tree_finds_the_nearest(cells in btree_set(uniform3(0..20_u32), 14..1500), step in 1..40_usize) {
         let mut cells = Vec::from_iter(cells);
         cells.sort_by_key(|&cell| code_3d(cell));
         let codes: Vec<_> = cells.iter().map(|&cell| code_3d(cell)).collect();
         let points: Vec<_> = cells.iter().map(|cell| cell.map(|part| part as f32)).collect();
         let (tree, targets) = (Tree::new(&points, &codes), Vec::from_iter((0..cells.len() as u32).step_by(step)));
-        let found = tree.neighbours::<6>(&targets);
+        let found = tree.neighbours(&targets);
         prop_assert!(levels().into_iter().all(|level| tree.neighbours_at(level, &targets) == found));
         for (index, found) in found.into_iter().enumerate() {
             let index = index * step;
             let squared = |other: usize| (0..3).map(|k| cells[index][k].abs_diff(cells[other][k]).pow(2)).sum::<u32>();
             let mut all: Vec<_> = (0..cells.len()).map(squared).collect();
             all.sort_unstable();
-            prop_assert_eq!(&found.map(|other| squared(other as usize))[..], &all[1..7]);
+            prop_assert_eq!(&found.map(|other| squared(other as usize))[..], &all[1..13]);
             let around = tree.around(index, 20).into_iter().map(|point| sub(point, points[index]));
             prop_assert_eq!(Vec::from_iter(around.map(|offset| dot(offset, offset) as u32)), &all[..all.len().min(20)]);
         }
