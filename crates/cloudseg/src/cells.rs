@@ -89,13 +89,21 @@ impl Cells {
     pub fn coarsen(&mut self, level: impl Fn(usize) -> u8) -> Vec<u8> {
         let (mut first, mut kept, count) = (0, Vec::with_capacity(self.len()), self.len());
         while first < count {
-            let (at, code, own) = (kept.len(), self.codes[first], level(first));
+            // Up to the next two that join, cells only move.
+            let joins = |&cell: &usize| (self.codes[cell] ^ self.codes[cell + 1]) >> (3 * level(cell).min(level(cell + 1))) == 0;
+            let single = (first..count - 1).find(joins).unwrap_or(count);
+            if kept.len() < first && first < single {
+                self.codes.copy_within(first..single, kept.len());
+                self.centres.copy_within(first..single, kept.len());
+                self.starts.copy_within(first..single, kept.len());
+            }
+            kept.extend((first..single).map(&level));
+            let Some(&code) = self.codes.get(single) else { break };
+            let (at, own) = (kept.len(), level(single));
             let is_apart = |&other: &usize| (code ^ self.codes[other]) >> (3 * own.min(level(other))) != 0;
-            let end = (first + 1..count).find(is_apart).unwrap_or(count);
-            self.centres[at] = if end == first + 1 { self.centres[first] } else { self.mean(first..end) };
-            (self.codes[at], self.starts[at]) = (code, self.starts[first]);
+            first = (single + 2..count).find(is_apart).unwrap_or(count);
+            (self.centres[at], self.codes[at], self.starts[at]) = (self.mean(single..first), code, self.starts[single]);
             kept.push(own);
-            first = end;
         }
         self.codes.truncate(kept.len());
         self.centres.truncate(kept.len());

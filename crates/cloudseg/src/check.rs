@@ -11,7 +11,7 @@ use crate::fitter::Doubt;
 use crate::noise::Noise;
 use crate::rescue::rescue;
 use crate::sample::spread;
-use crate::sites::Sites;
+use crate::sites::{Sites, Spare};
 use crate::solve::{Solved, solve};
 use crate::tuning::{CHECKED_SITES, MEDIAN_ERROR, MIN_SITES, PLANAR_SHARE, RETRIES, TOLERANCE, TOO_HIGH, TOO_LOW};
 use crate::usable::Usable;
@@ -20,19 +20,17 @@ use crate::usable::Usable;
 pub(crate) struct Settled {
     pub sites: Sites,
     pub solved: Solved,
-    /// The points of each surface, each after its site.
-    pub members: Vec<Vec<(u32, u32)>>,
     pub min_sites: usize,
     pub noise: f64,
     pub doubt: Option<Doubt>,
 }
 
-pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>) -> Settled {
+pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>, spare: Spare) -> Settled {
     let (origin, points) = (points.origin, &points.offsets);
     let mut usable = Usable::new(points, overrides.mask);
     overrides.whole.inspect(|whole| usable.join(sub(whole.low, origin), whole.extent));
-    let attempt = |noise: Noise, finest: Option<Cells>| {
-        let sites = Sites::new(points, &usable, finest, noise, overrides.spacing);
+    let attempt = |noise: Noise, finest: Option<Cells>, spare: Spare| {
+        let sites = Sites::new(points, &usable, finest, noise, overrides.spacing, spare);
         // A triangulation has two triangles to a point.
         let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
         // Where the noise is in doubt, nothing may widen the tolerance.
@@ -49,12 +47,11 @@ pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>) -> S
             },
             |part, members, all, known| judge(&sites, part, members, all, known, min_sites, up),
         );
-        let members = sites.points_by_surface(points, &solved);
         let doubt = noise.doubtful.then_some(Doubt::SeldomFlat);
-        Settled { sites, solved, members, min_sites, noise: noise.typical, doubt }
+        Settled { sites, solved, min_sites, noise: noise.typical, doubt }
     };
     if let Some(noise) = overrides.noise {
-        return attempt(Noise::known(noise), None);
+        return attempt(Noise::known(noise), None, spare);
     }
     let finest = Cells::new(points, &usable, 0.0);
     let noise = match overrides.whole {
@@ -63,7 +60,7 @@ pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>) -> S
         }
         None => Noise::of_cloud(&finest),
     };
-    let mut settled = attempt(noise, Some(finest));
+    let mut settled = attempt(noise, Some(finest), spare);
     let exact = noise.exact.filter(|_| settled.is_curved_shell());
     if (noise.doubtful && exact.is_none()) || overrides.max_distance.is_some() {
         return settled;
@@ -71,14 +68,17 @@ pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>) -> S
     let mut better = exact.or_else(|| settled.disagreement(points));
     for _ in 0..RETRIES {
         let Some(noise) = better else { break };
-        drop(settled);
-        settled = attempt(Noise::known(noise), None);
+        settled = attempt(Noise::known(noise), None, settled.into_spare());
         better = settled.disagreement(points);
     }
     Settled { doubt: better.map(Doubt::Scatter), ..settled }
 }
 
 impl Settled {
+    fn into_spare(self) -> Spare {
+        self.sites.into_spare()
+    }
+
     /// Whether there are few planes, and more curves than foliage. The two walls of a thin shell pass for noise.
     fn is_curved_shell(&self) -> bool {
         let on_planes: usize = self.solved.surfaces.parts.iter().map(|part| part.count).sum();

@@ -1,12 +1,13 @@
 //! Segments an unorganized cloud.
 
 use halfedge::{Mesh, Region, VertexId};
+use planefit::simd::larger;
 use planefit::vec3::{add, unit, widen};
 use planefit::{Error, Moments, Overrides, Plane, Points, median};
 use rayon::prelude::*;
 
 use crate::check::{Settled, segment};
-use crate::draft::Draft;
+use crate::draft::{Draft, drafts, thinning};
 use crate::fitter::{Fitted, FittedSegment, Fitter, placed, widest};
 use crate::sheet::{self, Pin};
 use crate::tuning::{LEAST_NOISE, MAX_EDGE, PROBES, RESOLUTION};
@@ -60,28 +61,38 @@ impl Fitter {
     ) -> Result<Fitted<R>, Error> {
         overrides.check(points.len())?;
         Error::check_vectors("points", &points.offsets, points.len())?;
-        let Settled { sites, solved, members, min_sites, noise, doubt } = segment(points, unit(up), overrides);
+        let spare = std::mem::take(&mut self.spare);
+        let Settled { sites, solved, min_sites, noise, doubt } = segment(points, unit(up), overrides, spare);
         let (spacing, usable) = (overrides.spacing.unwrap_or_else(|| sites.spacing()), sites.cells.len());
-        let draft = |(label, members)| Draft::new(&sites, &solved.surfaces, label as u32, members, overrides.spacing);
-        let drafts: Vec<Draft> = members.into_par_iter().enumerate().with_max_len(16).map(draft).collect();
+        let drafts = drafts(&sites, &points.offsets, &solved);
         // Outlining a large surface needs as much memory as these held.
         let (limit, rejected) = (solved.surfaces.max_distance, solved.rejected);
-        drop((sites, solved));
+        self.spare = sites.into_spare();
+        drop(solved);
 
-        let segment = |(label, Draft { mut members, creases }): (usize, Draft)| {
-            let position = |member: &(u32, f32)| widen(points.offsets.get(member.0 as usize));
-            let fit = Moments::of(members.iter().map(position)).fit([0.0; 3]);
-            if let Some(limit) = limit {
-                members.retain(|member| fit.height(position(member)).abs() <= limit);
+        let segment = |(label, drafts): (usize, Vec<Draft>)| {
+            let thinning = thinning(&drafts);
+            let local = |spacing: f32| overrides.spacing.unwrap_or(thinning * f64::from(spacing));
+            let mut pins = Vec::with_capacity(drafts.iter().map(|draft| draft.members.len() + draft.creases.len()).sum());
+            let members = || drafts.iter().flat_map(|draft| &draft.members);
+            members().for_each(|&(point, spacing)| {
+                pins.push(Pin { position: widen(points.offsets.get(point as usize)), spacing: local(spacing) });
+            });
+            let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
+            let is_near = |position| limit.is_none_or(|limit| fit.height(position).abs() <= limit);
+            let kept = members().map(|member| member.0).filter(|&point| limit.is_none() || is_near(widen(points.offsets.get(point as usize))));
+            let vertices = self.spans(points.len(), kept);
+            if limit.is_some() {
+                pins.retain(|pin| is_near(pin.position));
             }
-            let sample = members.iter().step_by(members.len() / PROBES + 1);
-            let spacing =
-                overrides.spacing.or(median(sample.map(|member| member.1.into()))).filter(|_| !members.is_empty())?;
-            let mut pins = Vec::with_capacity(members.len() + creases.len());
-            pins.extend(members.iter().map(|member| Pin { position: position(member), spacing: member.1.into() }));
-            let farther = |far: f64, distance: f64| if distance > far { distance } else { far };
-            let max_distance = pins.iter().map(|pin| fit.height(pin.position).abs()).fold(0.0, farther);
-            pins.extend(creases);
+            let spacing = median(pins.iter().step_by(pins.len() / PROBES + 1).map(|pin| pin.spacing))?;
+            let heights = pins.iter().map(|pin| fit.height(pin.position).abs());
+            let (max_distance, squares) = heights.fold((0.0, 0.0), |(far, sum), height| (larger(height, far), sum + height * height));
+            let rmse = (squares / pins.len() as f64).sqrt();
+            let creases = drafts.iter().flat_map(|draft| &draft.creases);
+            let reached = creases.filter(|crease| f64::from(crease.needs) <= local(crease.spacing));
+            pins.extend(reached.map(|crease| Pin { position: crease.position, spacing: local(crease.spacing) }));
+            drop(drafts);
 
             let (plane, mut pieces) = (placed(&fit, points), Vec::new());
             self.triangulators.with(|delaunay| {
@@ -100,11 +111,10 @@ impl Fitter {
                 };
                 self.flood.pieces(mesh, sheet::marked(&kept), label, visit);
             });
-            let vertices = self.spans(points.len(), members.iter().map(|member| member.0));
-            let (rmse, resolution) = (plane.rmse(points, &vertices), (RESOLUTION * spacing).min(fit.width));
+            let resolution = (RESOLUTION * spacing).min(fit.width);
             (fit.width > 0.0).then_some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
-        let segments: Vec<_> = drafts.into_par_iter().enumerate().with_max_len(16).filter_map(segment).collect();
+        let segments: Vec<_> = drafts.into_par_iter().enumerate().with_max_len(1).filter_map(segment).collect();
         Ok(Fitted {
             max_distance: overrides.max_distance.unwrap_or_else(|| widest(&segments, noise.max(LEAST_NOISE * spacing))),
             segments,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::contacts::Contact;
 use crate::graph::Graph;
-use crate::partition::{Part, Partition};
+use crate::partition::{Members, Part, Partition};
 use crate::tuning::{
     ALIKE, BENT, BOWED, CHAIN, EXPLAINED, INDEPENDENT_NODES, MAX_TURN, MIN_QUADRIC_NODES, QUADRIC_SAMPLE, SIGNIFICANT,
     SMOOTH, STRIP_EXPLAINED, STRIP_WIDTH, THIN, TURN_SHARE, WIDER,
@@ -26,10 +26,10 @@ struct Shape {
 }
 
 /// Marks the parts that lie on curved surfaces.
-pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, contacts: &[Contact]) -> Vec<bool> {
+pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, members: &Members, contacts: &[Contact]) -> Vec<bool> {
     let parts = &partition.parts;
-    let shape = |(members, part)| shape(graph, &partition.labels, part, members);
-    let shapes: Vec<Shape> = partition.members().par_iter().zip(parts).map(shape).collect();
+    let shape = |(members, part): (_, &Part)| shape(graph, &partition.labels, part, if part.count > 0 { members } else { &[] });
+    let shapes: Vec<Shape> = members.par_iter().zip(parts).map(shape).collect();
     let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
     let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);
     // On a curve, neighbours meet at about the angle by which each turns.

@@ -1,51 +1,118 @@
-//! What the outline of a cloud's surface needs to know of the graph.
+//! What the outlines of a cloud's surfaces need to know of the graph, so that it can be freed before they are drawn.
 
-use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub};
-use planefit::{Fit, median};
+use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub, widen};
+use planefit::{Fit, Vectors};
+use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE, ranks};
+use crate::graph::{Around, Graph, NONE, ranks};
 use crate::partition::Partition;
-use crate::sheet::Pin;
 use crate::sites::Sites;
-use crate::tuning::{CORNER_REACH, JUDGED_SITES, MIN_CREASE, NEIGHBOURS, RIDGE_REACH};
+use crate::solve::Solved;
+use crate::tuning::{CORNER_REACH, MIN_CREASE, NEIGHBOURS, RIDGE_REACH, RING};
 
+/// What one block holds of one surface.
+#[derive(Default)]
 pub(crate) struct Draft {
-    /// The number of each point, and the spacing around it.
+    label: u32,
+    /// The number of each point, and the spacing of the sites around it.
     pub members: Vec<(u32, f32)>,
-    /// Places on the lines in which the surface meets others.
-    pub creases: Vec<Pin>,
+    pub creases: Vec<Crease>,
+    /// How many sites have so many of their neighbours on the surface.
+    backed: [u32; NEIGHBOURS + 1],
 }
 
-impl Draft {
-    /// `members` are the site and the number of each point, and `spacing` is the user's.
-    pub fn new(
-        sites: &Sites,
-        partition: &Partition,
-        label: u32,
-        members: Vec<(u32, u32)>,
-        spacing: Option<f64>,
-    ) -> Self {
-        let thinning = thinning(sites, partition, &members);
-        let spacing_at = |site: u32| spacing.unwrap_or_else(|| thinning * sites.spacing_at(site));
-        let own_sites = members.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0);
-        let own_sites = own_sites.filter(|&site| partition.labels[site as usize] == label);
-        let creases =
-            own_sites.filter_map(|site| crease(sites, partition, site, spacing_at(site))).flatten().flatten().collect();
-        Self { members: members.into_iter().map(|(site, point)| (point, spacing_at(site) as f32)).collect(), creases }
+/// A place on the line in which the surface meets another.
+#[derive(Clone, Copy)]
+pub(crate) struct Crease {
+    pub position: Vec3,
+    /// That of the sites around it.
+    pub spacing: f32,
+    /// The least spacing at which an outline reaches it.
+    pub needs: f32,
+}
+
+/// The drafts of each surface.
+pub(crate) fn drafts(sites: &Sites, points: &Vectors, solved: &Solved) -> Vec<Vec<Draft>> {
+    let blocks = sites.blocks().par_windows(2).with_max_len(1);
+    let blocks: Vec<_> = blocks.map(|ends| in_block(sites, points, solved, ends[0]..ends[1])).collect();
+    let mut drafts = Vec::from_iter(solved.surfaces.parts.iter().map(|_| Vec::new()));
+    blocks.into_iter().flatten().for_each(|draft| drafts[draft.label as usize].push(draft));
+    drafts.retain(|drafts| !drafts.is_empty());
+    drafts
+}
+
+/// A point goes to the nearest plane of its site and those next to it.
+fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::Range<u32>) -> Vec<Draft> {
+    let (Solved { surfaces, pieces, .. }, labels) = (solved, &solved.surfaces.labels[..]);
+    let (mut members, mut creases, mut planes) = (Vec::with_capacity(block.len()), Vec::new(), Vec::new());
+    let piece = |site: u32| {
+        let piece = pieces.parts.get(pieces.labels[site as usize] as usize)?;
+        Some((&piece.plane, pieces.tolerance(piece), labels[site as usize]))
+    };
+    for site in block {
+        let (own, cell) = (labels[site as usize], sites.cells.points(site as usize));
+        if own == NONE && cell.len() == 1 {
+            continue;
+        }
+        let (around, spacing) = (sites.labels_around(site, labels), sites.spacing_at(site) as f32);
+        let backed = around.on(own).count_ones();
+        if own != NONE {
+            crease(sites, surfaces, site, &around, &mut creases);
+        }
+        if let [point] = cell {
+            members.push((own, (*point, spacing), backed));
+            continue;
+        }
+        // A cell on a crease holds points of both sides.
+        let others = ranks(((1 << RING) - 1) & !(around.on(own) | around.on(NONE)));
+        planes.clear();
+        planes.extend([site].into_iter().chain(others.map(|rank| sites.neighbours(site)[rank])).filter_map(piece));
+        for &point in cell.iter().filter(|_| !planes.is_empty()) {
+            let position = widen(points.get(point as usize));
+            let nearer = |best: (f64, u32), &(plane, tolerance, label): &(&Fit, f64, u32)| {
+                let distance = plane.height(position).abs();
+                if distance <= tolerance && distance < best.0 { (distance, label) } else { best }
+            };
+            let label = planes.iter().fold((f64::MAX, NONE), nearer).1;
+            members.extend((label != NONE).then_some((label, (point, spacing), backed)));
+        }
     }
+    by_label(&members, &creases)
+}
+
+fn by_label(members: &[(u32, (u32, f32), u32)], creases: &[(u32, Crease)]) -> Vec<Draft> {
+    let (mut drafts, mut recent) = (Vec::<Draft>::new(), [usize::MAX; 256]);
+    let mut place = |drafts: &mut Vec<Draft>, label: u32| {
+        let place = &mut recent[label as usize % 256];
+        if drafts.get(*place).is_none_or(|draft| draft.label != label) {
+            *place = drafts.iter().position(|draft| draft.label == label).unwrap_or(drafts.len());
+            drafts.extend((*place == drafts.len()).then(|| Draft { label, ..Draft::default() }));
+        }
+        *place
+    };
+    for &(label, member, backed) in members {
+        let at = place(&mut drafts, label);
+        drafts[at].members.push(member);
+        drafts[at].backed[backed as usize] += 1;
+    }
+    for &(label, crease) in creases {
+        let at = place(&mut drafts, label);
+        drafts[at].creases.push(crease);
+    }
+    drafts.iter_mut().for_each(|draft| draft.members.shrink_to_fit());
+    drafts
 }
 
 /// If a site borders another plane, the nearest point of the line in which the two meet; and if it borders
 /// a third, the corner of all three.
 ///
 /// No point was measured on a ridge itself; with these, both outlines reach it and run straight along it.
-fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Option<[Option<Pin>; 2]> {
+fn crease(sites: &Sites, partition: &Partition, site: u32, around: &Around, pins: &mut Vec<(u32, Crease)>) -> Option<()> {
     let (own, position) = (partition.labels[site as usize], sites.position(site));
-    let plane = &partition.parts.get(own as usize)?.plane;
-    let around = sites.labels_around(site, &partition.labels);
     let first_of = |others: u32| Some(partition.labels[sites.neighbours(site)[ranks(others).next()?] as usize]);
     let others = around.all() & !(around.on(own) | around.on(NONE));
     let second = first_of(others)?;
+    let plane = &partition.parts[own as usize].plane;
     let other = &partition.parts[second as usize].plane;
     if dot(plane.normal, other.normal).abs() > MIN_CREASE {
         return None;
@@ -55,19 +122,21 @@ fn crease(sites: &Sites, partition: &Partition, site: u32, spacing: f64) -> Opti
     let foot = slide(position, plane.normal, plane);
     let on_ridge = slide(foot, cross(ridge, plane.normal), other);
     let third = first_of(others & !around.on(second)).map(|label| &partition.parts[label as usize].plane);
-    let pin = |position: Vec3, reach: f64| {
-        (norm(sub(position, foot)) <= reach * spacing).then_some(Pin { position, spacing })
-    };
-    Some([pin(on_ridge, RIDGE_REACH), third.and_then(|third| pin(slide(on_ridge, ridge, third), CORNER_REACH))])
+    let corner = third.map(|third| (slide(on_ridge, ridge, third), CORNER_REACH));
+    for (position, reach) in [(on_ridge, RIDGE_REACH)].into_iter().chain(corner) {
+        let (spacing, needs) = (sites.spacing_at(site) as f32, (norm(sub(position, foot)) / reach) as f32);
+        pins.push((own, Crease { position, spacing, needs }));
+    }
+    Some(())
 }
 
 /// How much sparser a surface's own sites are than those around them, which on a thin thing include its back.
-fn thinning(sites: &Sites, partition: &Partition, members: &[(u32, u32)]) -> f64 {
-    let own_share = |&(site, _): &(u32, u32)| {
-        let own = sites.labels_around(site, &partition.labels).on(partition.labels[site as usize]);
-        f64::from(own.count_ones()) / NEIGHBOURS as f64
-    };
-    let share = median(members.iter().step_by(members.len() / JUDGED_SITES + 1).map(own_share));
+pub(crate) fn thinning(drafts: &[Draft]) -> f64 {
+    let mut left = drafts.iter().map(|draft| draft.members.len()).sum::<usize>() as i64 / 2;
+    let median = (0..=NEIGHBOURS).find(|&backed| {
+        left -= drafts.iter().map(|draft| i64::from(draft.backed[backed])).sum::<i64>();
+        left < 0
+    });
     // A thing has two sides.
-    share.unwrap_or(1.0).max(0.5).sqrt().recip()
+    (median.unwrap_or(NEIGHBOURS) as f64 / NEIGHBOURS as f64).max(0.5).sqrt().recip()
 }

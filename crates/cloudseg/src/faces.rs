@@ -1,6 +1,9 @@
 //! The graph of a mesh: its triangles, weighted by area and linked across their edges.
 
+use std::ops::Range;
+
 use halfedge::{Topology, TriangleId, Vectors};
+use planefit::buffer::warm;
 use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, widen};
 use planefit::{Fit, Moments};
 use rayon::prelude::*;
@@ -156,6 +159,13 @@ impl Graph for Faces {
 
     fn blocks(&self) -> &[u32] {
         &self.blocks
+    }
+
+    fn warm(&self, nodes: Range<usize>) {
+        warm(self.neighbours[nodes.clone()].as_flattened());
+        warm(self.corners[nodes.clone()].as_flattened());
+        warm(&self.locals[nodes.clone()]);
+        warm(&self.sizes[nodes]);
     }
 
     #[inline(always)]

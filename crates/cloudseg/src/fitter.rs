@@ -7,6 +7,7 @@ use halfedge::regions::Flood;
 use planefit::vec3::add;
 use planefit::{Bits, Fit, Plane, Points, Pool};
 
+use crate::sites::Spare;
 use crate::solve::Rejected;
 use crate::tuning::{MIN_HOLE_SIDE, MIN_SIDE, TOLERANCE};
 
@@ -21,6 +22,7 @@ pub struct Fitter {
     #[doc(hidden)]
     pub outlines_only: bool,
     marks: Pool<Bits>,
+    pub(crate) spare: Spare,
     pub(crate) flood: Flood,
     pub(crate) triangulators: Pool<Delaunay>,
 }

@@ -56,6 +56,8 @@ pub(crate) trait Graph: Sync {
     fn len(&self) -> usize;
     /// Where each [block](crate::blocks) starts, and where the last ends.
     fn blocks(&self) -> &[u32];
+    /// Brings some nodes into the cache.
+    fn warm(&self, nodes: std::ops::Range<usize>);
     fn locals(&self) -> &[Local];
     /// A node is its own neighbour where it lacks one. Being a neighbour need not be mutual.
     fn neighbours(&self, node: u32) -> &[u32];

@@ -20,7 +20,11 @@ const REACHED: usize = (BATCH * NEIGHBOURS + 1).next_power_of_two();
 pub(crate) fn grow<G: Graph>(graph: &G, block: &mut Block<'_>) {
     let mut tried = vec![false; block.nodes().len()];
     let (mut members, mut reached) = (Vec::new(), [0; REACHED]);
-    for seed in seeds(graph, block) {
+    let seeds = seeds(graph, block);
+    if seeds.len() > tried.len() / 8 {
+        graph.warm(block.nodes().start as usize..block.nodes().end as usize);
+    }
+    for seed in seeds {
         if !block.is_free(seed) || tried[block.place(seed)] {
             continue;
         }

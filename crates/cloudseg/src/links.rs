@@ -1,6 +1,7 @@
 //! Links each site of a cloud to its nearest neighbours.
 
 use planefit::Tree;
+use planefit::simd::arch;
 use planefit::vec3::{norm, sub, widen};
 use rayon::prelude::*;
 
@@ -17,10 +18,10 @@ struct Line {
     level: u8,
 }
 
-/// Each site's neighbours. First widens the cells along scan lines and around near-copies until those
+/// Finds each site's neighbours. First widens the cells along scan lines and around near-copies until those
 /// spread over the surface.
-pub(crate) fn link(cells: &mut Cells) -> Vec<[u32; NEIGHBOURS]> {
-    let search = |tree: Tree<'_>, count: usize| tree.neighbours(&Vec::from_iter(0..count as u32));
+pub(crate) fn link(cells: &mut Cells, neighbours: &mut Vec<[u32; NEIGHBOURS]>) {
+    let mut search = |tree: Tree<'_>, count: usize| tree.neighbours_at(arch(), &Vec::from_iter(0..count as u32), neighbours);
     // A site speaks for its neighbours, so a few are enough.
     let mut asked: Vec<u32> = (0..cells.len() as u32).step_by(LINE_STEP).collect();
     for doubling in 0..DOUBLINGS {

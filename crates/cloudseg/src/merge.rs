@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::contacts::Contact;
 use crate::graph::Graph;
-use crate::partition::{Part, Partition};
+use crate::partition::{Members, Part, Partition};
 use crate::tuning::{
     DENT_DEPTH, DENT_RATIO, HEM_ROWS, HEM_SLACK, MERGE_EXCESS, MERGE_PASSES, MOST_WARP, PARALLEL, REDUNDANT,
     REDUNDANT_SAMPLE, SMOOTH, WARP, WARP_ANGLE, WARP_NOISE, WARP_PEAK, WARP_SLOPE, WARP_STEP,
@@ -118,8 +118,8 @@ fn is_seamless(partition: &Partition, [a, b]: [&Part; 2], contact: &Contact, tol
     b.plane.height(foot).abs() <= tolerances * partition.tolerance(a).max(partition.tolerance(b))
 }
 
-/// Frees the nodes of parts that add nothing, such as a strip along a ridge.
-pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts: &[Contact]) {
+/// Frees the nodes of parts that add nothing, such as a strip along a ridge. Returns the nodes that each had.
+pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts: &[Contact]) -> Members {
     let parts = &partition.parts;
     let mut larger = vec![Vec::new(); parts.len()];
     for &Contact { parts: [a, b], .. } in contacts {
@@ -145,6 +145,8 @@ pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts:
                 spare > 0.0
             })
     };
-    let doomed: Vec<bool> = partition.members().par_iter().zip(larger).zip(parts).map(redundant).collect();
+    let members = partition.members();
+    let doomed: Vec<bool> = members.par_iter().zip(larger).zip(parts).map(redundant).collect();
     partition.remove(&doomed);
+    members
 }

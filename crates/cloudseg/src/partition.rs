@@ -106,12 +106,17 @@ impl Partition {
 
     /// Drops the parts that `doomed` marks, and returns how many of them had nodes.
     pub fn remove(&mut self, doomed: &[bool]) -> usize {
-        self.relabel(|label| if doomed[label as usize] { NONE } else { label });
+        if self.parts.iter().zip(doomed).any(|(part, &doomed)| doomed && part.count > 0) {
+            self.relabel(|label| if doomed[label as usize] { NONE } else { label });
+        }
         let parts = self.parts.iter_mut().zip(doomed).filter(|(part, doomed)| **doomed && part.count > 0);
         parts.map(|(part, _)| part.count = 0).count()
     }
 
     pub fn relabel(&mut self, new: impl Fn(u32) -> u32) {
+        if (0..self.parts.len() as u32).all(|label| new(label) == label) {
+            return;
+        }
         // With a last entry for the free nodes, the loop has no branch.
         let table: Vec<u32> = (0..self.parts.len() as u32).map(new).chain([NONE]).collect();
         self.labels.par_chunks_mut(8 * CHUNK).for_each(|labels| {

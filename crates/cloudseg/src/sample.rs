@@ -1,7 +1,11 @@
 //! Samples of the input that follow no pattern of it.
 
+use std::array::from_fn;
+
 use planefit::quantile;
+use planefit::simd::{larger, smaller};
 use planefit::vec3::{Vec3, add, norm, scale, sub};
+use rayon::prelude::*;
 
 use crate::tuning::{BULK_QUANTILES, BULK_SAMPLE, COMPACT};
 
@@ -27,7 +31,8 @@ pub(crate) fn distinct(count: usize, point: impl Fn(usize) -> Vec3) -> Vec<Vec3>
 /// Where it can, it does not depend on the points' order. The offsets' rounding breaks the ties among points on a
 /// lattice, so another place would give tiles that are put together other segments than the file they were cut from.
 #[doc(hidden)]
-pub fn middle(count: usize, point: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
+pub fn middle(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) -> [f64; 3] {
+    const TASK: usize = 1 << 13;
     let sample = distinct(count, &point);
     let mut axes = [0, 1, 2].map(|axis| Vec::from_iter(sample.iter().map(|point| point[axis])));
     let mut at = |share: f64| axes.each_mut().map(|values| quantile(values, share).unwrap_or(0.0));
@@ -35,14 +40,12 @@ pub fn middle(count: usize, point: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
     if count <= BULK_SAMPLE {
         return median;
     }
-    let (mut low, mut high) = (median, median);
-    for point in (0..count).map(point) {
-        // These comparisons pass over NaN.
-        for axis in 0..3 {
-            low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
-            high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
-        }
-    }
+    // These comparisons pass over NaN.
+    let cover = |[low, high]: [Vec3; 2], [from, to]: [Vec3; 2]| {
+        [from_fn(|axis| smaller(from[axis], low[axis])), from_fn(|axis| larger(to[axis], high[axis]))]
+    };
+    let in_task = |first: usize| (first..count.min(first + TASK)).map(|at| [point(at); 2]).fold([median; 2], cover);
+    let [low, high] = (0..count).into_par_iter().step_by(TASK).map(in_task).reduce(|| [median; 2], cover);
     if norm(sub(high, low)) <= COMPACT * norm(sub(to, from)) { scale(add(low, high), 0.5) } else { median }
 }
 

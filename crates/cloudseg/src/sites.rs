@@ -3,23 +3,24 @@
 //! The nearest points alone show no surface where they are closer than the noise, or all on one
 //! scan line. There, a site stands for all the points of a cell.
 
+use std::ops::Range;
+
 use halfedge::Vectors;
-use planefit::buffer::make_room;
+use planefit::buffer::{make_room, warm};
 use planefit::vec3::{Vec3, widen};
 use planefit::{Fit, Moments, median};
 use rayon::prelude::*;
 
 use crate::blocks;
 use crate::cells::Cells;
-use crate::graph::{CHUNK, Graph, Local, NONE};
+use crate::graph::{CHUNK, Graph, Local};
 use crate::links::link;
 use crate::nearby::{self, BATCH, Nearby};
 use crate::noise::{Noise, rounding};
 use crate::sample::spread;
-use crate::solve::Solved;
 use crate::tuning::{
-    CELL, HIGHEST_NOISE, LEAST_NOISE, LEAST_ROUGHNESS, LOCAL_NOISE, NEIGHBOURS, PROBES, RANGE_NOISE, REACH, RING,
-    ROUGHEST, ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE,
+    CELL, HIGHEST_NOISE, LEAST_NOISE, LEAST_ROUGHNESS, LOCAL_NOISE, NEIGHBOURS, PROBES, RANGE_NOISE, REACH,
+    ROUGHEST, ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE, STREAMED_SITES,
 };
 use crate::usable::Usable;
 
@@ -33,15 +34,23 @@ pub(crate) struct Sites {
     pub roughest: f64,
 }
 
+/// The largest buffers of earlier [`Sites`]. Fresh pages cost a tenth of the time.
+#[derive(Debug, Default)]
+pub(crate) struct Spare {
+    neighbours: Vec<[u32; NEIGHBOURS]>,
+    locals: Vec<Local>,
+}
+
 impl Sites {
     /// `finest` are cells of one distinct point each, if those are at hand. `spacing` is the user's.
-    pub fn new(points: &Vectors, usable: &Usable, finest: Option<Cells>, noise: Noise, spacing: Option<f64>) -> Self {
+    pub fn new(points: &Vectors, usable: &Usable, finest: Option<Cells>, noise: Noise, spacing: Option<f64>, spare: Spare) -> Self {
+        let Spare { mut neighbours, mut locals } = spare;
         // Range noise hardly shows on a road, which a scanner grazes, and fully on a wall.
         let roughest = (ROUGHEST * noise.typical).max(ROUGHEST_OF_HIGH * noise.high.min(HIGHEST_NOISE * noise.typical));
         let size = (CELL / ROUGHEST * roughest).max(spacing.unwrap_or(0.0) / 2.0);
         let mut cells =
             finest.map_or_else(|| Cells::new(points, usable, size), |cells| cells.resized(points, usable, size));
-        let neighbours = link(&mut cells);
+        link(&mut cells, &mut neighbours);
         let blocks = blocks::cut(&std::mem::take(&mut cells.codes));
         let floor = noise.typical.max(rounding(usable.extent));
         let describe = |fit: Nearby| {
@@ -50,7 +59,6 @@ impl Sites {
             let at_range = (SPARSE_NOISE * f64::from(fit.width)).min(RANGE_NOISE * noise.high);
             local(&fit, spacing, least, (LOCAL_NOISE * roughest).max(at_range).max(least))
         };
-        let mut locals = Vec::new();
         make_room(&mut locals, cells.len());
         let batches = locals.par_chunks_mut(BATCH).zip(neighbours.par_chunks(BATCH)).enumerate();
         batches.with_min_len(CHUNK / BATCH).for_each(|(batch, (locals, neighbours))| {
@@ -58,6 +66,12 @@ impl Sites {
             locals.iter_mut().zip(fits).for_each(|(local, fit)| *local = describe(fit));
         });
         Self { cells, neighbours, locals, blocks, noise: floor, roughest }
+    }
+
+    /// Its buffers, unless they are too large to keep.
+    pub fn into_spare(self) -> Spare {
+        let Self { neighbours, locals, .. } = self;
+        if locals.len() <= STREAMED_SITES { Spare { neighbours, locals } } else { Spare::default() }
     }
 
     /// The distance between sites around one.
@@ -75,51 +89,6 @@ impl Sites {
         let sample = spread(self.cells.len(), PROBES).into_iter().map(|site| self.spacing_at(site as u32));
         median(sample).unwrap_or(0.0)
     }
-
-    /// For each surface, the site and number of each point that is near the plane of its site or of a site next to it.
-    pub fn points_by_surface(&self, points: &Vectors, solved: &Solved) -> Vec<Vec<(u32, u32)>> {
-        let Solved { surfaces, pieces, .. } = solved;
-        let piece = |site: u32| {
-            let piece = pieces.parts.get(pieces.labels[site as usize] as usize)?;
-            Some((&piece.plane, pieces.tolerance(piece), surfaces.labels[site as usize]))
-        };
-        let in_chunk = |chunk: usize| {
-            let (mut labels, mut planes) = (Vec::with_capacity(CHUNK), Vec::new());
-            for site in chunk * CHUNK..self.cells.len().min((chunk + 1) * CHUNK) {
-                let (own, cell) = (surfaces.labels[site], self.cells.points(site));
-                if cell.len() == 1 {
-                    labels.push(own);
-                    continue;
-                }
-                // A cell on a crease holds points of both sides.
-                let around = self.neighbours[site][..RING].iter().copied();
-                let around = around.filter(|&other| surfaces.labels[other as usize] != own);
-                planes.clear();
-                planes.extend([site as u32].into_iter().chain(around).filter_map(piece));
-                labels.extend(cell.iter().map(|&point| {
-                    let position = widen(points.get(point as usize));
-                    let nearer = |best: (f64, u32), &(plane, tolerance, label): &(&Fit, f64, u32)| {
-                        let distance = plane.height(position).abs();
-                        if distance <= tolerance && distance < best.0 { (distance, label) } else { best }
-                    };
-                    planes.iter().fold((f64::MAX, NONE), nearer).1
-                }));
-            }
-            labels
-        };
-        let labels = (0..self.cells.len().div_ceil(CHUNK)).into_par_iter().map(in_chunk).collect::<Vec<_>>().concat();
-        let mut counts = vec![0; surfaces.parts.len()];
-        labels.iter().filter(|&&label| label != NONE).for_each(|&label| counts[label as usize] += 1);
-        let (mut members, mut labels): (Vec<_>, _) =
-            (counts.into_iter().map(Vec::with_capacity).collect(), labels.iter());
-        for site in 0..self.cells.len() {
-            for (&point, &label) in self.cells.points(site).iter().zip(&mut labels).filter(|(_, label)| **label != NONE)
-            {
-                members[label as usize].push((site as u32, point));
-            }
-        }
-        members
-    }
 }
 
 impl Graph for Sites {
@@ -133,6 +102,12 @@ impl Graph for Sites {
 
     fn blocks(&self) -> &[u32] {
         &self.blocks
+    }
+
+    fn warm(&self, nodes: Range<usize>) {
+        warm(self.neighbours[nodes.clone()].as_flattened());
+        warm(&self.locals[nodes.clone()]);
+        warm(self.cells.centres[nodes].as_flattened());
     }
 
     #[inline(always)]

@@ -46,21 +46,22 @@ pub(crate) fn solve<G: Graph>(
     let simplify = |pieces: &mut Partition| {
         let (mut touching, touches) = contacts(graph, &pieces.labels);
         merge::<G>(pieces, &mut touching);
-        dissolve(graph, pieces, &touching);
+        let members = dissolve(graph, pieces, &touching);
         touching.retain(|contact| contact.parts.iter().all(|&part| pieces.parts[part].count > 0));
-        (touching, touches)
+        (touching, touches, members)
     };
     for round in 0..ROUNDS {
         add_parts(graph, &mut pieces, |block| grow(graph, block));
         if round > 0 {
             seek(&mut pieces);
         }
-        let (_, touches) = simplify(&mut pieces);
+        let (_, touches, _) = simplify(&mut pieces);
         let before = settle(graph, &mut pieces, &touches);
         pieces.refit(graph, &before, pieces.parts.len());
     }
-    let (mut touching, touches) = simplify(&mut pieces);
-    let bent = curved(graph, &pieces, &touching);
+    let (mut touching, touches, members) = simplify(&mut pieces);
+    let bent = curved(graph, &pieces, &members, &touching);
+    drop(members);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };
     let curved = pieces.remove(&bent);
     touching.retain(|contact| !bent[contact.parts[0]] && !bent[contact.parts[1]]);

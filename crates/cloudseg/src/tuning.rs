@@ -141,19 +141,19 @@ pub(crate) const REACH: f64 = 1.95;
 /// The width of the smallest cell, in σ. By trial on dense clouds and RoofN3D.
 pub(crate) const CELL: f64 = 3.0;
 /// It may be off by a factor of √2 if no more than one point in this many shares a cell. Chosen for its cost.
-pub(crate) const FEW_JOINS: usize = 20;
+pub(crate) const FEW_JOINS: usize = 5;
 /// A neighbourhood is a line if its width is under this share of its length. By trial on scan lines.
-pub(crate) const LINE: f64 = 0.3;
-/// A line's length over the width of its new cells. Derived: 13 points in a row deviate by 3.7 steps, so 2.5 join.
-pub(crate) const LINE_CELLS: f64 = 1.5;
+pub(crate) const LINE: f64 = 0.4;
+/// A line's length over the width of its new cells. Derived: 13 points in a row deviate by 3.7 steps, so as many join.
+pub(crate) const LINE_CELLS: f64 = 1.0;
 /// One site in this many is tested for being on a line. Chosen for its cost.
 pub(crate) const LINE_STEP: usize = 5;
 /// About this many of those decide whether a cloud has lines. Derived: a share of 2 % is then good to a quarter.
 pub(crate) const LINE_SAMPLE: usize = 2000;
 /// They are taken in runs of this many. Chosen for their cost: a run is searched as one.
-pub(crate) const LINE_RUN: usize = 8;
+pub(crate) const LINE_RUN: usize = 16;
 /// Widening ends when one site in this many is left on a line. Chosen for its cost: most of those are wires.
-pub(crate) const LAST_LINES: usize = 150;
+pub(crate) const LAST_LINES: usize = 50;
 /// Lines are ignored if no more than one site in this many is on one. By trial on airborne tiles.
 pub(crate) const FEW_LINES: usize = 50;
 /// How often the cells along a line may double. By trial on scan lines.
@@ -226,8 +226,10 @@ pub(crate) const REFIT_GAIN: usize = 4;
 pub(crate) const BATCH_SHARE: usize = 8;
 /// A part has a normal of its own from this width on, in σ. By trial on clouds.
 pub(crate) const MIN_WIDTH: f64 = 2.0;
+/// The most sites whose memory is kept for the next cloud. By choice: no one streams larger ones.
+pub(crate) const STREAMED_SITES: usize = 1_500_000;
 /// The most nodes of a block. Chosen for its cost: a block fits the cache, and a scan of a street has several.
-pub(crate) const BLOCK: usize = 1 << 15;
+pub(crate) const BLOCK: usize = 1 << 13;
 /// How often parts are seeded where there is none, merged, and their borders moved. By trial on roofs.
 pub(crate) const ROUNDS: usize = 2;
 /// The most passes over the pairs that may merge. Chosen for their cost.

@@ -2,6 +2,7 @@
 
 use halfedge::Vectors;
 use planefit::quantile;
+use planefit::simd::{larger, smaller};
 use planefit::vec3::{Vec3, widen};
 use rayon::prelude::*;
 
@@ -60,10 +61,21 @@ impl Usable {
 
     fn limits(&self, values: &[f32]) -> [f64; 2] {
         const EMPTY: [f32; 2] = [f32::MAX, f32::MIN];
-        let cover =
-            |a: [f32; 2], b: [f32; 2]| [if b[0] < a[0] { b[0] } else { a[0] }, if b[1] > a[1] { b[1] } else { a[1] }];
-        let each = (0..self.count).into_par_iter().with_min_len(1 << 15).map(|place| [values[self.index(place)]; 2]);
-        each.reduce(|| EMPTY, cover).map(f64::from)
+        const LANES: usize = 16;
+        let cover = |a: [f32; 2], b: [f32; 2]| [smaller(b[0], a[0]), larger(b[1], a[1])];
+        let of_all = |values: &[f32]| {
+            let ((runs, rest), [mut low, mut high]) = (values.as_chunks::<LANES>(), EMPTY.map(|limit| [limit; LANES]));
+            for run in runs {
+                (0..LANES).for_each(|lane| [low[lane], high[lane]] = cover([low[lane], high[lane]], [run[lane]; 2]));
+            }
+            (0..LANES).map(|lane| [low[lane], high[lane]]).chain(rest.iter().map(|&value| [value; 2])).fold(EMPTY, cover)
+        };
+        let of_chosen = |chosen: &[u32]| chosen.iter().map(|&index| [values[index as usize]; 2]).fold(EMPTY, cover);
+        match &self.chosen {
+            None => values.par_chunks(1 << 15).map(of_all).reduce(|| EMPTY, cover),
+            Some(chosen) => chosen.par_chunks(1 << 15).map(of_chosen).reduce(|| EMPTY, cover),
+        }
+        .map(f64::from)
     }
 }
 

@@ -13,6 +13,14 @@ pub fn make_room<T: Clone + Default + Send>(buffer: &mut Vec<T>, len: usize) {
     buffer.par_extend(rayon::iter::repeat_n(T::default(), missing).with_min_len(1 << 16));
 }
 
+/// Brings `slice` into the cache before it is read out of order, which costs far more from memory than this does.
+#[inline]
+pub fn warm<T: Copy>(slice: &[T]) {
+    for &item in slice.iter().step_by((64 / size_of::<T>()).max(1)) {
+        std::hint::black_box(item);
+    }
+}
+
 /// Cuts `slice` into consecutive parts of the given lengths, so that threads can fill one each.
 pub fn split_by_lengths<T>(mut slice: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
     let take = |len| {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use wide::i32x4;
 
 use crate::bits::ranks;
+use crate::buffer::warm;
 use crate::simd::{larger, smaller};
 use crate::zorder;
 
@@ -62,7 +63,9 @@ impl<'a> Tree<'a> {
     pub fn new(points: &'a [Point], codes: &'a [u64]) -> Self {
         let tasks = zorder::cut(codes, |&code| code, TASK);
         let leaves = |ends: &[u32]| {
-            let mut starts = zorder::cut(&codes[ends[0] as usize..ends[1] as usize], |&code| code, LEAF);
+            let codes = &codes[ends[0] as usize..ends[1] as usize];
+            warm(codes);
+            let mut starts = zorder::cut(codes, |&code| code, LEAF);
             starts.pop();
             starts.iter_mut().for_each(|start| *start += ends[0]);
             starts

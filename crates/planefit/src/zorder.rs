@@ -52,36 +52,50 @@ pub fn cut<T>(items: &[T], code: impl Fn(&T) -> u64, most: usize) -> Vec<u32> {
 pub fn sorted(count: usize, code: impl Fn(usize) -> u64 + Sync + Send) -> (Vec<u64>, Vec<u32>) {
     use rayon::prelude::*;
 
+    use crate::buffer::split_by_lengths;
+
     const TASK: usize = 1 << 13;
-    let mut keys: Vec<u64> = (0..count).into_par_iter().with_min_len(TASK).map(&code).collect();
+    /// Each reads all the codes, so more would gain nothing.
+    const MOST_SHARES: usize = 16;
+    let codes: Vec<u64> = (0..count).into_par_iter().with_min_len(TASK).map(&code).collect();
     // Whole words sort fastest, so a number takes the place of its code's last bits if both do not fit.
     let number_bits = usize::BITS - count.leading_zeros();
-    let lost = number_bits.saturating_sub(keys.iter().fold(1, |all, key| all | key).leading_zeros());
-    let codes = if lost > 0 { keys.clone() } else { Vec::new() };
-    keys.iter_mut().zip(0..).for_each(|(key, number)| *key = *key >> lost << number_bits | number);
-    sort_by_halves(&mut keys, (count / rayon::current_num_threads()).max(TASK) + 1);
-    let mut order: Vec<u32> = keys.iter().map(|key| (key & ((1 << number_bits) - 1)) as u32).collect();
-    if lost == 0 {
-        keys.iter_mut().for_each(|key| *key >>= number_bits);
-        return (keys, order);
-    }
-    let mut start = 0;
-    for run in keys.chunk_by(|a, b| (a ^ b) >> number_bits == 0) {
-        if run.len() > 1 {
-            order[start..][..run.len()].sort_unstable_by_key(|&number| (codes[number as usize], number));
-        }
-        start += run.len();
-    }
-    keys.par_iter_mut().zip(&order).with_min_len(TASK).for_each(|(key, &number)| *key = codes[number as usize]);
-    (keys, order)
-}
+    let all = codes.par_chunks(TASK).map(|codes| codes.iter().fold(1, |all, code| all | code)).reduce(|| 1, |a, b| a | b);
+    let lost = number_bits.saturating_sub(all.leading_zeros());
 
-/// The standard library's sort is about twice as fast as `rayon`'s, so each thread runs that on a share.
-#[cfg(feature = "rayon")]
-fn sort_by_halves(keys: &mut [u64], share: usize) {
-    if keys.len() <= share {
-        return keys.sort_unstable();
-    }
-    let (low, _, high) = keys.select_nth_unstable(keys.len() / 2);
-    rayon::join(|| sort_by_halves(low, share), || sort_by_halves(high, share));
+    // The standard library's sort is about twice as fast as `rayon`'s, so each thread runs that on a range of codes.
+    let shares = rayon::current_num_threads().min(count / TASK).clamp(1, MOST_SHARES);
+    let mut sample = Vec::from_iter(codes.iter().step_by(count / 500 + 1).map(|code| code >> lost));
+    sample.sort_unstable();
+    let limit = |share: usize| if share == 0 { 0 } else { sample.get(share * sample.len() / shares).copied().unwrap_or(u64::MAX) };
+    let holds = |share: usize| {
+        let (low, width) = (limit(share), limit(share + 1) - limit(share));
+        move |code: u64| (code >> lost).wrapping_sub(low) < width
+    };
+    let size = |share| codes.iter().copied().map(holds(share)).filter(|&holds| holds).count();
+    let sizes: Vec<_> = if shares > 1 { (0..shares).into_par_iter().map(size).collect() } else { vec![count] };
+    let (mut keys, mut order) = (vec![0; count], vec![0; count]);
+    let outputs = (split_by_lengths(&mut keys, sizes.clone()), split_by_lengths(&mut order, sizes));
+    outputs.into_par_iter().enumerate().for_each(|(share, (keys, order))| {
+        let (holds, mut filled) = (holds(share), 0);
+        for (&code, number) in codes.iter().zip(0..) {
+            let Some(key) = keys.get_mut(filled) else { break };
+            *key = code >> lost << number_bits | number;
+            filled += usize::from(holds(code));
+        }
+        keys.sort_unstable();
+        for (key, number) in keys.iter_mut().zip(&mut *order) {
+            *number = (*key & ((1 << number_bits) - 1)) as u32;
+            *key = if lost > 0 { codes[*number as usize] } else { *key >> number_bits };
+        }
+        let mut start = 0;
+        for run in keys.chunk_by_mut(|a, b| (a ^ b) >> lost == 0).filter(|_| lost > 0) {
+            if !run.is_sorted() {
+                order[start..][..run.len()].sort_unstable_by_key(|&number| (codes[number as usize], number));
+                run.sort_unstable();
+            }
+            start += run.len();
+        }
+    });
+    (keys, order)
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::shortlist::{BATCH, KEPT, merged};
 use super::{Bounds, FAN, LEAF, Node, Point, Seeker, Tree};
 use crate::bits::ranks;
-use crate::buffer::split_by_lengths;
+use crate::buffer::{make_room, split_by_lengths};
 use crate::{simd, zorder};
 
 /// The points of a packet. Narrower vectors take it in parts, and so break ties alike.
@@ -20,6 +20,8 @@ const TASK: usize = 2048;
 const SLOT: u32 = 2047;
 /// Keys from this one on are of no neighbour.
 const MISSING: u32 = f32::INFINITY.to_bits() - 1 - SLOT;
+/// The points on either side of a packet, along the curve, that are read first.
+const MARGIN: u32 = 6;
 /// The most points that wait to be sorted in.
 const WAITING: usize = (FAN + 1) * LEAF + BATCH;
 
@@ -29,18 +31,19 @@ impl Tree<'_> {
     /// For each of the points `targets`, which ascend, the twelve others nearest to it, nearest first.
     /// The point itself fills in if there are too few.
     pub fn neighbours(&self, targets: &[u32]) -> Vec<[u32; KEPT]> {
-        self.neighbours_at(simd::arch(), targets)
+        let mut found = Vec::new();
+        self.neighbours_at(simd::arch(), targets, &mut found);
+        found
     }
 
-    /// The same at one instruction level. Every level finds the same.
-    pub fn neighbours_at(&self, level: Arch, targets: &[u32]) -> Vec<[u32; KEPT]> {
-        let mut found = vec![[0; KEPT]; targets.len()];
+    /// The same at one instruction level, into a buffer. Every level finds the same.
+    pub fn neighbours_at(&self, level: Arch, targets: &[u32], found: &mut Vec<[u32; KEPT]>) {
+        make_room(found, targets.len());
         let starts = zorder::cut(targets, |&target| self.codes[target as usize], TASK);
-        let shares = split_by_lengths(&mut found, starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
+        let shares = split_by_lengths(found, starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
         shares.into_par_iter().zip(&starts).with_max_len(1).for_each(|(found, &start)| {
             level.dispatch(Search { tree: self, targets: &targets[start as usize..][..found.len()], found });
         });
-        found
     }
 }
 
@@ -57,7 +60,8 @@ impl WithSimd for Search<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (Self { tree, targets, found }, mut done) = (self, 0);
         let mut packet = Packet::new(simd, tree);
-        for end in zorder::cut(targets, |&target| tree.codes[target as usize], GROUP) {
+        let codes = Vec::from_iter(targets.iter().map(|&target| tree.codes[target as usize]));
+        for end in zorder::cut(&codes, |&code| code, GROUP) {
             while done < end as usize {
                 let left = end as usize - done;
                 let mut own = &targets[done..][..left.div_ceil(left.div_ceil(LANES))];
@@ -114,7 +118,7 @@ impl<'a, S: Simd> Packet<'a, S> {
 
     #[inline(always)]
     fn search(&mut self, targets: &[u32]) {
-        let (tree, simd) = (self.tree, self.simd);
+        let tree = self.tree;
         spread(tree.points, targets, &mut self.axes, &mut self.bounds);
         (self.best, self.sorted, self.met) = ([[u32::MAX; LANES]; KEPT], 0, 0);
         // The points around the targets along the curve give every lane a first bound.
@@ -134,7 +138,6 @@ impl<'a, S: Simd> Packet<'a, S> {
         self.waiting[waiting..][..BATCH].fill([f32::INFINITY; 3]);
         self.met += waiting.next_multiple_of(BATCH) - waiting;
         self.sort_in();
-        let _ = simd;
     }
 
     /// Lets a leaf's points wait. Copying a whole leaf's length spares a branch.
@@ -182,7 +185,8 @@ impl<'a, S: Simd> Packet<'a, S> {
             }
         }
         let count = BATCH * batches.len();
-        self.waiting.copy_within(count..count + BATCH, 0);
+        let rest: [Point; BATCH] = std::array::from_fn(|place| self.waiting[count + place]);
+        self.waiting[..BATCH].copy_from_slice(&rest);
         self.sorted += count;
         let mut reach = 0;
         for key in self.best[KEPT - 1] {
@@ -208,7 +212,6 @@ impl<'a, S: Simd> Packet<'a, S> {
         simd.and_u32s(simd.transmute_u32s_f32s(square), simd.splat_u32s(!SLOT))
     }
 }
-const MARGIN: u32 = 6;
 
 /// Puts the targets into the lanes, the last into those that are left over, and finds their box.
 #[inline(never)]

@@ -100,7 +100,11 @@ proptest! {
         let points: Vec<_> = cells.iter().map(|cell| cell.map(|part| part as f32)).collect();
         let (tree, targets) = (Tree::new(&points, &codes), Vec::from_iter((0..cells.len() as u32).step_by(step)));
         let found = tree.neighbours(&targets);
-        prop_assert!(levels().into_iter().all(|level| tree.neighbours_at(level, &targets) == found));
+        for level in levels() {
+            let mut again = vec![[7; 12]; 40];
+            tree.neighbours_at(level, &targets, &mut again);
+            prop_assert_eq!(&again, &found);
+        }
         for (index, found) in found.into_iter().enumerate() {
             let index = index * step;
             let squared = |other: usize| (0..3).map(|k| cells[index][k].abs_diff(cells[other][k]).pow(2)).sum::<u32>();

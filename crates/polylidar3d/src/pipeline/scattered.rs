@@ -25,11 +25,14 @@ pub(super) fn fit(
     let mask: Option<Vec<bool>> = cloud.mask().map(|mask| (0..count).map(|index| mask[source(index)]).collect());
     let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
     let patches = merge_coplanar(job, &surface.raw, patches);
-    let mut labels = vec![-1; cloud.len()];
     // A point that is masked out must not count as a surface's fringe.
     let unmasked =
         |index: usize| if mask.as_ref().is_none_or(|mask| mask[index]) { position(index) } else { [f64::NAN; 3] };
     let by_vertex = finish(job, patches, count, unmasked)?;
+    if count == cloud.len() {
+        return Ok(by_vertex);
+    }
+    let mut labels = vec![-1; cloud.len()];
     by_vertex.into_iter().enumerate().for_each(|(index, label)| labels[source(index)] = label);
     Ok(labels)
 }
