@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::blocks;
 use crate::contacts::Touches;
-use crate::graph::{Graph, NONE, ranks};
+use crate::graph::{Around, Graph, NONE, ranks};
 use crate::partition::{Part, Partition};
 use crate::tuning::{AGREES, BACK, MIN_BRIDGED, RIDGE_DOUBT, SHALLOW, SWEEPS};
 
@@ -15,6 +15,7 @@ const RUN: usize = 512;
 struct Judge<'a, G> {
     graph: &'a G,
     partition: &'a Partition,
+    ranks: u32,
 }
 
 /// A part that has reached a node.
@@ -49,8 +50,8 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: &T
         return partition.labels.clone();
     }
     let mut labels = vec![0; graph.len()];
-    let judge = Judge { graph, partition };
-    let blocks = blocks::split(graph, &mut labels).zip(touches);
+    let judge = Judge { graph, partition, ranks: touches.ranks };
+    let blocks = blocks::split(graph, &mut labels).zip(&touches.blocks);
     let mut fronts: Vec<_> = blocks.map(|((start, labels), touches)| judge.begin(start, labels, touches)).collect();
     loop {
         let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();
@@ -79,7 +80,7 @@ impl<G: Graph> Judge<'_, G> {
             offers.clear();
             offers.extend(touches.iter().map(offer));
             self.judge(&mut front, &mut offers, |Offer { node, label, .. }, part| {
-                let mut sources = ranks(graph.labels_around(node, old).on(label));
+                let mut sources = ranks(Around::of(graph.neighbours(node), old).on(label));
                 let is_sure = sources.any(|rank| graph.agreement(graph.neighbours(node)[rank], &part.plane) >= AGREES);
                 if is_sure { 1 } else { G::CREASE_STEPS + 1 }
             });
@@ -93,11 +94,12 @@ impl<G: Graph> Judge<'_, G> {
         while !(offers.is_empty() && front.queue.is_empty()) {
             let len = front.labels.len() as u32;
             for Offer { node, label, steps, travel } in std::mem::take(&mut front.queue) {
-                let differs = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize) != Some(&label);
-                if differs(node) || travel >= SWEEPS * G::CREASE_STEPS {
+                let held = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize).copied().unwrap_or(NONE);
+                if held(node) != label || travel >= SWEEPS * G::CREASE_STEPS {
                     continue;
                 }
-                for node in ranks(self.graph.which(node, differs)).map(|rank| self.graph.neighbours(node)[rank]) {
+                let (near, around) = (self.graph.neighbours(node), Around::new(self.graph.neighbours(node), held));
+                for node in ranks(self.ranks & around.all() & !around.on(label)).map(|rank| near[rank]) {
                     let list = if node.wrapping_sub(front.start) < len { &mut offers } else { &mut front.sent };
                     list.push(Offer { node, label, steps: steps + 1, travel: travel + 1 });
                 }
@@ -120,6 +122,10 @@ impl<G: Graph> Judge<'_, G> {
             offers[count] = offer;
             // Two parts may each have a claim on the other's node. It does not go back, so that borders come to rest.
             count += usize::from(is_near & (label != NONE) & (label != old[node as usize]));
+        }
+        // A loop of its own fetches many nodes at once.
+        for &Offer { node, .. } in &offers[..count] {
+            std::hint::black_box((graph.locals()[node as usize].noise, graph.neighbours(node)[0]));
         }
         for &offer in &offers[..count] {
             let (Offer { node, label, .. }, part) = (offer, &parts[offer.label as usize]);

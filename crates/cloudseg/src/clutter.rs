@@ -3,7 +3,7 @@
 use planefit::vec3::{Vec3, dot, narrow, sub};
 use planefit::QuadricSums;
 
-use crate::graph::{Graph, ranks};
+use crate::graph::{Around, Graph, ranks};
 use crate::partition::{Part, Partition};
 use crate::sites::Sites;
 use crate::tuning::{
@@ -82,7 +82,7 @@ fn is_clear(sites: &Sites, site: u32, part: &Part, all: &Partition, known: &Verd
         let is_large = all.parts.get(label as usize).is_some_and(|part| part.count >= SOLID_SITES);
         if is_large || known.get(label as usize) == Some(&Some(Verdict::Surface)) { SOLID_STRAY } else { 1.0 }
     };
-    let (around, mut strays) = (sites.labels_around(site, &all.labels), 0.0);
+    let (around, mut strays) = (Around::of(sites.neighbours(site), &all.labels), 0.0);
     ranks(around.all() & !around.on(own)).filter(is_off).all(|rank| {
         strays += stray(rank);
         strays <= MAX_STRAYS

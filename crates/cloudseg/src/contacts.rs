@@ -3,7 +3,7 @@
 use planefit::vec3::{Vec3, add, scale};
 use rayon::prelude::*;
 
-use crate::graph::{Graph, NONE};
+use crate::graph::{Around, Graph, NONE};
 
 /// The pairs of parts that a task remembers having met. Nodes come in spatial order, so a few are enough.
 const RECENT: usize = 256;
@@ -18,43 +18,51 @@ pub(crate) struct Contact {
     pub centre: Vec3,
 }
 
-/// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
-pub(crate) type Touches = Vec<Vec<[u32; 2]>>;
+/// Where nodes touch parts that they are not on.
+pub(crate) struct Touches {
+    /// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
+    pub blocks: Vec<Vec<[u32; 2]>>,
+    /// A bit for the rank of each neighbour that counts.
+    pub ranks: u32,
+}
 
-/// Every contact, in the order of its parts, and where nodes touch parts.
-pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Touches) {
+/// Every contact, in the order of its parts, and the touches. Only the neighbours of these `ranks` count.
+pub(crate) fn contacts(graph: &impl Graph, labels: &[u32], ranks: u32) -> (Vec<Contact>, Touches) {
     let in_block = |ends: &[u32]| {
-        let touches = touches(graph, labels, ends[0]..ends[1]);
+        let touches = touches(graph, labels, ends[0]..ends[1], ranks);
         (sums(graph, labels, &touches), touches)
     };
-    let (found, touches): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
+    let (found, blocks): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
     let mut found = found.concat();
     // The blocks' runs are in order already, which the stable sort makes use of.
     found.sort_by_key(|contact| contact.parts);
     let centred = |sum: Contact| Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum };
-    (joined(found).into_iter().map(centred).collect(), touches)
+    (joined(found).into_iter().map(centred).collect(), Touches { blocks, ranks })
 }
 
-fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>) -> Vec<[u32; 2]> {
-    const RUN: usize = 64;
-    let (mut touches, mut found) = (Vec::with_capacity(nodes.len() / 2), [[0; 2]; 16 * RUN]);
+fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>, ranks: u32) -> Vec<[u32; 2]> {
+    const RUN: usize = 256;
+    let mut touches = Vec::with_capacity(nodes.len() / 2);
+    // Nodes, and their neighbours on parts that are not yet listed. No branch could foresee which nodes have any.
+    let mut open = [(0, 0); RUN];
     for first in nodes.clone().step_by(RUN) {
         let mut count = 0;
         for node in first..nodes.end.min(first + RUN as u32) {
-            let (neighbours, around) = (graph.neighbours(node), graph.labels_around(node, labels));
-            let mut others = around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
-            // Most nodes touch one other part or none, and which cannot be foreseen.
-            loop {
-                let other = neighbours[(others.trailing_zeros() as usize).min(neighbours.len() - 1)];
-                found[count % found.len()] = [node, other];
+            let around = Around::of(graph.neighbours(node), labels);
+            let others = ranks & around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
+            open[count % RUN] = (node, others);
+            count += usize::from(others != 0);
+        }
+        while count > 0 {
+            for at in 0..std::mem::take(&mut count) {
+                let ((node, others), near) = (open[at], graph.neighbours(open[at].0));
+                let other = near[others.trailing_zeros() as usize];
+                touches.push([node, other]);
+                let others = others & !Around::of(near, labels).on(labels[other as usize]);
+                open[count % RUN] = (node, others);
                 count += usize::from(others != 0);
-                others &= !around.on(labels[other as usize]);
-                if others == 0 {
-                    break;
-                }
             }
         }
-        touches.extend_from_slice(&found[..count]);
     }
     touches
 }

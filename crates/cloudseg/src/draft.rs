@@ -54,7 +54,7 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
         if own == NONE && cell.len() == 1 {
             continue;
         }
-        let (around, spacing) = (sites.labels_around(site, labels), sites.spacing_at(site) as f32);
+        let (around, spacing) = (Around::of(sites.neighbours(site), labels), sites.spacing_at(site) as f32);
         let backed = around.on(own).count_ones();
         if own != NONE {
             crease(sites, surfaces, site, &around, &mut creases);

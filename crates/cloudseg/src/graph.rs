@@ -32,6 +32,18 @@ pub(crate) struct Around {
 }
 
 impl Around {
+    #[inline(always)]
+    pub fn new(neighbours: &[u32], label: impl Fn(u32) -> u32) -> Self {
+        let label = |rank: usize| neighbours.get(rank).map_or(NONE, |&other| label(other));
+        let four = |first: usize| u32x4::from_array([label(first), label(first + 1), label(first + 2), label(first + 3)]);
+        Self { labels: [four(0), four(4), four(8)], count: neighbours.len() }
+    }
+
+    #[inline(always)]
+    pub fn of(neighbours: &[u32], labels: &[u32]) -> Self {
+        Self::new(neighbours, |other| labels[other as usize])
+    }
+
     /// A bit for the rank of each neighbour.
     #[inline(always)]
     pub fn all(&self) -> u32 {
@@ -76,14 +88,6 @@ pub(crate) trait Graph: Sync {
     #[inline(always)]
     fn which(&self, node: u32, passes: impl Fn(u32) -> bool) -> u32 {
         self.neighbours(node).iter().rev().fold(0, |mask, &other| 2 * mask + u32::from(passes(other)))
-    }
-
-    #[inline(always)]
-    fn labels_around(&self, node: u32, labels: &[u32]) -> Around {
-        let neighbours = self.neighbours(node);
-        let label = |rank: usize| neighbours.get(rank).map_or(NONE, |&other| labels[other as usize]);
-        let four = |first: usize| u32x4::new([label(first), label(first + 1), label(first + 2), label(first + 3)]);
-        Around { labels: [four(0), four(4), four(8)], count: neighbours.len() }
     }
 
     /// The cosine between two normals. Those of a cloud have no sign.

@@ -1,6 +1,6 @@
 //! The plane of each site and its neighbours, a site to a vector lane.
 
-use planefit::simd::vectorised;
+use planefit::simd::{larger, vectorised};
 use planefit::vec3::{add, cross, dot, scale, sub};
 
 use crate::tuning::NEIGHBOURS;
@@ -122,11 +122,6 @@ fn longer(p: [f32; 3], q: [f32; 3]) -> [f32; 3] {
 fn pick(first: bool, p: [f32; 3], q: [f32; 3]) -> [f32; 3] {
     let part = |axis: usize| if first { p[axis] } else { q[axis] };
     [part(0), part(1), part(2)]
-}
-
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }
 
 /// The square root, or 0 of what is not positive.

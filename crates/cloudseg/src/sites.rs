@@ -3,10 +3,12 @@
 //! The nearest points alone show no surface where they are closer than the noise, or all on one
 //! scan line. There, a site stands for all the points of a cell.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use halfedge::Vectors;
 use planefit::buffer::{make_room, warm};
+use planefit::simd::{larger, smaller};
 use planefit::vec3::{Vec3, widen};
 use planefit::{Fit, Moments, median};
 use rayon::prelude::*;
@@ -53,11 +55,12 @@ impl Sites {
         link(&mut cells, &mut neighbours);
         let blocks = blocks::cut(&std::mem::take(&mut cells.codes));
         let floor = noise.typical.max(rounding(usable.extent));
+        let [lowest, usual, highest] = [floor, LOCAL_NOISE * roughest, RANGE_NOISE * noise.high].map(|level| level as f32);
         let describe = |fit: Nearby| {
-            let spacing = f64::from(fit.reach) / REACH;
-            let least = floor.max(LEAST_NOISE * spacing);
-            let at_range = (SPARSE_NOISE * f64::from(fit.width)).min(RANGE_NOISE * noise.high);
-            local(&fit, spacing, least, (LOCAL_NOISE * roughest).max(at_range).max(least))
+            let spacing = fit.reach * REACH.recip() as f32;
+            let least = larger(lowest, LEAST_NOISE as f32 * spacing);
+            let at_range = smaller(SPARSE_NOISE as f32 * fit.width, highest);
+            local(&fit, spacing, least, larger(larger(usual, at_range), least))
         };
         make_room(&mut locals, cells.len());
         let batches = locals.par_chunks_mut(BATCH).zip(neighbours.par_chunks(BATCH)).enumerate();
@@ -143,13 +146,9 @@ impl Graph for Sites {
 
 /// A neighbourhood may claim more noise than the cloud's, as far from a sensor or on a tiled roof.
 #[inline]
-fn local(fit: &Nearby, spacing: f64, least: f64, most: f64) -> Local {
-    let [thickness, width, length] = [fit.thickness, fit.width, fit.length].map(f64::from);
-    let flat = thickness <= most && width > SEED_LINE * length;
-    Local {
-        normal: fit.normal,
-        noise: thickness.clamp(least, most) as f32,
-        roughness: if flat { (SEED_FLATNESS * thickness / width).max(LEAST_ROUGHNESS) as f32 } else { 1.0 },
-        spacing: spacing as f32,
-    }
+fn local(fit: &Nearby, spacing: f32, least: f32, most: f32) -> Local {
+    let flat = (fit.thickness <= most) & (fit.width > SEED_LINE as f32 * fit.length);
+    let roughness = larger(SEED_FLATNESS as f32 * fit.thickness / fit.width, LEAST_ROUGHNESS as f32);
+    let (noise, roughness) = (smaller(larger(fit.thickness, least), most), select_unpredictable(flat, roughness, 1.0));
+    Local { normal: fit.normal, noise, roughness, spacing }
 }

@@ -141,7 +141,7 @@ pub(crate) const REACH: f64 = 1.95;
 /// The width of the smallest cell, in σ. By trial on dense clouds and RoofN3D.
 pub(crate) const CELL: f64 = 3.0;
 /// It may be off by a factor of √2 if no more than one point in this many shares a cell. Chosen for its cost.
-pub(crate) const FEW_JOINS: usize = 5;
+pub(crate) const FEW_JOINS: usize = 20;
 /// A neighbourhood is a line if its width is under this share of its length. By trial on scan lines.
 pub(crate) const LINE: f64 = 0.4;
 /// A line's length over the width of its new cells. Derived: 13 points in a row deviate by 3.7 steps, so as many join.
@@ -232,6 +232,9 @@ pub(crate) const STREAMED_SITES: usize = 1_500_000;
 pub(crate) const BLOCK: usize = 1 << 13;
 /// How often parts are seeded where there is none, merged, and their borders moved. By trial on roofs.
 pub(crate) const ROUNDS: usize = 2;
+/// The ranks of the neighbours by which borders move until the last time: the nearest four, and the farthest, which
+/// reach the next scan line. Chosen for their cost.
+pub(crate) const EARLY_RANKS: u32 = 0b1111_0000_1111;
 /// The most passes over the pairs that may merge. Chosen for their cost.
 pub(crate) const MERGE_PASSES: usize = 4;
 /// One minus the cosine under which normals count as equal when pairs are ordered. Derived: above rounding.
@@ -288,7 +291,7 @@ pub(crate) const FREE_PROMISE: f64 = 55.0;
 /// The same for a sharp plane. Derived: three more sites.
 pub(crate) const SHARP_PROMISE: f64 = 50.0;
 /// One free site in this many proposes a plane. Chosen for its cost.
-pub(crate) const RESCUE_STEP: usize = 2;
+pub(crate) const RESCUE_STEP: usize = 3;
 /// The gain that makes a part. Derived: that of six free sites.
 pub(crate) const RESCUE_GAIN: f64 = 45.0;
 /// A trial of fewer sites is grown again from its fitted plane. Chosen for its cost.
