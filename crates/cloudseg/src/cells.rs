@@ -9,12 +9,10 @@ use rayon::prelude::*;
 
 use crate::graph::CHUNK;
 use crate::tuning::{FEW_JOINS, ODD_OFFSET};
-use crate::usable::{Usable, bulk, size};
+use crate::usable::Usable;
 
 /// The bits of a cell's place along one axis.
 const BITS: u32 = 21;
-/// The same where only a rough order is wanted. These and an item's number fit one word.
-const ORDER_BITS: u32 = 10;
 
 /// Cells that hold points, in Z-order.
 pub(crate) struct Cells {
@@ -119,16 +117,4 @@ impl Cells {
         let total = |cell: usize| scale(widen(self.centres[cell]), (self.starts[cell + 1] - self.starts[cell]).into());
         narrow(scale(cells.map(total).fold([0.0; 3], add), count.recip()))
     }
-}
-
-/// The codes and the items, in Z-order.
-pub(crate) fn in_space_order(items: &[u32], position: impl Fn(u32) -> [f32; 3] + Sync) -> (Vec<u64>, Vec<u32>) {
-    let bulk = bulk(items.len(), |at| widen(position(items[at])));
-    // The bulk takes the middle half of the grid.
-    let (low, last) = (bulk.map(|[low, _]| low - size(bulk) / 2.0), (1u32 << ORDER_BITS) - 1);
-    let per_cell = f64::from(last) / (2.0 * size(bulk));
-    let place = |at: usize| sub(widen(position(items[at])), low).map(|offset| ((offset * per_cell) as u32).min(last));
-    let (codes, mut order) = sorted(items.len(), |at| code_3d(place(at)));
-    order.iter_mut().for_each(|at| *at = items[*at as usize]);
-    (codes, order)
 }

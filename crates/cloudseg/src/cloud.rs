@@ -81,7 +81,7 @@ impl Fitter {
             let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
             let is_near = |position| limit.is_none_or(|limit| fit.height(position).abs() <= limit);
             let kept = members().map(|member| member.0).filter(|&point| limit.is_none() || is_near(widen(points.offsets.get(point as usize))));
-            let vertices = self.spans(points.len(), kept);
+            let vertices = self.spans(points.len(), pins.len(), kept);
             if limit.is_some() {
                 pins.retain(|pin| is_near(pin.position));
             }

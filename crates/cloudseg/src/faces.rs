@@ -3,87 +3,90 @@
 use std::ops::Range;
 
 use halfedge::{Topology, TriangleId, Vectors};
-use planefit::buffer::warm;
+use planefit::buffer::{make_room, split_by_lengths, warm};
+use planefit::simd::larger;
 use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, widen};
-use planefit::{Fit, Moments};
+use planefit::{Fit, Moments, Pool};
 use rayon::prelude::*;
 
 use crate::Overrides;
-use crate::blocks;
-use crate::cells::in_space_order;
 use crate::graph::{CHUNK, Graph, Local, NONE};
-use crate::smoothing::smoothed;
+use crate::order::Order;
+use crate::smoothing::Smoother;
 use crate::tuning::{BLOCK, FACE_CREASE_STEPS, LEAST_ROUGHNESS, MAX_PASSES, PASSES_PER_TILT};
 
+#[derive(Debug, Default)]
 pub(crate) struct Faces {
     points: Vec<[f32; 3]>,
-    /// The triangles that take part: those with three distinct, finite corners that pass the user's limits.
-    pub triangles: Vec<TriangleId>,
+    /// Of the triangles that take part: those with three distinct, finite corners that pass the user's limits.
+    order: Order,
     pub corners: Vec<[u32; 3]>,
     neighbours: Vec<[u32; 3]>,
     sizes: Vec<Size>,
     locals: Vec<Local>,
-    blocks: Vec<u32>,
+    smoothers: Pool<Smoother>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Size {
     area: f32,
     altitude: f32,
     longest_edge: f32,
 }
 
+impl Size {
+    #[inline(always)]
+    fn of([a, b, c]: [Vec3; 3]) -> Self {
+        let square = |side: Vec3| dot(side, side);
+        let longest = larger(larger(square(sub(b, a)), square(sub(c, b))), square(sub(a, c)));
+        let (longest, area) = (larger(longest, f64::MIN_POSITIVE).sqrt(), norm(cross(sub(b, a), sub(c, a))) / 2.0);
+        Self { area: area as f32, altitude: (2.0 * area / longest) as f32, longest_edge: longest as f32 }
+    }
+}
+
 impl Faces {
-    /// The graph, not yet [described](Self::describe).
-    pub fn new(mesh: &impl Topology, points: &Vectors, overrides: &Overrides<'_>) -> Self {
-        let points: Vec<_> = (0..points.len()).into_par_iter().with_min_len(CHUNK).map(|at| points.get(at)).collect();
+    /// Becomes the graph of a mesh, not yet [described](Self::describe).
+    pub fn load(&mut self, mesh: &impl Topology, points: &Vectors, overrides: &Overrides<'_>) {
+        let Self { points: own, order, corners, neighbours, sizes, .. } = self;
+        (0..points.len()).into_par_iter().with_min_len(CHUNK).map(|at| points.get(at)).collect_into_vec(own);
         let longest = overrides.max_edge.map_or(f64::MAX, |edge| (edge * edge).min(f64::MAX));
+        let is_finite = || own.as_flattened().iter().fold(true, |all, value| all & value.is_finite());
+        let are_all_short = longest == f64::MAX && is_finite();
         let corners_of = |triangle: u32| mesh.corners(TriangleId::new(triangle)).map(|corner| corner.get());
-        let is_usable = |triangle: u32| {
+        order.sort(own, mesh.triangle_count(), |triangle| {
             let [a, b, c] = corners_of(triangle);
             let short = |p: u32, q: u32| {
-                let edge = sub(widen(points[p as usize]), widen(points[q as usize]));
-                p != q && dot(edge, edge) <= longest
+                let edge = || sub(widen(own[p as usize]), widen(own[q as usize]));
+                p != q && (are_all_short || dot(edge(), edge()) <= longest)
             };
             let wanted = |mask: &[bool]| [a, b, c].iter().filter(|&&corner| mask[corner as usize]).count() >= 2;
-            short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted)
-        };
-        let usable: Vec<bool> =
-            (0..mesh.triangle_count() as u32).into_par_iter().with_min_len(CHUNK).map(is_usable).collect();
-        let mut order: Vec<u32> = (0..usable.len() as u32).collect();
-        order.retain(|&triangle| usable[triangle as usize]);
-        let mut blocks = vec![0, order.len() as u32];
-        if order.len() > BLOCK {
-            let codes;
-            (codes, order) = in_space_order(&order, |triangle| points[corners_of(triangle)[0] as usize]);
-            blocks = blocks::cut(&codes);
-        }
-        let mut nodes = vec![NONE; usable.len()];
-        (0..).zip(&order).for_each(|(node, &triangle)| nodes[triangle as usize] = node);
-        let link = |&triangle: &u32| {
-            let across = |edge| {
-                let node = mesh.twin(edge).map_or(NONE, |twin| nodes[twin.triangle().index()]);
-                if node == NONE { nodes[triangle as usize] } else { node }
-            };
-            let [a, b, c] = TriangleId::new(triangle).edges();
-            [across(a), across(b), across(c)]
-        };
-        let each = || order.par_iter().with_min_len(CHUNK);
-        let (corners, neighbours) =
-            (each().map(|&triangle| corners_of(triangle)).collect(), each().map(link).collect());
-        let triangles = order.into_iter().map(TriangleId::new).collect();
-        let mut faces = Self { points, triangles, corners, neighbours, blocks, sizes: Vec::new(), locals: Vec::new() };
-        faces.sizes = faces.nodes().map(|node| faces.measure(node)).collect();
-        faces
+            (short(a, b) && short(b, c) && short(c, a) && overrides.mask.is_none_or(wanted)).then_some(a)
+        });
+
+        let count = order.triangles.len();
+        make_room(corners, count);
+        make_room(neighbours, count);
+        make_room(sizes, count);
+        let tasks = (corners.par_chunks_mut(CHUNK), neighbours.par_chunks_mut(CHUNK), sizes.par_chunks_mut(CHUNK));
+        tasks.into_par_iter().enumerate().for_each(|(task, (corners, neighbours, sizes))| {
+            let nodes = (task * CHUNK..).zip(&order.triangles[task * CHUNK..]);
+            for ((node, &triangle), (corners, neighbours)) in nodes.zip(corners.iter_mut().zip(neighbours)) {
+                let across = |other: Option<TriangleId>| {
+                    let other = order.nodes[other.map_or(triangle as usize, TriangleId::index)];
+                    if other == NONE { node as u32 } else { other }
+                };
+                let [a, b, c] = mesh.neighbours(TriangleId::new(triangle));
+                (*corners, *neighbours) = (corners_of(triangle), [across(a), across(b), across(c)]);
+            }
+            for (size, &[a, b, c]) in sizes.iter_mut().zip(&*corners) {
+                *size = Size::of([widen(own[a as usize]), widen(own[b as usize]), widen(own[c as usize])]);
+            }
+        });
     }
 
     #[inline(always)]
-    fn measure(&self, node: u32) -> Size {
-        let [a, b, c] = self.vertices(node);
-        let longer = |longest: f64, side: Vec3| if dot(side, side) > longest { dot(side, side) } else { longest };
-        let longest = [sub(b, a), sub(c, b), sub(a, c)].into_iter().fold(f64::MIN_POSITIVE, longer).sqrt();
-        let area = norm(self.area_vector(node));
-        Size { area: area as f32, altitude: (2.0 * area / longest) as f32, longest_edge: longest as f32 }
+    pub fn triangle(&self, node: u32) -> TriangleId {
+        TriangleId::new(self.order.triangles[node as usize])
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -126,25 +129,44 @@ impl Faces {
 
     /// Works out each triangle's noise, normal and roughness. `noise_at` is given its altitude.
     pub fn describe(&mut self, noise: f64, noise_at: impl Fn(f64) -> f64 + Sync) {
-        let needed = |node: u32| (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
-        let vectors = self.nodes().map(|node| narrow(self.area_vector(node)));
-        let normals = smoothed(vectors, &self.neighbours, self.nodes().map(needed).collect());
-        let describe = |node: u32| {
-            let (normal, altitude) = (normals[node as usize], self.altitude(node));
-            let noise = noise_at(altitude);
-            let bend = |&other: &u32| {
-                let change = sub(normal, normals[other as usize]);
+        let mut locals = std::mem::take(&mut self.locals);
+        make_room(&mut locals, self.len());
+        let lengths = self.blocks().windows(2).map(|ends| (ends[1] - ends[0]) as usize);
+        let blocks = split_by_lengths(&mut locals, lengths).into_iter().zip(self.blocks());
+        let runs = blocks.flat_map(|(locals, &start)| (start..).step_by(BLOCK).zip(locals.chunks_mut(BLOCK)));
+        Vec::from_iter(runs).into_par_iter().with_max_len(1).for_each(|(start, locals)| {
+            self.describe_run(start, locals, noise, &noise_at);
+        });
+        self.locals = locals;
+    }
+
+    fn describe_run(&self, start: u32, locals: &mut [Local], noise: f64, noise_at: impl Fn(f64) -> f64) {
+        let count = locals.len();
+        let around = |place: usize| {
+            let within = |other: u32| Some(other.wrapping_sub(start) as usize).filter(|&other| other < count);
+            self.neighbours[start as usize + place].map(|other| within(other).unwrap_or(place) as u16)
+        };
+        let triangle = |place: usize| {
+            let node = start + place as u32;
+            let passes = (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
+            (narrow(self.area_vector(node)), around(place), passes)
+        };
+        let normals = self.smoothers.with(|smoother| smoother.smoothed(count, triangle));
+        for (place, (local, &normal)) in locals.iter_mut().zip(&normals).enumerate() {
+            let altitude = self.altitude(start + place as u32);
+            let (noise, others) = (noise_at(altitude), around(place));
+            let bend = |rank: usize| {
+                let change = sub(normal, normals[usize::from(others[rank])]);
                 dot(change, change).sqrt()
             };
             // A triangle far wider than the noise is a plane by itself, however its neighbours lie.
-            let roughness = match noise / altitude {
-                tilt if tilt < LEAST_ROUGHNESS => tilt,
-                _ => LEAST_ROUGHNESS + f64::from(self.neighbours(node).iter().map(bend).sum::<f32>()) / 2.0,
+            let roughness = match noise < LEAST_ROUGHNESS * altitude {
+                true => noise / altitude,
+                false => LEAST_ROUGHNESS + f64::from(bend(0) + bend(1) + bend(2)) / 2.0,
             };
             let roughness = if altitude > 0.0 { roughness as f32 } else { 1.0 };
-            Local { normal, noise: noise as f32, roughness, spacing: altitude as f32 }
-        };
-        self.locals = self.nodes().map(describe).collect();
+            *local = Local { normal, noise: noise as f32, roughness, spacing: altitude as f32 };
+        }
     }
 }
 
@@ -158,7 +180,7 @@ impl Graph for Faces {
     }
 
     fn blocks(&self) -> &[u32] {
-        &self.blocks
+        &self.order.blocks
     }
 
     fn warm(&self, nodes: Range<usize>) {
@@ -197,8 +219,6 @@ impl Graph for Faces {
     #[inline(always)]
     fn distance(&self, node: u32, plane: &Fit) -> f64 {
         let [a, b, c] = self.vertices(node);
-        let farther =
-            |far: f64, point: Vec3| if plane.height(point).abs() > far { plane.height(point).abs() } else { far };
-        farther(farther(plane.height(a).abs(), b), c)
+        larger(plane.height(c).abs(), larger(plane.height(b).abs(), plane.height(a).abs()))
     }
 }

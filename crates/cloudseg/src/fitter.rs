@@ -7,6 +7,7 @@ use halfedge::regions::Flood;
 use planefit::vec3::add;
 use planefit::{Bits, Fit, Plane, Points, Pool};
 
+use crate::faces::Faces;
 use crate::sites::Spare;
 use crate::solve::Rejected;
 use crate::tuning::{MIN_HOLE_SIDE, MIN_SIDE, TOLERANCE};
@@ -23,6 +24,7 @@ pub struct Fitter {
     pub outlines_only: bool,
     marks: Pool<Bits>,
     pub(crate) spare: Spare,
+    pub(crate) faces: Faces,
     pub(crate) flood: Flood,
     pub(crate) triangulators: Pool<Delaunay>,
 }
@@ -122,11 +124,11 @@ pub(crate) fn widest<R>(segments: &[FittedSegment<R>], noise: f64) -> f64 {
 }
 
 impl Fitter {
-    /// Some of the numbers under `count`, as ascending ranges.
-    pub(crate) fn spans(&self, count: usize, numbers: impl Iterator<Item = u32>) -> Vec<Range<u32>> {
+    /// `about` so many of the numbers under `count`, as ascending ranges.
+    pub(crate) fn spans(&self, count: usize, about: usize, numbers: impl Iterator<Item = u32>) -> Vec<Range<u32>> {
         self.marks.with(|marks| {
             marks.reset(count);
-            numbers.for_each(|number| marks.insert(number as usize));
+            marks.insert_all(about, numbers.map(|number| number as usize));
             marks.spans()
         })
     }

@@ -21,6 +21,7 @@ mod mesh;
 mod nearby;
 mod necks;
 mod noise;
+mod order;
 mod partition;
 mod plain;
 mod probe;

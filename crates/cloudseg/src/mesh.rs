@@ -1,6 +1,7 @@
 //! Segments a mesh, and says which of its parts are surfaces.
 
 use halfedge::{Region, Topology};
+use planefit::simd::larger;
 use planefit::{Error, Overrides, Plane, Points};
 use rayon::prelude::*;
 
@@ -12,7 +13,7 @@ use crate::solve::{Solved, solve};
 use crate::survey::Survey;
 use crate::tuning::{
     CLEAN, LONE_TRIANGLE, MIN_CLEAN_TRIANGLES, MIN_ROWS, MIN_TRIANGLES, PLANAR_SHARE, SHARD_FLATNESS, SKIRT_SHARE,
-    SMALL_MESH_FACES, TOLERANCE,
+    SMALL_MESH_FACES, STREAMED_NODES, TOLERANCE,
 };
 use crate::verdicts::Verdict;
 
@@ -45,7 +46,8 @@ impl Fitter {
     ) -> Result<Fitted<R>, Error> {
         overrides.check(mesh.vertex_count())?;
         Error::check_vectors("points", &points.offsets, mesh.vertex_count())?;
-        let mut faces = Faces::new(mesh, &points.offsets, overrides);
+        let mut faces = std::mem::take(&mut self.faces);
+        faces.load(mesh, &points.offsets, overrides);
         let survey = Survey::new(&faces, overrides);
         faces.describe(survey.noise, |altitude| survey.noise_at(altitude));
         let Solved { surfaces: partition, rejected, .. } = solve(
@@ -58,19 +60,30 @@ impl Fitter {
 
         let segment = |(label, nodes): (usize, &[u32])| {
             let part = Some(&partition.parts[label]).filter(|part| !nodes.is_empty() && part.plane.width > 0.0)?;
-            let (plane, mut pieces) = (placed(&part.plane, points), Vec::new());
-            let triangles = nodes.iter().map(|&node| faces.triangles[node as usize]);
-            self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
-            let vertices = self.spans(points.len(), nodes.iter().flat_map(|&node| faces.corners[node as usize]));
-            let (rmse, resolution) = (plane.rmse(points, &vertices), survey.resolution(part));
-            let max_distance = nodes.iter().map(|&node| faces.distance(node, &part.plane)).fold(0.0, f64::max);
+            let plane = placed(&part.plane, points);
+            let outline = || {
+                let (triangles, mut pieces) = (nodes.iter().map(|&node| faces.triangle(node)), Vec::new());
+                self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
+                pieces
+            };
+            let measure = || {
+                let vertices = self.spans(points.len(), nodes.len(), nodes.iter().flat_map(|&node| faces.corners[node as usize]));
+                let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
+                (distances.fold(0.0, larger), plane.rmse(points, &vertices), vertices)
+            };
+            let (pieces, (max_distance, rmse, vertices)) = rayon::join(outline, measure);
+            let resolution = survey.resolution(part);
             Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
-        let segments: Vec<_> = partition.members().par_iter().enumerate().filter_map(segment).collect();
+        let segments: Vec<_> = partition.members().par_iter().enumerate().with_max_len(1).filter_map(segment).collect();
         // Where the noise was read too low, the rougher surfaces fall to shards.
         let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
         let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > rejected.curved;
         let is_doubtful = is_shattered && overrides.noise.is_none();
+        let (min_triangles, usable) = (overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)), faces.len());
+        if mesh.triangle_count() <= STREAMED_NODES {
+            self.faces = faces;
+        }
         Ok(Fitted {
             noise: survey.noise,
             spacing: survey.spacing,
@@ -78,8 +91,8 @@ impl Fitter {
             segments,
             doubt: is_doubtful.then_some(Doubt::SeldomFlat),
             max_edge: overrides.max_edge.unwrap_or(f64::INFINITY),
-            min_triangles: overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)),
-            usable: faces.triangles.len(),
+            min_triangles,
+            usable,
             rejected,
         })
     }

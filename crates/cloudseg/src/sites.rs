@@ -22,7 +22,7 @@ use crate::noise::{Noise, rounding};
 use crate::sample::spread;
 use crate::tuning::{
     CELL, HIGHEST_NOISE, LEAST_NOISE, LEAST_ROUGHNESS, LOCAL_NOISE, NEIGHBOURS, PROBES, RANGE_NOISE, REACH,
-    ROUGHEST, ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE, STREAMED_SITES,
+    ROUGHEST, ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE, STREAMED_NODES,
 };
 use crate::usable::Usable;
 
@@ -74,7 +74,7 @@ impl Sites {
     /// Its buffers, unless they are too large to keep.
     pub fn into_spare(self) -> Spare {
         let Self { neighbours, locals, .. } = self;
-        if locals.len() <= STREAMED_SITES { Spare { neighbours, locals } } else { Spare::default() }
+        if locals.len() <= STREAMED_NODES { Spare { neighbours, locals } } else { Spare::default() }
     }
 
     /// The distance between sites around one.

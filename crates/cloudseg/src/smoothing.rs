@@ -1,51 +1,101 @@
 //! Averages each triangle's normal with its neighbours' until noise tilts it by only a few degrees.
+//!
+//! A run of triangles is smoothed by itself, so that all its passes stay in the cache.
 
 use planefit::vec3::{narrow, unit, widen};
-use rayon::prelude::*;
+use wide::f32x4;
 
-use crate::graph::CHUNK;
-use crate::tuning::USUAL_PASSES;
+use crate::tuning::{BLOCK, MAX_PASSES, USUAL_PASSES};
 
-/// A fourth number makes a vector one register.
-type Padded = [f32; 4];
+/// The triangles that share a limit on their passes.
+const ALIKE: usize = 1024;
 
-/// The unit normals, from normals as long as their triangles are large and the passes that each wants.
-pub(crate) fn smoothed(
-    normals: impl IndexedParallelIterator<Item = [f32; 3]>,
-    neighbours: &[[u32; 3]],
-    mut passes: Vec<u8>,
-) -> Vec<[f32; 3]> {
-    let mut vectors: Vec<Padded> = normals.map(|[x, y, z]| [x, y, z, 0.0]).collect();
-    let mut means = vectors.clone();
-    // A sliver soon has the normal of its larger neighbours, and needs no more passes than they.
-    let cap = |passes: &mut [u8]| {
-        let rank = (USUAL_PASSES * passes.len() as f64) as usize;
-        let last = *passes.to_vec().select_nth_unstable(rank).1;
-        passes.iter_mut().for_each(|passes| *passes = last.min(*passes));
-        last
-    };
-    let lasts: Vec<u8> = passes.par_chunks_mut(CHUNK).map(cap).collect();
-    for pass in 0..lasts.iter().copied().max().unwrap_or(0) {
-        // One pass past its last, a chunk is the same in both buffers.
-        let chunks = means.par_chunks_mut(CHUNK).enumerate().filter(|(chunk, _)| pass <= lasts[*chunk]);
-        chunks.for_each(|(chunk, means)| {
-            let start = chunk * CHUNK;
-            let own = vectors[start..].iter().zip(&neighbours[start..]).zip(&passes[start..]);
-            means.iter_mut().zip(own).for_each(|(mean, ((own, around), &passes))| {
-                *mean = blend(own, around, &vectors, pass < passes);
-            });
-        });
-        std::mem::swap(&mut vectors, &mut means);
-    }
-    vectors.par_iter().with_min_len(CHUNK).map(|&[x, y, z, _]| narrow(unit(widen([x, y, z])))).collect()
+/// A vector for each triangle of a run. The fourth number makes it one register.
+type Vectors = Box<[f32x4; BLOCK]>;
+
+#[derive(Debug)]
+pub(crate) struct Smoother {
+    vectors: Vectors,
+    means: Vectors,
+    /// Each triangle's place in the run, and its neighbours'.
+    stencils: Vec<[u16; 4]>,
 }
 
-/// Weights stand in for a branch, which triangles of mixed sizes would defeat.
-#[inline(always)]
-fn blend(own: &Padded, around: &[u32; 3], vectors: &[Padded], is_active: bool) -> Padded {
-    static WEIGHTS: [[f32; 2]; 2] = [[1.0, 0.0], [0.25, 0.25]];
-    let [a, b, c] = [&vectors[around[0] as usize], &vectors[around[1] as usize], &vectors[around[2] as usize]];
-    let [kept, taken] = WEIGHTS[usize::from(is_active)];
-    let along = |axis: usize| kept * own[axis] + taken * (a[axis] + b[axis] + c[axis]);
-    [along(0), along(1), along(2), along(3)]
+impl Default for Smoother {
+    fn default() -> Self {
+        let vectors = || vec![f32x4::ZERO; BLOCK].try_into().expect("the length is the array's");
+        Self { vectors: vectors(), means: vectors(), stencils: Vec::new() }
+    }
+}
+
+impl Smoother {
+    /// The unit normals of up to [`BLOCK`] triangles. `triangle` gives each one's normal, as long as it is large, its
+    /// neighbours' places in the run, and the passes that it wants.
+    pub fn smoothed(&mut self, count: usize, triangle: impl Fn(usize) -> ([f32; 3], [u16; 3], u8)) -> Vec<[f32; 3]> {
+        let (mut passes, mut stencils) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for (place, vector) in self.vectors[..count].iter_mut().enumerate() {
+            let ([x, y, z], [a, b, c], wanted) = triangle(place);
+            *vector = f32x4::from([x, y, z, 0.0]);
+            stencils.push([place as u16, a, b, c]);
+            passes.push(wanted);
+        }
+        // A sliver soon has the normal of its larger neighbours, and needs no more passes than they.
+        for passes in passes.chunks_mut(ALIKE) {
+            let (mut sum, usual) = (0, (USUAL_PASSES * passes.len() as f64) as usize);
+            let last = counts(passes).into_iter().take_while(|count| {
+                sum += count;
+                sum <= usual
+            });
+            let last = last.count() as u8;
+            passes.iter_mut().for_each(|passes| *passes = last.min(*passes));
+        }
+
+        // Those that want most come first, so that each pass ends where the others begin.
+        let (mut ends, mut end) = (counts(&passes), 0);
+        ends.iter_mut().rev().for_each(|count| (*count, end) = (end, end + *count));
+        self.stencils.resize(count, [0; 4]);
+        for (stencil, &passes) in stencils.into_iter().zip(&passes) {
+            self.stencils[ends[usize::from(passes)]] = stencil;
+            ends[usize::from(passes)] += 1;
+        }
+        for ends in ends.windows(2).take_while(|ends| ends[1] > 0) {
+            let (vectors, means) = (&*self.vectors, &mut *self.means);
+            let at = |place: u16| usize::from(place) % BLOCK;
+            for &[own, a, b, c] in &self.stencils[..ends[1]] {
+                means[at(own)] = ((vectors[at(own)] + vectors[at(a)]) + (vectors[at(b)] + vectors[at(c)])) * 0.25;
+            }
+            // One pass past its last, a triangle is the same in both buffers.
+            self.stencils[ends[1]..ends[0]].iter().for_each(|&[own, ..]| means[at(own)] = vectors[at(own)]);
+            std::mem::swap(&mut self.vectors, &mut self.means);
+        }
+        let normal = |vector: &f32x4| {
+            let [x, y, z, _] = vector.to_array();
+            narrow(unit(widen([x, y, z])))
+        };
+        self.vectors[..count].iter().map(normal).collect()
+    }
+}
+
+/// How many triangles want each number of passes.
+fn counts(passes: &[u8]) -> [usize; MAX_PASSES as usize + 1] {
+    let mut counts = [0; _];
+    passes.iter().for_each(|&passes| counts[usize::from(passes)] += 1);
+    counts
+}
+
+#[test]
+fn passes_agree_with_a_plain_loop() {
+    let count = 500;
+    let around = |at: usize| [at + 1, at + count - 1, at * 7].map(|other| (other % count) as u16);
+    // Over the usual share want the most, so none is cut short.
+    let wanted = |at: usize| (at * 5 % 11).min(4) as u8;
+    let mut plain: Vec<_> = (0..count).map(|at| [(at as f64).sin(), (at as f64).cos(), 1.0]).collect();
+    let found = Smoother::default().smoothed(count, |at| (narrow(plain[at]), around(at), wanted(at)));
+    for pass in 0..4 {
+        let sum = |at: usize, axis: usize| around(at).iter().map(|&other| plain[usize::from(other)][axis]).sum::<f64>();
+        let mean = |at: usize| [0, 1, 2].map(|axis| (plain[at][axis] + sum(at, axis)) / 4.0);
+        plain = (0..count).map(|at| if pass < wanted(at) { mean(at) } else { plain[at] }).collect();
+    }
+    let error = |(found, plain)| planefit::vec3::norm(planefit::vec3::sub(widen(found), unit(plain)));
+    assert!(found.into_iter().zip(plain).map(error).all(|error| error < 1e-6));
 }

@@ -140,18 +140,27 @@ impl Seen {
     fn around(&mut self, faces: &Faces, start: u32, count: usize) -> (Vec<u32>, Vec<Vec3>) {
         self.nodes.resize(faces.len(), false);
         self.vertices.resize(faces.vertex_count(), false);
-        let (mut nodes, mut vertices) = (Vec::with_capacity(3 * count), Vec::with_capacity(count + 2));
-        let meet = |seen: &mut [bool], list: &mut Vec<u32>, items: &[u32]| {
-            list.extend(items.iter().filter(|&&item| !std::mem::replace(&mut seen[item as usize], true)));
+        let (mut nodes, mut vertices) = (vec![start; 3 * count], vec![0; count + 3]);
+        // It always writes and only sometimes advances, which spares a branch.
+        let meet = |seen: &mut [bool], list: &mut [u32], len: &mut usize, items: &[u32]| {
+            for &item in items {
+                list[*len] = item;
+                *len += usize::from(!std::mem::replace(&mut seen[item as usize], true));
+            }
         };
-        meet(&mut self.nodes, &mut nodes, &[start]);
-        let mut next = 0;
-        while next < nodes.len() && vertices.len() < count {
+        let (mut next, mut node_count, mut vertex_count) = (0, 0, 0);
+        meet(&mut self.nodes, &mut nodes, &mut node_count, &[start]);
+        while next < node_count && vertex_count < count {
             let node = nodes[next];
             next += 1;
-            meet(&mut self.vertices, &mut vertices, &faces.corners[node as usize]);
-            meet(&mut self.nodes, &mut nodes, faces.neighbours(node));
+            if nodes.len() < node_count + 3 {
+                nodes.resize(2 * node_count + 3, start);
+            }
+            meet(&mut self.vertices, &mut vertices, &mut vertex_count, &faces.corners[node as usize]);
+            meet(&mut self.nodes, &mut nodes, &mut node_count, faces.neighbours(node));
         }
+        nodes.truncate(node_count);
+        vertices.truncate(vertex_count);
         nodes.iter().for_each(|&node| self.nodes[node as usize] = false);
         vertices.iter().for_each(|&vertex| self.vertices[vertex as usize] = false);
         nodes.truncate(next);

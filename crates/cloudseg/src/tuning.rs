@@ -226,8 +226,8 @@ pub(crate) const REFIT_GAIN: usize = 4;
 pub(crate) const BATCH_SHARE: usize = 8;
 /// A part has a normal of its own from this width on, in σ. By trial on clouds.
 pub(crate) const MIN_WIDTH: f64 = 2.0;
-/// The most sites whose memory is kept for the next cloud. By choice: no one streams larger ones.
-pub(crate) const STREAMED_SITES: usize = 1_500_000;
+/// The most nodes whose memory is kept for the next input. By choice: no one streams larger ones.
+pub(crate) const STREAMED_NODES: usize = 1_500_000;
 /// The most nodes of a block. Chosen for its cost: a block fits the cache, and a scan of a street has several.
 pub(crate) const BLOCK: usize = 1 << 13;
 /// How often parts are seeded where there is none, merged, and their borders moved. By trial on roofs.

@@ -41,6 +41,19 @@ impl Bits {
         self.merge(index / 64, 1 << (index % 64));
     }
 
+    /// Adds indices, which are about `count`.
+    #[inline]
+    pub fn insert_all(&mut self, count: usize, indices: impl Iterator<Item = usize>) {
+        if count <= self.words.len() / 4 {
+            return indices.for_each(|index| self.insert(index));
+        }
+        // Looking through all words afterwards costs less than a branch for each index.
+        let words = &mut self.words[..];
+        indices.for_each(|index| words[index / 64] |= 1 << (index % 64));
+        self.touched.clear();
+        self.touched.extend((0..).zip(&self.words).filter(|word| *word.1 != 0).map(|word| word.0));
+    }
+
     /// Takes an index out. That is for marks that are tested but never listed: a word that it empties is listed again
     /// when it next gets a member.
     #[inline]

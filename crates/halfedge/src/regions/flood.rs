@@ -125,8 +125,7 @@ impl Flood {
         scratch.reset(mesh);
         let count = parts.iter().map(|part| part.len()).sum();
         let RegionScratch { triangles: inside, vertices, .. } = scratch;
-        let mut mark =
-            || parts.iter().for_each(|part| part.iter().for_each(|triangle| inside.insert(triangle.index())));
+        let mut mark = || inside.insert_all(count, parts.iter().copied().flatten().map(|triangle| triangle.index()));
         let mut border = if count <= SHARED {
             mark();
             mark_corners(mesh, parts, vertices);
@@ -153,11 +152,8 @@ impl Flood {
 }
 
 fn mark_corners(mesh: &impl Topology, parts: &[&[TriangleId]], vertices: &mut Bits) {
-    for &part in parts {
-        for &triangle in part {
-            mesh.corners(triangle).iter().for_each(|corner| vertices.insert(corner.index()));
-        }
-    }
+    let corners = parts.iter().copied().flatten().flat_map(|&triangle| mesh.corners(triangle));
+    vertices.insert_all(parts.iter().map(|part| 3 * part.len()).sum(), corners.map(|corner| corner.index()));
 }
 
 /// The half-edges of some triangles that have no neighbour `inside`.
