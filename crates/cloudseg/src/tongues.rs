@@ -1,10 +1,8 @@
 //! Cuts off the strip by which a plane runs on along a curved surface that touches it.
 
-use std::collections::HashMap;
-
 use planefit::vec3::{norm, sub};
 
-use crate::graph::{Graph, NONE};
+use crate::graph::{Graph, NONE, ranks};
 use crate::partition::Partition;
 use crate::tuning::{REGROWTH, SMOOTH, TONGUE};
 
@@ -28,39 +26,37 @@ pub(crate) fn trim(graph: &impl Graph, partition: &mut Partition, curved: &[(u32
         };
         shores.extend(graph.neighbours(node).iter().filter(carried_on).map(|&other| (other, other, reach)));
     }
-    let margin = flood(graph, labels, shores, |_| true);
-    let mut inland: Vec<_> = margin.iter().map(|(&node, &reach)| (node, reach)).collect();
-    inland.sort_unstable_by_key(|entry| entry.0);
-    let beyond = |(node, reach): (u32, f64)| {
-        let is_core = |&&other: &&u32| labels[other as usize] == labels[node as usize] && !margin.contains_key(&other);
+    if shores.is_empty() {
+        return;
+    }
+    let (mut margin, in_margin) = flood(graph, labels, shores, |_| true);
+    margin.sort_unstable_by_key(|entry| entry.0);
+    let beyond = |&(node, _, reach): &Reached| {
+        let is_core = |&&other: &&u32| labels[other as usize] == labels[node as usize] && !in_margin[other as usize];
         graph.neighbours(node).iter().find(is_core).map(|_| (node, node, REGROWTH * reach))
     };
-    let restored =
-        flood(graph, labels, inland.into_iter().filter_map(beyond).collect(), |node| margin.contains_key(&node));
-    for &node in margin.keys().filter(|node| !restored.contains_key(node)) {
+    let (_, restored) = flood(graph, labels, margin.iter().filter_map(beyond).collect(), |node| in_margin[node as usize]);
+    for &(node, ..) in margin.iter().filter(|entry| !restored[entry.0 as usize]) {
         partition.labels[node as usize] = NONE;
     }
 }
 
-/// The nodes that are within reach of a source on their own part, each with that reach.
-fn flood(
-    graph: &impl Graph,
-    labels: &[u32],
-    mut queue: Vec<(u32, u32, f64)>,
-    allowed: impl Fn(u32) -> bool,
-) -> HashMap<u32, f64> {
-    let mut reached = HashMap::new();
-    queue.retain(|&(node, _, reach)| reached.insert(node, reach).is_none());
+/// A node, the source that it was reached from, and that source's reach.
+type Reached = (u32, u32, f64);
+
+/// The nodes that are within reach of a source on their own part, as a list and as a mark for each.
+fn flood(graph: &impl Graph, labels: &[u32], mut queue: Vec<Reached>, allowed: impl Fn(u32) -> bool) -> (Vec<Reached>, Vec<bool>) {
+    let mut reached = vec![false; labels.len()];
+    queue.retain(|&(node, ..)| !std::mem::replace(&mut reached[node as usize], true));
     let mut next = 0;
     while let Some(&(node, source, reach)) = queue.get(next) {
         next += 1;
-        for &other in graph.neighbours(node).iter().filter(|&&other| labels[other as usize] == labels[node as usize]) {
-            let is_near = norm(sub(graph.position(other), graph.position(source))) < reach;
-            if is_near && !reached.contains_key(&other) && allowed(other) {
-                reached.insert(other, reach);
+        let is_open = |other: u32| (labels[other as usize] == labels[node as usize]) & !reached[other as usize] & allowed(other);
+        for other in ranks(graph.which(node, is_open)).map(|rank| graph.neighbours(node)[rank]) {
+            if norm(sub(graph.position(other), graph.position(source))) < reach && !std::mem::replace(&mut reached[other as usize], true) {
                 queue.push((other, source, reach));
             }
         }
     }
-    reached
+    (queue, reached)
 }

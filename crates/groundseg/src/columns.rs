@@ -4,13 +4,13 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use planefit::buffer::split_by_lengths;
-use planefit::simd::vectorised;
+use planefit::simd::{larger, smaller, vectorised};
 use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;
 use crate::limits::Limits;
 use crate::rank::Ranks;
-use crate::scan::{Lane, Scan, append, greater, lesser};
+use crate::scan::{Lane, Scan, append};
 use crate::sight::{Kind, Sight};
 use crate::tally::{Tally, ground_points, height_in, merge};
 use crate::terrain::Terrain;
@@ -56,7 +56,7 @@ impl Columns {
         bottoms.clear();
         bottoms.extend(merge(tallies, |tally| &mut tally.lowest, u64::min).iter().copied().map(height_in));
         each_lane(tallies, scan, |tally, lane, z| tally.measure_rise(lane, z, bottoms, limits.clearance));
-        std::mem::swap(rises, merge(tallies, |tally| &mut tally.most, greater));
+        std::mem::swap(rises, merge(tallies, |tally| &mut tally.most, larger));
         merge(tallies, |tally| &mut tally.is_masked, |a, b| a | b);
         self.samples(scan, limits)
     }
@@ -115,8 +115,8 @@ impl Columns {
         );
         let tallies = &mut self.tallies[..];
         each_lane(tallies, scan, |tally, lane, z| tally.measure_heights(lane, z, &self.terrain, limits));
-        merge(tallies, |tally| &mut tally.most, greater);
-        merge(tallies, |tally| &mut tally.least, lesser);
+        merge(tallies, |tally| &mut tally.most, larger);
+        merge(tallies, |tally| &mut tally.least, smaller);
         merge(tallies, |tally| &mut tally.sunken, u8::saturating_add);
         merge(tallies, |tally| &mut tally.is_masked, |a, b| a | b);
         vectorised(

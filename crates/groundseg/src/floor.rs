@@ -30,7 +30,8 @@ pub(crate) fn spots(samples: &[Vector3<f64>]) -> Option<Vec<Spot>> {
         let first = entries.partition_point(|entry| entry >> 32 < key);
         entries[first..].iter().take_while(move |entry| *entry >> 32 == key).map(sample)
     };
-    let spots = entries.chunk_by(|a, b| a >> 32 == b >> 32).filter_map(|own| {
+    let squares = Vec::from_iter(entries.chunk_by(|a, b| a >> 32 == b >> 32));
+    let spots = squares.into_par_iter().with_min_len(128).filter_map(|own| {
         let point = own.iter().map(sample).min_by(|a, b| a.z.total_cmp(&b.z))?;
         let rises = |other: Vector3<f64>| {
             let arm = other - point;

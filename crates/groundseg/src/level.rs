@@ -2,6 +2,7 @@
 
 use nalgebra::Vector3;
 use planefit::{median, quantile};
+use rayon::prelude::*;
 
 use crate::body::Body;
 use crate::doubt::{Doubt, sideways_axis};
@@ -35,7 +36,7 @@ impl Level {
     /// `point` gives NaN for a point that cannot be ground.
     pub fn find(
         count: usize,
-        point: impl Fn(usize) -> [f64; 3],
+        point: impl Fn(usize) -> [f64; 3] + Sync,
         options: &GroundOptions<'_>,
         doubts: &mut Vec<Doubt>,
     ) -> Option<Self> {
@@ -99,23 +100,27 @@ struct Samples {
 }
 
 impl Samples {
-    fn draw(count: usize, point: impl Fn(usize) -> [f64; 3], most: usize, options: &GroundOptions<'_>) -> Option<Self> {
+    fn draw(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync, most: usize, options: &GroundOptions<'_>) -> Option<Self> {
         const LEAST_BATCH: usize = 64;
+        const TASK: usize = 512;
         let mut frame = Frame::new(options.sensor.into(), Vector3::from(options.up).normalize(), options.unit);
         let in_range = options.min_range.powi(2).next_up()..f64::from(f32::MAX);
         let (mut indices, mut points) = (scattered(count).peekable(), Vec::with_capacity(most));
         while points.len() < most && indices.peek().is_some() {
             // Fetched in a loop that does nothing else, so that the waits for memory overlap.
             let batch: Vec<_> = indices.by_ref().take((most - points.len()).max(LEAST_BATCH)).collect();
-            let batch: Vec<_> = batch.into_iter().map(&point).collect();
+            let batch: Vec<_> = batch.into_par_iter().with_min_len(TASK).map(&point).collect();
             points.extend(batch.into_iter().map(|p| frame.local(p)).filter(|p| in_range.contains(&p.norm_squared())));
         }
         points.truncate(most);
-        let [x, y, z] = [0, 1, 2].map(|axis| median(points.iter().map(|p| p[axis])));
-        let middle = Vector3::new(x?, y?, z?);
+        let along = |axis: usize| median(points.iter().map(|p| p[axis]));
+        let (x, y) = rayon::join(|| along(0), || along(1));
+        let (x, y) = (x?, y?);
+        let squared = |p: &Vector3<f64>| (p.x - x) * (p.x - x) + (p.y - y) * (p.y - y);
+        let (z, spread) = rayon::join(|| along(2), || median(points.iter().map(squared)));
+        let (middle, spread) = (Vector3::new(x, y, z?), spread?.sqrt());
 
         // A scan in a map's frame lies far from the origin, which is then no sensor.
-        let spread = median(points.iter().map(|p| (p - middle).xy().norm_squared()))?.sqrt();
         let is_amid = middle.xy().norm() <= FARTHEST_SENSOR * spread;
         let low_samples = points.iter().filter(|p| p.z < CEILING).count();
         let is_from_sensor = is_amid && LOW_ONE_IN * low_samples > points.len();

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use nalgebra::Matrix3;
 use planefit::Points;
-use planefit::simd::{round, vectorised};
+use planefit::simd::{larger, smaller, round, vectorised};
 use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;
@@ -168,7 +168,7 @@ fn find_streaks<'a>(first: usize, cells: &[u32], heights: &[f32], streaks: &'a m
     for (&cell, &z) in cells.iter().zip(heights) {
         let is_new = usize::from(cell != streak.place);
         let forget = [0.0, f32::INFINITY][is_new];
-        let (low, high) = (lesser(streak.low + forget, z), greater(streak.high - forget, z));
+        let (low, high) = (smaller(streak.low + forget, z), larger(streak.high - forget, z));
         streak = Streak { place: cell, end: streak.end + 1, low, high };
         last += is_new;
         streaks[last % BATCH] = streak;
@@ -183,15 +183,4 @@ pub(crate) fn append<T: Ord + Copy>(spans: &mut Vec<Range<T>>, span: Range<T>) {
         Some(last) if last.end >= span.start => last.end = span.end.max(last.end),
         _ => spans.push(span),
     }
-}
-
-/// One instruction, where `f32::max` spends several on NaN. If either is NaN, it gives the second.
-#[inline(always)]
-pub(crate) fn greater(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-pub(crate) fn lesser(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
 }

@@ -1,8 +1,7 @@
 //! What was seen in a cell.
 
-use planefit::simd::round;
+use planefit::simd::{larger, smaller, round};
 
-use crate::scan::{greater, lesser};
 
 /// What a cell holds. Where a ray meets several, the last of these counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +30,7 @@ const DEEPEST: f32 = 4e6;
 impl Sight {
     #[inline(always)]
     pub fn new(kind: Kind, z: f32, casts_shadow: bool, is_wall: bool) -> Self {
-        let depth = LEVEL + round(lesser(greater(-z * STEPS_PER_METRE, -DEEPEST), DEEPEST));
+        let depth = LEVEL + round(smaller(larger(-z * STEPS_PER_METRE, -DEEPEST), DEEPEST));
         let flags = (u32::from(casts_shadow) * CASTS_SHADOW) | (u32::from(is_wall) * IS_WALL);
         Self((kind as u32) << KIND_SHIFT | (depth as u32) << DEPTH_SHIFT | flags)
     }

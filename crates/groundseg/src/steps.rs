@@ -3,9 +3,10 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use planefit::simd::{larger, smaller};
+
 use crate::limits::Limits;
 use crate::ray::{Hit, Ray, Stretches};
-use crate::scan::{greater, lesser};
 use crate::sight::Kind;
 use crate::tuning::gaps::*;
 
@@ -19,7 +20,7 @@ pub(crate) fn judge_beside(rays: &[Ray], index: usize, limits: &Limits, stretche
         let (a, b) = (start.sight.z(), end.sight.z());
         // The rim of an upper level may have been taken for a low obstacle, but never for a tall one.
         let reach = [limits.step, f32::INFINITY][usize::from(start.sight.or(end.sight).casts_shadow())];
-        [lesser(a, b) - reach, greater(a, b) + reach]
+        [smaller(a, b) - reach, larger(a, b) + reach]
     }));
     // The farther out, the fewer rays span the same width.
     let spans_width_at = |offset: usize| (BESIDE_WIDTH * rays.len() as f32 / (TAU * offset as f32)) as usize;
@@ -39,7 +40,7 @@ fn compare(ray: &Ray, levels: &[[f32; 2]], beside: &[Hit], limits: &Limits, brin
     for other in beside {
         let (far, z) = (ray.hits_before(other.distance()).max(2), other.sight.z());
         let Some(&[least, most]) = levels.get(far) else { return };
-        if (greater(least - z, z - most) > 0.0) & !other.sight.casts_shadow() {
+        if (larger(least - z, z - most) > 0.0) & !other.sight.casts_shadow() {
             let (start, end) = (ray.hits[far - 1], ray.hits[far]);
             // A higher face is an obstacle all along, and needs no help.
             let is_face = other.is(Kind::Obstacle) && z - (least + limits.step) > HIGHEST_RIM * limits.step;

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use planefit::simd::vectorised;
+use planefit::simd::{larger, smaller, vectorised};
 
 use crate::limits::Limits;
 use crate::rank::Ranks;
-use crate::scan::{Lane, MASKED, Streak, append, greater, lesser};
+use crate::scan::{Lane, MASKED, Streak, append};
 use crate::tuning::heights::BOTTOM;
 
 /// Each list has an entry for each column.
@@ -48,7 +48,7 @@ impl Tally {
         let is_masked = refill(&mut self.is_masked, bottoms.len(), false);
         for (start, streak) in lane.on_grid() {
             let (column, bottom) = (streak.index(), bottoms[streak.index()]);
-            most[column] = greater(most_of(start, streak, z, bottom, clearance), most[column]);
+            most[column] = larger(most_of(start, streak, z, bottom, clearance), most[column]);
             if streak.is_masked() {
                 is_masked[column] |= streak.low - bottom < clearance;
             }
@@ -62,9 +62,9 @@ impl Tally {
         let (sunken, is_masked) = (refill(&mut self.sunken, count, 0), refill(&mut self.is_masked, count, false));
         for (start, streak) in lane.on_grid() {
             let (column, terrain) = (streak.index(), terrain[streak.index()]);
-            most[column] = greater(most_of(start, streak, z, terrain, clearance), most[column]);
+            most[column] = larger(most_of(start, streak, z, terrain, clearance), most[column]);
             if streak.low - terrain > bottom && !streak.is_masked() {
-                least[column] = lesser(streak.low - terrain, least[column]);
+                least[column] = smaller(streak.low - terrain, least[column]);
                 continue;
             }
             for height in z[start as usize..streak.end as usize].iter().map(|z| z - terrain) {
@@ -73,7 +73,7 @@ impl Tally {
                 } else if streak.is_masked() {
                     is_masked[column] |= height < clearance;
                 } else {
-                    least[column] = lesser(height, least[column]);
+                    least[column] = smaller(height, least[column]);
                 }
             }
         }
@@ -126,7 +126,7 @@ fn most_of(start: u32, streak: &Streak, z: &[f32], base: f32, clearance: f32) ->
         return 0.0;
     }
     let heights = z[start as usize..streak.end as usize].iter().map(|z| z - base);
-    heights.filter(|&height| height < clearance).fold(0.0, greater)
+    heights.filter(|&height| height < clearance).fold(0.0, larger)
 }
 
 /// A number that orders streaks by their lowest height, and holds their first point's number in its low half.

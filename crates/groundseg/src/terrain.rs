@@ -1,9 +1,8 @@
 //! A smooth height field through the samples of the ground.
 
-use planefit::simd::round;
+use planefit::simd::{larger, smaller, round};
 
 use crate::limits::Limits;
-use crate::scan::{greater, lesser};
 use crate::spread::Reached;
 use crate::tuning::terrain::*;
 
@@ -41,7 +40,7 @@ impl Lattice {
     #[inline(always)]
     fn split(self, metres: f32) -> (u32, f32) {
         let at = (metres + self.reach) * self.per_metre;
-        let node = round(lesser(greater(at - 0.5, 0.0), self.last));
+        let node = round(smaller(larger(at - 0.5, 0.0), self.last));
         (node as u32, at - node as f32)
     }
 }

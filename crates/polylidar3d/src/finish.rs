@@ -15,6 +15,9 @@ use crate::surface::connect;
 use crate::{Error, Kind, Plane, Stage, Surface};
 use polypost::Nearest;
 
+/// An outline of more vertices is cleaned while another thread indexes them.
+const LONG_OUTLINE: usize = 1000;
+
 /// Puts the patches' surfaces into the job's scene, and returns a label for each of the vertices.
 ///
 /// Segments are numbered in the order of their largest surface. One that the clean-up removes
@@ -175,15 +178,17 @@ fn surfaces(patch: &Patch, options: &polypost::Options, heights: Heights) -> Res
     let mut surfaces = Vec::new();
     for outline in &patch.outlines {
         let raw = flatten(&frame, outline);
-        let pieces = polypost::clean(&raw, options).map_err(Error::input)?;
         let (mut old_flat, mut old_points) = (Vec::new(), Vec::new());
-        if heights == Heights::Nearest && !pieces.is_empty() {
+        if heights == Heights::Nearest {
             for (ring, flat) in outline.iter().zip(std::iter::once(raw.exterior()).chain(raw.interiors())) {
                 old_flat.extend_from_slice(&flat.0[..ring.len()]);
                 old_points.extend_from_slice(ring);
             }
         }
-        let mut nearest = Nearest::new(&old_flat);
+        let (mut nearest, clean) = (Nearest::new(&old_flat), || polypost::clean(&raw, options));
+        let is_worth_a_task = old_flat.len() > LONG_OUTLINE && options.grow + options.shrink > 0.0;
+        let pieces = if is_worth_a_task { rayon::join(clean, || nearest.prepare()).0 } else { clean() };
+        let pieces = pieces.map_err(Error::input)?;
         let mut lift = |flat: &Coord| match heights {
             Heights::Plane => frame.lift(*flat, 0.0),
             Heights::Nearest => match nearest.find(*flat) {

@@ -53,11 +53,22 @@ impl Outliner {
         min_hole_vertices: usize,
         position: impl Fn(VertexId) -> [f64; 3],
     ) -> Option<Outline> {
-        let (seeds, inside) = (region.border_seeds().iter().copied(), |triangle| region.contains(triangle));
-        let long = self.0.with(|tracer| tracer.long_rings(mesh, seeds, inside, min_hole_vertices));
+        self.assemble(self.rings(mesh, region, min_hole_vertices), mesh, region, plane, min_hole_vertices, position)
+    }
+
+    /// The same, given the region's rings that are `long` enough for holes.
+    pub fn assemble(
+        &self,
+        long: Vec<Vec<VertexId>>,
+        mesh: &impl Topology,
+        region: &Region<'_>,
+        plane: &Plane,
+        min_hole_vertices: usize,
+        position: impl Fn(VertexId) -> [f64; 3],
+    ) -> Option<Outline> {
         // The shell itself may be short.
         assemble(long, plane, min_hole_vertices, &position)
-            .or_else(|| assemble(self.rings(mesh, region), plane, min_hole_vertices, &position))
+            .or_else(|| assemble(self.rings(mesh, region, 0), plane, min_hole_vertices, &position))
     }
 
     /// The same for triangles that may be wound either way, as those of a mirrored image are.
@@ -69,7 +80,7 @@ impl Outliner {
         min_hole_vertices: usize,
         position: impl Fn(VertexId) -> [f64; 3],
     ) -> Option<Outline> {
-        let mut rings = self.rings(mesh, region);
+        let mut rings = self.rings(mesh, region, 0);
         // A position is costly and is needed three times, so each is kept, and the vertex renamed to its place here.
         let mut places = Vec::with_capacity(rings.iter().map(Vec::len).sum());
         for vertex in rings.iter_mut().flatten() {
@@ -90,9 +101,10 @@ impl Outliner {
         assemble(rings, plane, min_hole_vertices, position)
     }
 
-    pub fn rings(&self, mesh: &impl Topology, region: &Region<'_>) -> Vec<Vec<VertexId>> {
+    /// The rings of at least so many vertices.
+    pub fn rings(&self, mesh: &impl Topology, region: &Region<'_>, min_vertices: usize) -> Vec<Vec<VertexId>> {
         let seeds = region.border_seeds().iter().copied();
-        self.0.with(|tracer| tracer.rings(mesh, seeds, |triangle| region.contains(triangle)))
+        self.0.with(|tracer| tracer.long_rings(mesh, seeds, |triangle| region.contains(triangle), min_vertices))
     }
 }
 

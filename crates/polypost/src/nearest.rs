@@ -23,17 +23,25 @@ impl<'a> Nearest<'a> {
         let points = self.points;
         // Where the clean-up changed nothing, vertices come in their old order.
         let unchanged = (self.last..points.len()).take(3).find(|&index| points[index] == target);
-        self.last = unchanged.unwrap_or_else(|| {
-            let tree = self.tree.get_or_insert_with(|| {
-                // One chain through all the points, in which edge `i` starts at point `i`.
-                let mut chain = Rings::with_capacity(points.len() + 1);
-                chain.points.extend(points.iter().chain(points.last()));
-                chain.end_ring();
-                Tree::new(&chain, Bounds::of(points), f64::MIN_POSITIVE)
-            });
-            tree.nearest_start(points, target, self.last)
-        });
+        let last = self.last;
+        self.last = unchanged.unwrap_or_else(|| self.tree().nearest_start(points, target, last));
         self.last
+    }
+
+    /// Does now the work that the first search for a moved vertex would, so that another thread can.
+    pub fn prepare(&mut self) {
+        self.tree();
+    }
+
+    fn tree(&mut self) -> &mut Tree {
+        let points = self.points;
+        self.tree.get_or_insert_with(|| {
+            // One chain through all the points, in which edge `i` starts at point `i`.
+            let mut chain = Rings::with_capacity(points.len() + 1);
+            chain.points.extend(points.iter().chain(points.last()));
+            chain.end_ring();
+            Tree::new(&chain, Bounds::of(points), f64::MIN_POSITIVE)
+        })
     }
 }
 

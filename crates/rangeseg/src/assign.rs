@@ -17,7 +17,7 @@ pub(crate) fn assign(field: &Field, choice: Choice<'_>, previous: &[u32], labels
     top.fill(VACANT);
     bottom.fill(VACANT);
 
-    let gains = inner.par_chunks_mut(TILE * width).enumerate().map_init(Tile::new, |tile, (row, band)| {
+    let gains = inner.par_chunks_mut(TILE * width).enumerate().with_max_len(2).map_init(Tile::new, |tile, (row, band)| {
         let (first, mut gains) = ((MARGIN + row * TILE) * width, Vec::with_capacity(width / 4));
         band.copy_from_slice(&previous[first..][..band.len()]);
         with_lanes!(|s| for left in (MARGIN..width - MARGIN - TILE + 1).step_by(TILE) {

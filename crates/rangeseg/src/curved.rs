@@ -70,7 +70,7 @@ pub(crate) fn shapes(field: &Field, runs: &[Run], segments: &[Sums], known: Vec<
     runs.iter()
         .filter(|run| shapes[run.label as usize].is_none())
         .for_each(|run| members[run.label as usize].push(*run));
-    let tasks = (shapes, members, segments).into_par_iter().with_max_len(4);
+    let tasks = (shapes, members, segments).into_par_iter().with_max_len(1);
     tasks.map(|(known, runs, sums)| known.unwrap_or_else(|| Shape::new(field, &runs, sums))).collect()
 }
 

@@ -1,8 +1,8 @@
 //! The *level* of a segment's [relief](crate::relief), and the spread and noise around it.
 
 use planefit::median;
+use planefit::simd::smaller;
 
-use crate::morphology::smaller;
 use crate::relief::{Relief, Spot};
 use crate::tuning::relief::{INLIER, KERNEL, PRIOR, SAMPLE};
 

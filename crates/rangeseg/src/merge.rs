@@ -28,6 +28,9 @@ pub(crate) struct Tolerance {
 /// The cost of a pair that is yet to be priced.
 const UNPRICED: f32 = -1.0;
 
+/// The pairs that are remembered while repeats are dropped.
+const RECENT: usize = 1024;
+
 /// Sets of pixels under union-find.
 #[derive(Debug, Default)]
 pub(crate) struct Merger {
@@ -131,15 +134,17 @@ impl Merger {
             return;
         }
         let mut pairs = std::mem::take(&mut self.pairs);
-        pairs.retain_mut(|(_, a, b)| {
-            let roots = (self.root(*a), self.root(*b));
-            (*a, *b) = (roots.0.min(roots.1), roots.0.max(roots.1));
-            a != b
-        });
-        // Pairs stay nearly in order, which the stable sort makes use of.
-        pairs.sort_by_key(|&(_, a, b)| u64::from(a) << 32 | u64::from(b));
-        pairs.dedup_by_key(|&mut (_, a, b)| (a, b));
-        pairs.par_iter_mut().with_min_len(512).for_each(|(cost, a, b)| {
+        // Pairs come in the image's order, so a small table finds nearly all repeats. Any others do no harm.
+        let (mut recent, mut kept) = ([[0; 2]; RECENT], 0);
+        for at in 0..pairs.len() {
+            let (cost, roots) = (pairs[at].0, [self.root(pairs[at].1), self.root(pairs[at].2)]);
+            let pair @ [a, b] = [roots[0].min(roots[1]), roots[0].max(roots[1])];
+            let place = (a.wrapping_mul(0x9E37_79B9) ^ b).wrapping_mul(0x9E37_79B9) >> (u32::BITS - RECENT.ilog2());
+            pairs[kept] = (cost, a, b);
+            kept += usize::from((a != b) & (std::mem::replace(&mut recent[place as usize], pair) != pair));
+        }
+        pairs.truncate(kept);
+        pairs.par_iter_mut().with_min_len(128).for_each(|(cost, a, b)| {
             if *cost == UNPRICED || self.changed[*a as usize] || self.changed[*b as usize] {
                 *cost = self.cost(*a, *b, tolerance).0;
             }

@@ -6,14 +6,3 @@ pub(crate) fn combine<T: Copy>(from: &[T], to: &mut [T], step: usize, join: impl
     let threes = from.iter().zip(&from[step..]).zip(&from[2 * step..]);
     to[step..].iter_mut().zip(threes).for_each(|(to, ((&a, &b), &c))| *to = join(join(a, b), c));
 }
-
-/// Unlike `f32::min` this is one instruction, since it makes no promise about NaN.
-#[inline(always)]
-pub(crate) fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-pub(crate) fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}

@@ -13,7 +13,7 @@ const PARTS: usize = 8;
 /// Turns the sums of the segments as they were `before` into those of the segments `after`.
 pub(crate) fn move_pixels(field: &Field, before: &[u32], after: &[u32], segments: &mut [Sums]) {
     let (count, len) = (segments.len(), after.len().div_ceil(PARTS));
-    let parts = (before.par_chunks(len), after.par_chunks(len)).into_par_iter().enumerate();
+    let parts = (before.par_chunks(len), after.par_chunks(len)).into_par_iter().enumerate().with_max_len(1);
     let changes = parts.map(|(part, (before, after))| {
         // The last place takes the pixels of no segment.
         let mut changes = vec![Sums::default(); count + 1];

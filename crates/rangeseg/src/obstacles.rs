@@ -5,12 +5,12 @@
 //! obstacle's border are then read pixel by pixel.
 
 use planefit::median;
+use planefit::simd::larger;
 use rayon::prelude::*;
 
 use crate::field::{CELL, Field};
 use crate::label::VACANT;
 use crate::leveller::Leveller;
-use crate::morphology::larger;
 use crate::relief::{Relief, Spot, spots};
 use crate::tuning::obstacle::{self, CONTRAST, SMALL_CONTRAST, SUSPECT};
 

@@ -3,11 +3,11 @@
 //! A camera bends a plane slowly. That bend is the relief's *level*, a wide average that leaves obstacles
 //! out. What remains is the camera's local noise, which is measured with the same average, and obstacles.
 
+use planefit::simd::larger;
 use rayon::prelude::*;
 
 use crate::field::{CELL, Field};
 use crate::label::UNEXPLAINED;
-use crate::morphology::larger;
 use crate::tuning::relief::{BLOCKS_ACROSS, INLIER, MIN_CELL_PIXELS, MIN_STEP, MIN_STEP_IN_NOISE, REACH};
 
 /// A cell of one segment. Heights and deviations are shares of the range.
@@ -52,7 +52,7 @@ impl Spot {
 /// A segment of under `min_cells` gets none.
 pub(crate) fn spots(field: &Field, labels: &[u32], planes: &[[f32; 3]], min_cells: usize) -> Vec<Vec<Spot>> {
     let across = field.width / CELL;
-    let rows = field.cells.par_chunks(across).enumerate().map(|(row, cells)| {
+    let rows = field.cells.par_chunks(across).enumerate().with_max_len(8).map(|(row, cells)| {
         let line = |line: usize| &labels[(row * CELL + line) * field.width..].as_chunks::<CELL>().0[..across];
         let (lines, mut spots) = ([0, 1, 2, 3].map(line), Vec::with_capacity(across));
         for (col, sums) in cells.iter().enumerate().filter(|(_, sums)| sums.count() >= f64::from(MIN_CELL_PIXELS)) {

@@ -3,8 +3,10 @@
 //! An edge spoils the fit of a line of cells, but noise spoils that of every cell in an area. So the
 //! least misfit among 3 x 3 cells measures the noise there, whatever edges cross them.
 
+use planefit::simd::{larger, smaller};
+
 use crate::field::{CELL, Field};
-use crate::morphology::{combine, larger, smaller};
+use crate::morphology::combine;
 use crate::tuning::{Profile, rough};
 
 /// Lowers the weights of a weighted field wherever cells fit far worse than its noise explains.

@@ -54,7 +54,7 @@ impl Seeder {
     ) {
         let (across, band_len) = (field.width / CELL, BAND * CELL * field.width);
         self.bands.resize_with(labels.len().div_ceil(band_len), Band::default);
-        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().for_each(|(index, (band, own))| {
+        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().with_max_len(1).for_each(|(index, (band, own))| {
             vectorised(
                 #[inline(always)]
                 || {

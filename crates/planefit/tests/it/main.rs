@@ -80,7 +80,11 @@ proptest! {
         for ranges in rounds {
             bits.reset(400);
             ranges.iter().for_each(|&(start, len)| bits.insert_range(start..start + len));
-            let members: BTreeSet<_> = ranges.iter().flat_map(|&(start, len)| start..start + len).collect();
+            // Both ways of adding many: for a few, and for more than there are words.
+            let singles = ranges.iter().map(|&(start, len)| (start * len) % 400);
+            bits.insert_all(singles.len(), singles.clone());
+            let mut members: BTreeSet<_> = ranges.iter().flat_map(|&(start, len)| start..start + len).collect();
+            members.extend(singles);
             prop_assert!((0..400).all(|index| bits.contains(index) == members.contains(&index)));
             prop_assert!(bits.spans().into_iter().flatten().map(|index| index as usize).eq(members));
         }

@@ -8,7 +8,7 @@ use planeseg::{Criteria, Grower, Plane, Region};
 use crate::config::Setting;
 use crate::diagnose::{Probe, median_edge};
 use crate::job::Job;
-use crate::patch::{Outliner, Patch, assemble};
+use crate::patch::{Outliner, Patch};
 use crate::{Error, Stage};
 
 /// The fewest normals that vote, if there are as many.
@@ -103,9 +103,10 @@ impl<T: Topology, P: Fn(VertexId) -> [f64; 3] + Sync> Patcher<'_, T, P> {
             Some((plane, plane.rmse(self.raw, region.vertices())))
         };
         // One region is often most of the frame, so its two independent halves run side by side.
-        let (rings, fitted) = rayon::join(|| self.outliner.rings(self.mesh, &region), fit);
+        let least = self.config.polygon.min_hole_vertices;
+        let (long, fitted) = rayon::join(|| self.outliner.rings(self.mesh, &region, least), fit);
         let (plane, rmse) = fitted?;
-        let outline = assemble(rings, &plane, self.config.polygon.min_hole_vertices, &self.position)?;
+        let outline = self.outliner.assemble(long, self.mesh, &region, &plane, least, &self.position)?;
         Some(Patch {
             plane,
             rmse,
