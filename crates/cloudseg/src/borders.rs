@@ -15,7 +15,6 @@ const RUN: usize = 512;
 struct Judge<'a, G> {
     graph: &'a G,
     partition: &'a Partition,
-    ranks: u32,
 }
 
 /// A part that has reached a node.
@@ -50,8 +49,8 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: &T
         return partition.labels.clone();
     }
     let mut labels = vec![0; graph.len()];
-    let judge = Judge { graph, partition, ranks: touches.ranks };
-    let blocks = blocks::split(graph, &mut labels).zip(&touches.blocks);
+    let judge = Judge { graph, partition };
+    let blocks = blocks::split(graph, &mut labels).zip(touches);
     let mut fronts: Vec<_> = blocks.map(|((start, labels), touches)| judge.begin(start, labels, touches)).collect();
     loop {
         let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();
@@ -99,7 +98,7 @@ impl<G: Graph> Judge<'_, G> {
                     continue;
                 }
                 let (near, around) = (self.graph.neighbours(node), Around::new(self.graph.neighbours(node), held));
-                for node in ranks(self.ranks & around.all() & !around.on(label)).map(|rank| near[rank]) {
+                for node in ranks(around.all() & !around.on(label)).map(|rank| near[rank]) {
                     let list = if node.wrapping_sub(front.start) < len { &mut offers } else { &mut front.sent };
                     list.push(Offer { node, label, steps: steps + 1, travel: travel + 1 });
                 }

@@ -8,7 +8,7 @@ use planefit::zorder::{code_3d, sorted};
 use rayon::prelude::*;
 
 use crate::graph::CHUNK;
-use crate::tuning::{FEW_JOINS, ODD_OFFSET};
+use crate::tuning::{FEW_JOINS, ODD_OFFSET, QUICK_SORT};
 use crate::usable::Usable;
 
 /// The bits of a cell's place along one axis.
@@ -60,7 +60,7 @@ impl Cells {
     pub fn resized(mut self, points: &Vectors, usable: &Usable, size: f64) -> Self {
         let level = self.level(size);
         let joins = self.codes.windows(2).filter(|pair| (pair[0] ^ pair[1]) >> (3 * level) == 0).count();
-        if joins > self.len() / FEW_JOINS {
+        if joins > self.len() / FEW_JOINS[usize::from(self.len() > QUICK_SORT)] {
             drop(self);
             return Self::new(points, usable, size);
         }

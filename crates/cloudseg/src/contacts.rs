@@ -18,29 +18,24 @@ pub(crate) struct Contact {
     pub centre: Vec3,
 }
 
-/// Where nodes touch parts that they are not on.
-pub(crate) struct Touches {
-    /// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
-    pub blocks: Vec<Vec<[u32; 2]>>,
-    /// A bit for the rank of each neighbour that counts.
-    pub ranks: u32,
-}
+/// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
+pub(crate) type Touches = Vec<Vec<[u32; 2]>>;
 
-/// Every contact, in the order of its parts, and the touches. Only the neighbours of these `ranks` count.
-pub(crate) fn contacts(graph: &impl Graph, labels: &[u32], ranks: u32) -> (Vec<Contact>, Touches) {
+/// Every contact, in the order of its parts, and where nodes touch parts.
+pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Touches) {
     let in_block = |ends: &[u32]| {
-        let touches = touches(graph, labels, ends[0]..ends[1], ranks);
+        let touches = touches(graph, labels, ends[0]..ends[1]);
         (sums(graph, labels, &touches), touches)
     };
-    let (found, blocks): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
+    let (found, touches): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
     let mut found = found.concat();
     // The blocks' runs are in order already, which the stable sort makes use of.
     found.sort_by_key(|contact| contact.parts);
     let centred = |sum: Contact| Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum };
-    (joined(found).into_iter().map(centred).collect(), Touches { blocks, ranks })
+    (joined(found).into_iter().map(centred).collect(), touches)
 }
 
-fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>, ranks: u32) -> Vec<[u32; 2]> {
+fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>) -> Vec<[u32; 2]> {
     const RUN: usize = 256;
     let mut touches = Vec::with_capacity(nodes.len() / 2);
     // Nodes, and their neighbours on parts that are not yet listed. No branch could foresee which nodes have any.
@@ -49,7 +44,7 @@ fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>, rank
         let mut count = 0;
         for node in first..nodes.end.min(first + RUN as u32) {
             let around = Around::of(graph.neighbours(node), labels);
-            let others = ranks & around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
+            let others = around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
             open[count % RUN] = (node, others);
             count += usize::from(others != 0);
         }

@@ -9,7 +9,7 @@ use crate::probe::{self, Reading};
 use crate::sample::spread;
 use crate::tuning::{
     BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEWEST_EXACT, FEWEST_PROBES, MODELLED, NOISE_QUANTILES,
-    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
+    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_GROWTH, PROBE_POINTS, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
     TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE, WIDE_PROBE_STEP,
 };
 
@@ -41,11 +41,15 @@ impl Noise {
     pub fn at(places: &[usize], around: impl Fn(usize, usize) -> Vec<Vec3> + Sync) -> Self {
         let read = |cell: usize, scales: u32| {
             // Foliage is no flatter for being seen wider, and the widest looks cost the most.
-            let mut is_bush = false;
+            let (mut is_bush, mut near) = (false, Vec::new());
             probe::read(scales, |count| {
-                let points = (!is_bush).then(|| around(cell, count))?;
-                is_bush = count >= BUSH_POINTS && probe::is_bulky(&points);
-                probe::of_points(&points)
+                // Nearly every probe needs its second scale, whose search finds the first's points too.
+                if !is_bush && near.len() < count {
+                    near = around(cell, count.max(PROBE_GROWTH * PROBE_POINTS));
+                }
+                let points = (!is_bush).then(|| &near[..count.min(near.len())])?;
+                is_bush = count >= BUSH_POINTS && probe::is_bulky(points);
+                probe::of_points(points)
             })
         };
         let readings = survey(places, read);
@@ -97,7 +101,7 @@ pub(crate) fn survey<P: Copy + Send + Sync>(
     read: impl Fn(P, u32) -> Option<Reading> + Sync,
 ) -> Vec<(P, Reading)> {
     let pass = |step, scales| -> Vec<_> {
-        places.par_iter().step_by(step).filter_map(|&place| Some((place, read(place, scales)?))).collect()
+        places.par_iter().step_by(step).with_max_len(8).filter_map(|&place| Some((place, read(place, scales)?))).collect()
     };
     let readings = pass(1, PROBE_SCALES[0]);
     if SELDOM_FLAT * confirmed(&readings) >= places.len() {

@@ -78,7 +78,8 @@ pub(crate) fn of_points(all: &[Vec3]) -> Option<Reading> {
     // Any three clumps of near-copies are flat, so each counts once.
     let mut points: Vec<Vec3> = Vec::with_capacity(sample.len());
     for &point in &sample {
-        if points.iter().all(|&other| dot(sub(point, other), sub(point, other)) > (COPY * whole.width).powi(2)) {
+        let is_apart = |&other: &Vec3| dot(sub(point, other), sub(point, other)) > (COPY * whole.width).powi(2);
+        if points.iter().map(is_apart).fold(true, |all, is_apart| all & is_apart) {
             points.push(point);
         }
     }

@@ -10,7 +10,7 @@ use crate::graph::{Graph, NONE};
 use crate::grow::grow;
 use crate::merge::{dissolve, merge, merge_warped};
 use crate::partition::{Part, Partition};
-use crate::tuning::{EARLY_RANKS, LAST_TOLERANCE, ROUNDS, TOLERANCE};
+use crate::tuning::{LAST_TOLERANCE, ROUNDS, TOLERANCE};
 use crate::verdicts::{Verdict, Verdicts, verdicts};
 use crate::{necks, tongues};
 
@@ -43,8 +43,8 @@ pub(crate) fn solve<G: Graph>(
     judge: impl Fn(&Part, &[u32], &Partition, &Verdicts) -> Verdict + Sync,
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
-    let simplify = |pieces: &mut Partition, ranks: u32| {
-        let (mut touching, touches) = contacts(graph, &pieces.labels, ranks);
+    let simplify = |pieces: &mut Partition| {
+        let (mut touching, touches) = contacts(graph, &pieces.labels);
         merge::<G>(pieces, &mut touching);
         let members = dissolve(graph, pieces, &touching);
         touching.retain(|contact| contact.parts.iter().all(|&part| pieces.parts[part].count > 0));
@@ -55,11 +55,11 @@ pub(crate) fn solve<G: Graph>(
         if round > 0 {
             seek(&mut pieces);
         }
-        let (_, touches, _) = simplify(&mut pieces, EARLY_RANKS);
+        let (_, touches, _) = simplify(&mut pieces);
         let before = settle(graph, &mut pieces, &touches);
         pieces.refit(graph, &before, pieces.parts.len());
     }
-    let (mut touching, touches, members) = simplify(&mut pieces, u32::MAX);
+    let (mut touching, touches, members) = simplify(&mut pieces);
     let bent = curved(graph, &pieces, &members, &touching);
     drop(members);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };

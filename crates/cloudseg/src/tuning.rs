@@ -140,8 +140,11 @@ pub(crate) const NEIGHBOURS: usize = 12;
 pub(crate) const REACH: f64 = 1.95;
 /// The width of the smallest cell, in σ. By trial on dense clouds and RoofN3D.
 pub(crate) const CELL: f64 = 3.0;
-/// It may be off by a factor of √2 if no more than one point in this many shares a cell. Chosen for its cost.
-pub(crate) const FEW_JOINS: usize = 20;
+/// It may be off by a factor of √2 if no more than one point in this many shares a cell: in a small cloud, and in a
+/// large one. Chosen for its cost.
+pub(crate) const FEW_JOINS: [usize; 2] = [20, 5];
+/// The most points of such a small cloud. Chosen for its cost: sorting them again takes a millisecond or two.
+pub(crate) const QUICK_SORT: usize = 50_000;
 /// A neighbourhood is a line if its width is under this share of its length. By trial on scan lines.
 pub(crate) const LINE: f64 = 0.4;
 /// A line's length over the width of its new cells. Derived: 13 points in a row deviate by 3.7 steps, so as many join.
@@ -232,9 +235,6 @@ pub(crate) const STREAMED_NODES: usize = 1_500_000;
 pub(crate) const BLOCK: usize = 1 << 13;
 /// How often parts are seeded where there is none, merged, and their borders moved. By trial on roofs.
 pub(crate) const ROUNDS: usize = 2;
-/// The ranks of the neighbours by which borders move until the last time: the nearest four, and the farthest, which
-/// reach the next scan line. Chosen for their cost.
-pub(crate) const EARLY_RANKS: u32 = 0b1111_0000_1111;
 /// The most passes over the pairs that may merge. Chosen for their cost.
 pub(crate) const MERGE_PASSES: usize = 4;
 /// One minus the cosine under which normals count as equal when pairs are ordered. Derived: above rounding.

@@ -185,8 +185,8 @@ impl<'a, S: Simd> Packet<'a, S> {
             }
         }
         let count = BATCH * batches.len();
-        let rest: [Point; BATCH] = std::array::from_fn(|place| self.waiting[count + place]);
-        self.waiting[..BATCH].copy_from_slice(&rest);
+        let (sorted, rest) = self.waiting.split_at_mut(count);
+        sorted[..BATCH].copy_from_slice(&rest[..BATCH]);
         self.sorted += count;
         let mut reach = 0;
         for key in self.best[KEPT - 1] {
