@@ -40,18 +40,39 @@ struct Front<'a> {
     received: Vec<Offer>,
 }
 
+impl Front<'_> {
+    /// Adds an offer to the block's `own`, or sends it out.
+    #[inline(always)]
+    fn make(&mut self, offer: Offer, own: &mut Vec<Offer>) {
+        let is_own = (offer.node.wrapping_sub(self.start) as usize) < self.labels.len();
+        if is_own { own } else { &mut self.sent }.push(offer);
+    }
+}
+
 /// Gives each node at a border to the best plane around it, until none changes. Returns the labels as they were.
-/// `touches` may be from before parts were merged or dropped.
+///
+/// Given `touches`, which may be from before parts were merged or dropped, nodes first ask for their neighbours' parts.
+/// Otherwise the parts go to them. That costs more, but also reaches a node whose own neighbours are all on another face.
 ///
 /// Blocks work apart, and exchange offers in their own order, so the threads' order does not matter.
-pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: &Touches) -> Vec<u32> {
+pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Option<&Touches>) -> Vec<u32> {
     if partition.parts.is_empty() {
         return partition.labels.clone();
     }
     let mut labels = vec![0; graph.len()];
     let judge = Judge { graph, partition };
-    let blocks = blocks::split(graph, &mut labels).zip(touches);
-    let mut fronts: Vec<_> = blocks.map(|((start, labels), touches)| judge.begin(start, labels, touches)).collect();
+    let begin = |(block, (start, labels)): (usize, _)| {
+        let mut front = Front { start, labels, queue: Vec::new(), sent: Vec::new(), received: Vec::new() };
+        let len = front.labels.len();
+        front.labels.copy_from_slice(&partition.labels[start as usize..][..len]);
+        match touches {
+            Some(touches) => judge.ask(&mut front, &touches[block]),
+            None => judge.reach_out(&mut front),
+        }
+        judge.advance(&mut front, Vec::new());
+        front
+    };
+    let mut fronts: Vec<_> = blocks::split(graph, &mut labels).enumerate().map(begin).collect();
     loop {
         let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();
         if sent.is_empty() {
@@ -69,29 +90,44 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: &T
 }
 
 impl<G: Graph> Judge<'_, G> {
-    fn begin<'a>(&self, start: u32, labels: &'a mut [u32], touches: &[[u32; 2]]) -> Front<'a> {
+    fn ask(&self, front: &mut Front<'_>, touches: &[[u32; 2]]) {
         let (graph, old) = (self.graph, &self.partition.labels[..]);
-        labels.copy_from_slice(&old[start as usize..][..labels.len()]);
-        let mut front = Front { start, labels, queue: Vec::new(), sent: Vec::new(), received: Vec::new() };
         let mut offers = Vec::new();
         for touches in touches.chunks(RUN) {
             let offer = |&[node, other]: &[u32; 2]| Offer { node, label: old[other as usize], steps: 1, travel: 1 };
             offers.clear();
             offers.extend(touches.iter().map(offer));
-            self.judge(&mut front, &mut offers, |Offer { node, label, .. }, part| {
+            self.judge(front, &mut offers, |Offer { node, label, .. }, part| {
                 let mut sources = ranks(Around::of(graph.neighbours(node), old).on(label));
                 let is_sure = sources.any(|rank| graph.agreement(graph.neighbours(node)[rank], &part.plane) >= AGREES);
                 if is_sure { 1 } else { G::CREASE_STEPS + 1 }
             });
         }
-        self.advance(&mut front, Vec::new());
-        front
+    }
+
+    fn reach_out(&self, front: &mut Front<'_>) {
+        let (graph, Partition { labels: old, parts, .. }) = (self.graph, self.partition);
+        let (nodes, mut offers) = (front.start..front.start + front.labels.len() as u32, Vec::new());
+        for first in nodes.clone().step_by(RUN) {
+            for node in first..nodes.end.min(first + RUN as u32) {
+                let (near, label) = (graph.neighbours(node), old[node as usize]);
+                let Some(part) = parts.get(label as usize) else { continue };
+                let around = Around::of(near, old);
+                if around.on(label) != around.all() {
+                    let steps = if graph.agreement(node, &part.plane) >= AGREES { 1 } else { G::CREASE_STEPS + 1 };
+                    for node in ranks(around.all() & !around.on(label)).map(|rank| near[rank]) {
+                        front.make(Offer { node, label, steps, travel: 1 }, &mut offers);
+                    }
+                }
+            }
+            self.judge(front, &mut offers, |offer, _| offer.steps);
+            offers.clear();
+        }
     }
 
     /// Makes these offers, and passes parts on, breadth first, as far as the block's nodes accept them.
     fn advance(&self, front: &mut Front<'_>, mut offers: Vec<Offer>) {
         while !(offers.is_empty() && front.queue.is_empty()) {
-            let len = front.labels.len() as u32;
             for Offer { node, label, steps, travel } in std::mem::take(&mut front.queue) {
                 let held = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize).copied().unwrap_or(NONE);
                 if held(node) != label || travel >= SWEEPS * G::CREASE_STEPS {
@@ -99,8 +135,7 @@ impl<G: Graph> Judge<'_, G> {
                 }
                 let (near, around) = (self.graph.neighbours(node), Around::new(self.graph.neighbours(node), held));
                 for node in ranks(around.all() & !around.on(label)).map(|rank| near[rank]) {
-                    let list = if node.wrapping_sub(front.start) < len { &mut offers } else { &mut front.sent };
-                    list.push(Offer { node, label, steps: steps + 1, travel: travel + 1 });
+                    front.make(Offer { node, label, steps: steps + 1, travel: travel + 1 }, &mut offers);
                 }
             }
             self.judge(front, &mut offers, |offer, _| offer.steps);

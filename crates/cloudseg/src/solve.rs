@@ -56,10 +56,12 @@ pub(crate) fn solve<G: Graph>(
             seek(&mut pieces);
         }
         let (_, touches, _) = simplify(&mut pieces);
-        let before = settle(graph, &mut pieces, &touches);
+        let before = settle(graph, &mut pieces, Some(&touches));
         pieces.refit(graph, &before, pieces.parts.len());
     }
     let (mut touching, touches, members) = simplify(&mut pieces);
+    // A mesh's neighbours are mutual, so it makes no difference there which side asks.
+    let touches = G::FACES.then_some(touches);
     let bent = curved(graph, &pieces, &members, &touching);
     drop(members);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };
@@ -78,7 +80,7 @@ pub(crate) fn solve<G: Graph>(
 
     // Real errors have longer tails than normal ones, and would leave pinholes. No plane grows any more.
     pieces.sigmas = LAST_TOLERANCE;
-    settle(graph, &mut pieces, &touches);
+    settle(graph, &mut pieces, touches.as_ref());
     let before = std::mem::replace(&mut surfaces.labels, pieces.labels.clone());
     surfaces.relabel(|piece| owners[piece as usize]);
     tongues::trim(graph, &mut surfaces, &on_curves);
