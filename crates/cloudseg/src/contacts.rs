@@ -4,9 +4,7 @@ use planefit::vec3::{Vec3, add, scale};
 use rayon::prelude::*;
 
 use crate::graph::{Around, Graph, NONE};
-
-/// The pairs of parts that a task remembers having met. Nodes come in spatial order, so a few are enough.
-const RECENT: usize = 256;
+use crate::tally::Tally;
 
 /// The border between two parts.
 #[derive(Debug, Clone, Copy)]
@@ -36,25 +34,25 @@ pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Tou
 }
 
 fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>) -> Vec<[u32; 2]> {
-    const RUN: usize = 256;
+    const RUN: usize = 128;
     let mut touches = Vec::with_capacity(nodes.len() / 2);
     // Nodes, and their neighbours on parts that are not yet listed. No branch could foresee which nodes have any.
-    let mut open = [(0, 0); RUN];
+    let mut open = [(0, 0, Around::default()); RUN];
     for first in nodes.clone().step_by(RUN) {
         let mut count = 0;
         for node in first..nodes.end.min(first + RUN as u32) {
             let around = Around::of(graph.neighbours(node), labels);
             let others = around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
-            open[count % RUN] = (node, others);
+            open[count % RUN] = (node, others, around);
             count += usize::from(others != 0);
         }
         while count > 0 {
             for at in 0..std::mem::take(&mut count) {
-                let ((node, others), near) = (open[at], graph.neighbours(open[at].0));
-                let other = near[others.trailing_zeros() as usize];
-                touches.push([node, other]);
-                let others = others & !Around::of(near, labels).on(labels[other as usize]);
-                open[count % RUN] = (node, others);
+                let (node, others, around) = open[at];
+                let rank = others.trailing_zeros() as usize;
+                touches.push([node, graph.neighbours(node)[rank]]);
+                let others = others & !around.on(around.label(rank));
+                open[count % RUN] = (node, others, around);
                 count += usize::from(others != 0);
             }
         }
@@ -64,21 +62,15 @@ fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>) -> V
 
 /// The contacts among some touches, with the sum of both ends of each touch for a centre.
 fn sums(graph: &impl Graph, labels: &[u32], touches: &[[u32; 2]]) -> Vec<Contact> {
-    let (mut found, mut recent) = (Vec::<Contact>::new(), [usize::MAX; RECENT]);
+    let mut sums = Tally::<(usize, Vec3)>::new();
     for &[node, other] in touches {
         let (own, label) = (labels[node as usize], labels[other as usize]);
-        let parts = [own.min(label) as usize, own.max(label) as usize];
-        let ends = add(graph.position(node), graph.position(other));
-        let place = &mut recent[parts[0].wrapping_mul(31).wrapping_add(parts[1]) % RECENT];
-        match found.get_mut(*place).filter(|contact| contact.parts == parts) {
-            Some(contact) => (contact.count, contact.centre) = (contact.count + 1, add(contact.centre, ends)),
-            None => {
-                *place = found.len();
-                found.push(Contact { parts, count: 1, centre: ends });
-            }
-        }
+        let (count, sum) = sums.entry(u64::from(own.min(label)) << 32 | u64::from(own.max(label)));
+        (*count, *sum) = (*count + 1, add(*sum, add(graph.position(node), graph.position(other))));
     }
-    found.retain(|contact| contact.parts[1] != NONE as usize);
+    let between_parts = sums.entries.into_iter().filter(|entry| entry.0 as u32 != NONE);
+    let contact = |(key, (count, centre)): (u64, _)| Contact { parts: [(key >> 32) as usize, key as u32 as usize], count, centre };
+    let mut found = Vec::from_iter(between_parts.map(contact));
     found.sort_by_key(|contact| contact.parts);
     joined(found)
 }

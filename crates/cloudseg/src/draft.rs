@@ -8,12 +8,12 @@ use crate::graph::{Around, Graph, NONE, ranks};
 use crate::partition::Partition;
 use crate::sites::Sites;
 use crate::solve::Solved;
+use crate::tally::Tally;
 use crate::tuning::{CORNER_REACH, MIN_CREASE, NEIGHBOURS, RIDGE_REACH, RING};
 
 /// What one block holds of one surface.
 #[derive(Default)]
 pub(crate) struct Draft {
-    label: u32,
     /// The number of each point, and the spacing of the sites around it.
     pub members: Vec<(u32, f32)>,
     pub creases: Vec<Crease>,
@@ -36,15 +36,15 @@ pub(crate) fn drafts(sites: &Sites, points: &Vectors, solved: &Solved) -> Vec<Ve
     let blocks = sites.blocks().par_windows(2).with_max_len(1);
     let blocks: Vec<_> = blocks.map(|ends| in_block(sites, points, solved, ends[0]..ends[1])).collect();
     let mut drafts = Vec::from_iter(solved.surfaces.parts.iter().map(|_| Vec::new()));
-    blocks.into_iter().flatten().for_each(|draft| drafts[draft.label as usize].push(draft));
+    blocks.into_iter().flatten().for_each(|(label, draft)| drafts[label as usize].push(draft));
     drafts.retain(|drafts| !drafts.is_empty());
     drafts
 }
 
 /// A point goes to the nearest plane of its site and those next to it.
-fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::Range<u32>) -> Vec<Draft> {
+fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::Range<u32>) -> Vec<(u64, Draft)> {
     let (Solved { surfaces, pieces, .. }, labels) = (solved, &solved.surfaces.labels[..]);
-    let (mut members, mut creases, mut planes) = (Vec::with_capacity(block.len()), Vec::new(), Vec::new());
+    let (mut drafts, mut planes) = (Tally::<Draft>::new(), Vec::new());
     let piece = |site: u32| {
         let piece = pieces.parts.get(pieces.labels[site as usize] as usize)?;
         Some((&piece.plane, pieces.tolerance(piece), labels[site as usize]))
@@ -55,12 +55,17 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
             continue;
         }
         let (around, spacing) = (Around::of(sites.neighbours(site), labels), sites.spacing_at(site) as f32);
-        let backed = around.on(own).count_ones();
-        if own != NONE {
-            crease(sites, surfaces, site, &around, &mut creases);
+        let backed = around.on(own).count_ones() as usize;
+        if own != NONE && around.on(own) | around.on(NONE) != around.all() {
+            crease(sites, surfaces, site, &around, &mut drafts.entry(own.into()).creases);
         }
+        let mut add = |label: u32, point: u32| {
+            let draft = drafts.entry(label.into());
+            draft.members.push((point, spacing));
+            draft.backed[backed] += 1;
+        };
         if let [point] = cell {
-            members.push((own, (*point, spacing), backed));
+            add(own, *point);
             continue;
         }
         // A cell on a crease holds points of both sides.
@@ -74,42 +79,22 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
                 if distance <= tolerance && distance < best.0 { (distance, label) } else { best }
             };
             let label = planes.iter().fold((f64::MAX, NONE), nearer).1;
-            members.extend((label != NONE).then_some((label, (point, spacing), backed)));
+            if label != NONE {
+                add(label, point);
+            }
         }
     }
-    by_label(&members, &creases)
-}
-
-fn by_label(members: &[(u32, (u32, f32), u32)], creases: &[(u32, Crease)]) -> Vec<Draft> {
-    let (mut drafts, mut recent) = (Vec::<Draft>::new(), [usize::MAX; 256]);
-    let mut place = |drafts: &mut Vec<Draft>, label: u32| {
-        let place = &mut recent[label as usize % 256];
-        if drafts.get(*place).is_none_or(|draft| draft.label != label) {
-            *place = drafts.iter().position(|draft| draft.label == label).unwrap_or(drafts.len());
-            drafts.extend((*place == drafts.len()).then(|| Draft { label, ..Draft::default() }));
-        }
-        *place
-    };
-    for &(label, member, backed) in members {
-        let at = place(&mut drafts, label);
-        drafts[at].members.push(member);
-        drafts[at].backed[backed as usize] += 1;
-    }
-    for &(label, crease) in creases {
-        let at = place(&mut drafts, label);
-        drafts[at].creases.push(crease);
-    }
-    drafts.iter_mut().for_each(|draft| draft.members.shrink_to_fit());
-    drafts
+    drafts.entries.iter_mut().for_each(|entry| entry.1.members.shrink_to_fit());
+    drafts.entries
 }
 
 /// If a site borders another plane, the nearest point of the line in which the two meet; and if it borders
 /// a third, the corner of all three.
 ///
 /// No point was measured on a ridge itself; with these, both outlines reach it and run straight along it.
-fn crease(sites: &Sites, partition: &Partition, site: u32, around: &Around, pins: &mut Vec<(u32, Crease)>) -> Option<()> {
+fn crease(sites: &Sites, partition: &Partition, site: u32, around: &Around, pins: &mut Vec<Crease>) -> Option<()> {
     let (own, position) = (partition.labels[site as usize], sites.position(site));
-    let first_of = |others: u32| Some(partition.labels[sites.neighbours(site)[ranks(others).next()?] as usize]);
+    let first_of = |others: u32| ranks(others).next().map(|rank| around.label(rank));
     let others = around.all() & !(around.on(own) | around.on(NONE));
     let second = first_of(others)?;
     let plane = &partition.parts[own as usize].plane;
@@ -125,7 +110,7 @@ fn crease(sites: &Sites, partition: &Partition, site: u32, around: &Around, pins
     let corner = third.map(|third| (slide(on_ridge, ridge, third), CORNER_REACH));
     for (position, reach) in [(on_ridge, RIDGE_REACH)].into_iter().chain(corner) {
         let (spacing, needs) = (sites.spacing_at(site) as f32, (norm(sub(position, foot)) / reach) as f32);
-        pins.push((own, Crease { position, spacing, needs }));
+        pins.push(Crease { position, spacing, needs });
     }
     Some(())
 }

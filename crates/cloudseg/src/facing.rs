@@ -34,9 +34,14 @@ impl Face {
 /// upright. An upright one faces the sensor or, if nothing shows where that stood, the floor or ground at its foot.
 #[doc(hidden)]
 pub fn faces_away<R>(segments: &[FittedSegment<R>], points: &Points, up: Vec3, sensor: Option<Vec3>) -> Vec<bool> {
+    let size = |vertices: &[Range<u32>]| vertices.iter().map(ExactSizeIterator::len).sum::<usize>();
+    let area = |count: usize, resolution: f64| count as f64 * resolution * resolution;
+    let mut areas = Vec::from_iter(segments.iter().map(|segment| area(size(&segment.vertices), segment.resolution)));
+    areas.sort_unstable_by(|a, b| b.total_cmp(a));
+    let large = areas.get(FACING_FACES - 1).copied().unwrap_or(0.0);
     let face = |(vertices, plane, resolution): (&[Range<u32>], Plane, f64)| {
-        let count: usize = vertices.iter().map(ExactSizeIterator::len).sum();
-        let picked = vertices.iter().cloned().flatten().step_by(count.div_ceil(FACING_SAMPLE).max(1));
+        let count = size(vertices);
+        let picked = vertices.iter().cloned().flatten().step_by(count.div_ceil(FACING_SAMPLE[usize::from(area(count, resolution) >= large)]).max(1));
         let sample: Vec<Vec3> = picked.map(|point| points.offsets.get(point as usize).map(f64::from)).collect();
         let normal = plane.normal.into();
         let plane = Fit { normal, ..Moments::of(sample.iter().copied()).fit(normal) };

@@ -25,7 +25,7 @@ pub(crate) struct Local {
 }
 
 /// The labels of a node's neighbours, to be compared all at once.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Around {
     labels: [u32x4; NEIGHBOURS / 4],
     count: usize,
@@ -35,13 +35,18 @@ impl Around {
     #[inline(always)]
     pub fn new(neighbours: &[u32], label: impl Fn(u32) -> u32) -> Self {
         let label = |rank: usize| neighbours.get(rank).map_or(NONE, |&other| label(other));
-        let four = |first: usize| u32x4::from_array([label(first), label(first + 1), label(first + 2), label(first + 3)]);
+        let four = |first: usize| u32x4::from([label(first), label(first + 1), label(first + 2), label(first + 3)]);
         Self { labels: [four(0), four(4), four(8)], count: neighbours.len() }
     }
 
     #[inline(always)]
     pub fn of(neighbours: &[u32], labels: &[u32]) -> Self {
         Self::new(neighbours, |other| labels[other as usize])
+    }
+
+    #[inline(always)]
+    pub fn label(&self, rank: usize) -> u32 {
+        self.labels[rank / 4].as_array()[rank % 4]
     }
 
     /// A bit for the rank of each neighbour.
@@ -54,7 +59,7 @@ impl Around {
     #[inline(always)]
     pub fn on(&self, label: u32) -> u32 {
         let bits = |four: usize| self.labels[four].simd_eq(u32x4::splat(label)).to_bitmask() << (4 * four);
-        (0..self.count.div_ceil(4)).fold(0, |all, four| all | bits(four)) & self.all()
+        (bits(0) | bits(1) | bits(2)) & self.all()
     }
 }
 

@@ -46,9 +46,14 @@ fn seeds(graph: &impl Graph, block: &Block<'_>) -> Vec<u32> {
         seeds[count] = node;
         count += usize::from(block.is_free(node) & (class(node) < CLASSES));
     }
-    let mut classes = vec![Vec::new(); CLASSES];
-    seeds[..count].iter().for_each(|&node| classes[class(node)].push(node));
-    classes.concat()
+    let (mut next, mut end, mut sorted) = ([0; CLASSES], 0, vec![0; count]);
+    seeds[..count].iter().for_each(|&node| next[class(node)] += 1);
+    next.iter_mut().for_each(|count| (*count, end) = (end, end + *count));
+    for &node in &seeds[..count] {
+        sorted[next[class(node)]] = node;
+        next[class(node)] += 1;
+    }
+    sorted
 }
 
 /// Grows one part breadth first, refitting its plane each time that it has gained a quarter. None if it stays too small.

@@ -33,6 +33,7 @@ mod sites;
 mod smoothing;
 mod solve;
 mod survey;
+mod tally;
 mod tongues;
 mod tuning;
 mod usable;

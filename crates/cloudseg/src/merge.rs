@@ -1,4 +1,5 @@
-//! Joins parts that one plane explains, and dissolves those that their neighbours explain.
+//! Joins parts that one plane explains, and dissolves those that their neighbours explain. The labels are left to the
+//! caller, who can rewrite them once for several steps.
 
 use planefit::sets::Sets;
 use planefit::vec3::{dot, scale, sub};
@@ -12,14 +13,14 @@ use crate::tuning::{
     REDUNDANT_SAMPLE, SMOOTH, WARP, WARP_ANGLE, WARP_NOISE, WARP_PEAK, WARP_SLOPE, WARP_STEP,
 };
 
-/// Merges touching parts that one plane explains to within the noise.
-pub(crate) fn merge<G: Graph>(partition: &mut Partition, contacts: &mut Vec<Contact>) {
+/// Merges touching parts that one plane explains to within the noise. Returns the part that each has gone into.
+pub(crate) fn merge<G: Graph>(partition: &mut Partition, contacts: &mut Vec<Contact>) -> Vec<u32> {
     unite::<G>(partition, contacts, |partition, pair, contact, joint| {
         let fits = |part: &Part| {
             part.moments.mean_square(&joint.plane) - part.plane.thickness.powi(2) <= MERGE_EXCESS * joint.noise.powi(2)
         };
         pair.into_iter().all(fits) && is_seamless(partition, pair, contact, 1.0)
-    });
+    })
 }
 
 /// Merges parts that carry one another on, and together are a plane that is only slightly warped.
@@ -99,7 +100,6 @@ fn unite<G: Graph>(
         }
     }
     let roots = sets.roots();
-    partition.relabel(|label| roots[label as usize]);
     contacts.iter_mut().for_each(|contact| contact.parts = contact.parts.map(|part| roots[part] as usize));
     contacts.retain(|contact| contact.parts[0] != contact.parts[1]);
     roots
@@ -118,8 +118,8 @@ fn is_seamless(partition: &Partition, [a, b]: [&Part; 2], contact: &Contact, tol
     b.plane.height(foot).abs() <= tolerances * partition.tolerance(a).max(partition.tolerance(b))
 }
 
-/// Frees the nodes of parts that add nothing, such as a strip along a ridge. Returns the nodes that each had.
-pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts: &[Contact]) -> Members {
+/// Empties the parts that add nothing, such as a strip along a ridge.
+pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, members: &Members, contacts: &[Contact]) {
     let parts = &partition.parts;
     let mut larger = vec![Vec::new(); parts.len()];
     for &Contact { parts: [a, b], .. } in contacts {
@@ -145,8 +145,6 @@ pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, contacts:
                 spare > 0.0
             })
     };
-    let members = partition.members();
     let doomed: Vec<bool> = members.par_iter().zip(larger).zip(parts).map(redundant).collect();
-    partition.remove(&doomed);
-    members
+    partition.empty(&doomed);
 }

@@ -26,25 +26,27 @@ pub(crate) struct Nearby {
 
 /// Fits up to [`BATCH`] neighbourhoods. `site` gives the site of each.
 pub(crate) fn fit(centres: &[[f32; 3]], site: impl Fn(usize) -> u32, around: &[[u32; NEIGHBOURS]]) -> [Nearby; BATCH] {
-    let (own, others) = gather(centres, site, around);
+    let mut points = [[[0.0; BATCH]; 3]; NEIGHBOURS + 1];
+    gather(centres, site, around, &mut points);
+    let [own, others @ ..] = &points;
     vectorised(
         #[inline(always)]
-        || fit_lanes(&own, &others),
+        || fit_lanes(own, others),
     )
 }
 
+/// Fills the lanes with the sites, and then with their neighbours.
 #[inline(always)]
 fn gather(
     centres: &[[f32; 3]],
     site: impl Fn(usize) -> u32,
     around: &[[u32; NEIGHBOURS]],
-) -> (Vectors, [Vectors; NEIGHBOURS]) {
-    let (mut own, mut others) = ([[0.0; BATCH]; 3], [[[0.0; BATCH]; 3]; NEIGHBOURS]);
-    for (lane, around) in around.iter().enumerate().take(BATCH) {
-        set(&mut own, lane, centres[site(lane) as usize]);
+    [own, others @ ..]: &mut [Vectors; NEIGHBOURS + 1],
+) {
+    for (lane, around) in (0..BATCH).zip(around) {
+        set(own, lane, centres[site(lane) as usize]);
         others.iter_mut().zip(around).for_each(|(points, &other)| set(points, lane, centres[other as usize]));
     }
-    (own, others)
 }
 
 #[inline(always)]
@@ -169,7 +171,9 @@ mod tests {
             let centres: Vec<_> = places.iter().map(lift).collect();
             let around = |site: usize| std::array::from_fn(|rank| if rank + missing < NEIGHBOURS { site + rank + 1 } else { site } as u32);
             let neighbours: Vec<[u32; NEIGHBOURS]> = (0..sites).map(around).collect();
-            let (own, others) = gather(&centres, |lane| lane as u32, &neighbours);
+            let mut points = [[[0.0; BATCH]; 3]; NEIGHBOURS + 1];
+            gather(&centres, |lane| lane as u32, &neighbours, &mut points);
+            let [own, others @ ..] = points;
             for level in planefit::simd::levels() {
                 let found = level.dispatch(#[inline(always)] || fit_lanes(&own, &others));
                 for (site, found) in found.iter().enumerate().take(sites) {

@@ -6,6 +6,7 @@ use planefit::{Fit, Moments};
 use rayon::prelude::*;
 
 use crate::graph::{CHUNK, Graph, NONE};
+use crate::tally::Tally;
 use crate::tuning::{BAND_ASPECT, NARROW_SHARE, NEIGHBOURS, SHARP};
 
 /// A segment in the making.
@@ -88,15 +89,23 @@ impl Partition {
     /// Fits the parts again whose nodes have changed since they had the labels `before`. There were `known` parts then.
     pub fn refit(&mut self, graph: &impl Graph, before: &[u32], known: usize) {
         self.parts[known..].iter_mut().for_each(|part| (part.moments, part.count) = (Moments::default(), 0));
+        let in_block = |ends: &[u32]| {
+            let (nodes, mut gains) = (ends[0] as usize..ends[1] as usize, Tally::<(Moments, isize)>::new());
+            let labels = (ends[0]..).zip(before[nodes.clone()].iter().zip(&self.labels[nodes]));
+            for (node, (&old, &new)) in labels.filter(|(_, (old, new))| old != new) {
+                let (moments, lost) = (graph.moments(node), gains.entry(old.into()));
+                *lost = (lost.0 - moments, lost.1 - 1);
+                let won = gains.entry(new.into());
+                *won = (won.0 + moments, won.1 + 1);
+            }
+            gains.entries
+        };
+        let gains: Vec<_> = graph.blocks().par_windows(2).with_max_len(1).map(in_block).collect();
         let mut changed = vec![false; self.parts.len()];
-        for (node, (&old, &new)) in (0..).zip(before.iter().zip(&self.labels)).filter(|(_, (old, new))| old != new) {
-            let moments = graph.moments(node);
-            if let Some(part) = self.parts.get_mut(old as usize) {
-                (part.moments, part.count, changed[old as usize]) = (part.moments - moments, part.count - 1, true);
-            }
-            if let Some(part) = self.parts.get_mut(new as usize) {
-                (part.moments, part.count, changed[new as usize]) = (part.moments + moments, part.count + 1, true);
-            }
+        for (label, (moments, count)) in gains.into_iter().flatten().filter(|entry| entry.0 != NONE.into()) {
+            let part = &mut self.parts[label as usize];
+            (part.moments, part.count) = (part.moments + moments, part.count.wrapping_add_signed(count));
+            changed[label as usize] = true;
         }
         let parts = self.parts.par_iter_mut().zip(changed).with_min_len(256);
         parts.filter(|(_, changed)| *changed).for_each(|(part, _)| {
@@ -104,19 +113,18 @@ impl Partition {
         });
     }
 
-    /// Drops the parts that `doomed` marks, and returns how many of them had nodes.
-    pub fn remove(&mut self, doomed: &[bool]) -> usize {
-        if self.parts.iter().zip(doomed).any(|(part, &doomed)| doomed && part.count > 0) {
-            self.relabel(|label| if doomed[label as usize] { NONE } else { label });
-        }
+    /// Empties the parts that `doomed` marks, and returns how many of them had nodes. The labels stay.
+    pub fn empty(&mut self, doomed: &[bool]) -> usize {
         let parts = self.parts.iter_mut().zip(doomed).filter(|(part, doomed)| **doomed && part.count > 0);
         parts.map(|(part, _)| part.count = 0).count()
     }
 
+    /// For each part, the one of `owners` that it has gone into, or [`NONE`] if that is empty.
+    pub fn living(&self, owners: &[u32]) -> Vec<u32> {
+        owners.iter().map(|&owner| if self.parts[owner as usize].count > 0 { owner } else { NONE }).collect()
+    }
+
     pub fn relabel(&mut self, new: impl Fn(u32) -> u32) {
-        if (0..self.parts.len() as u32).all(|label| new(label) == label) {
-            return;
-        }
         // With a last entry for the free nodes, the loop has no branch.
         let table: Vec<u32> = (0..self.parts.len() as u32).map(new).chain([NONE]).collect();
         self.labels.par_chunks_mut(8 * CHUNK).for_each(|labels| {
@@ -125,15 +133,29 @@ impl Partition {
     }
 }
 
-/// The nodes of each part, in ascending order.
+/// The nodes of each part.
 pub(crate) struct Members {
     starts: Vec<u32>,
     nodes: Vec<u32>,
 }
 
 impl Members {
+    /// The same after each part has gone into its owner, or was dropped if that is [`NONE`].
+    pub fn merged(&self, owners: &[u32]) -> Self {
+        let kept = || owners.iter().enumerate().filter(|(_, owner)| **owner != NONE);
+        let mut starts = vec![0; self.starts.len()];
+        kept().for_each(|(part, &owner)| starts[owner as usize + 1] += self[part].len() as u32);
+        (1..starts.len()).for_each(|part| starts[part] += starts[part - 1]);
+        let (mut next, mut nodes) = (starts.clone(), vec![0; starts[starts.len() - 1] as usize]);
+        for (part, &owner) in kept().filter(|(part, _)| !self[*part].is_empty()) {
+            nodes[next[owner as usize] as usize..][..self[part].len()].copy_from_slice(&self[part]);
+            next[owner as usize] += self[part].len() as u32;
+        }
+        Self { starts, nodes }
+    }
+
     pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = &[u32]> {
-        (0..self.starts.len() - 1).into_par_iter().map(|label| &self[label])
+        (0..self.starts.len() - 1).into_par_iter().with_max_len(64).map(|label| &self[label])
     }
 }
 

@@ -44,9 +44,12 @@ pub(crate) fn solve<G: Graph>(
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
     let simplify = |pieces: &mut Partition| {
-        let (mut touching, touches) = contacts(graph, &pieces.labels);
-        merge::<G>(pieces, &mut touching);
-        let members = dissolve(graph, pieces, &touching);
+        let (members, (mut touching, touches)) = rayon::join(|| pieces.members(), || contacts(graph, &pieces.labels));
+        let owners = merge::<G>(pieces, &mut touching);
+        let members = members.merged(&owners);
+        dissolve(graph, pieces, &members, &touching);
+        let owners = pieces.living(&owners);
+        pieces.relabel(|label| owners[label as usize]);
         touching.retain(|contact| contact.parts.iter().all(|&part| pieces.parts[part].count > 0));
         (touching, touches, members)
     };
@@ -63,24 +66,29 @@ pub(crate) fn solve<G: Graph>(
     // A mesh's neighbours are mutual, so it makes no difference there which side asks.
     let touches = G::FACES.then_some(touches);
     let bent = curved(graph, &pieces, &members, &touching);
-    drop(members);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };
-    let curved = pieces.remove(&bent);
+    let curved = pieces.empty(&bent);
     touching.retain(|contact| !bent[contact.parts[0]] && !bent[contact.parts[1]]);
 
     let mut surfaces = pieces.clone();
     let owners = merge_warped::<G>(&mut surfaces, &touching, noise);
+    let living = surfaces.living(&owners);
+    surfaces.relabel(|piece| living[piece as usize]);
+    let members = { members }.merged(&living);
     let verdicts =
-        verdicts(&surfaces, touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize)), judge);
+        verdicts(&surfaces, &{ members }, touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize)), judge);
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| verdicts.iter().filter(|&&found| found == Some(verdict)).count());
     let doomed: Vec<bool> = owners.iter().map(|&owner| verdicts[owner as usize] != Some(Verdict::Surface)).collect();
-    pieces.remove(&doomed);
-    surfaces.remove(&doomed);
+    pieces.empty(&doomed);
+    surfaces.empty(&doomed);
+    pieces.relabel(|piece| if doomed[piece as usize] { NONE } else { piece });
 
     // Real errors have longer tails than normal ones, and would leave pinholes. No plane grows any more.
     pieces.sigmas = LAST_TOLERANCE;
-    settle(graph, &mut pieces, touches.as_ref());
+    surfaces.labels = settle(graph, &mut pieces, touches.as_ref());
+    drop(touches);
+    surfaces.relabel(|piece| owners[piece as usize]);
     let before = std::mem::replace(&mut surfaces.labels, pieces.labels.clone());
     surfaces.relabel(|piece| owners[piece as usize]);
     tongues::trim(graph, &mut surfaces, &on_curves);

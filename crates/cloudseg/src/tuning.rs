@@ -447,8 +447,8 @@ pub(crate) const UPRIGHT: f64 = 0.17;
 
 /// The largest faces, which decide where the others face. Chosen for their cost.
 pub(crate) const FACING_FACES: usize = 100;
-/// The points of each that are used. Chosen for their cost.
-pub(crate) const FACING_SAMPLE: usize = 400;
+/// The points that are used of each other face, and of each of those. Chosen for their cost.
+pub(crate) const FACING_SAMPLE: [usize; 2] = [50, 400];
 /// A scan's far faces are this many times as far and as sparse as its near ones. By choice.
 pub(crate) const THINNING: f64 = 1.8;
 /// The sides of a thin thing differ in place and size by under this share of their width. By choice.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::partition::{Part, Partition};
+use crate::partition::{Members, Part, Partition};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Verdict {
@@ -17,15 +17,15 @@ pub(crate) type Verdicts = [Option<Verdict>];
 /// `judge` is given a part, its nodes, all labels and the verdicts that are known. `pairs` are the parts that touch.
 pub(crate) fn verdicts(
     partition: &Partition,
+    members: &Members,
     pairs: impl Iterator<Item = [usize; 2]>,
     judge: impl Fn(&Part, &[u32], &Partition, &Verdicts) -> Verdict + Sync,
 ) -> Vec<Option<Verdict>> {
-    let members = partition.members();
     let judge = |label: usize, known: &Verdicts| {
         let nodes = &members[label];
         (!nodes.is_empty()).then(|| judge(&partition.parts[label], nodes, partition, known))
     };
-    let mut verdicts: Vec<_> = (0..partition.parts.len()).into_par_iter().map(|label| judge(label, &[])).collect();
+    let mut verdicts: Vec<_> = (0..partition.parts.len()).into_par_iter().with_max_len(64).map(|label| judge(label, &[])).collect();
 
     // What a small face has around it is no foliage if that has turned out to be a surface.
     let is_backed = |pair: &[usize; 2]| pair.map(|part| verdicts[part]) == [Verdict::Rough, Verdict::Surface].map(Some);

@@ -86,6 +86,12 @@ impl Bits {
         candidates.filter(|&index| self.contains(index))
     }
 
+    /// The other indices, ascending. They run on to the end of the last word.
+    pub fn absent(&self) -> impl Iterator<Item = usize> + '_ {
+        let halves = self.words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]);
+        halves.enumerate().flat_map(|(half, bits)| ranks(!bits).map(move |rank| 32 * half + rank))
+    }
+
     /// The members, as ascending ranges that do not touch.
     pub fn spans(&mut self) -> Vec<Range<u32>> {
         self.touched.sort_unstable();

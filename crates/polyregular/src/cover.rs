@@ -8,7 +8,7 @@ use crate::boxes::{Bounds, Point, Tree};
 use crate::flat::{Chart, Flat};
 use crate::tuning::{IN_LINE, PARALLEL, RECESS};
 use crate::valid::repair;
-use crate::{Face, Polygon, Straightened};
+use crate::{Polygon, Straightened};
 
 /// About how many of the small face's points are tried.
 const PROBES: usize = 32;
@@ -20,7 +20,10 @@ const COVERED: f64 = 0.12;
 /// A window's frame and reveals give the wall up to a third.
 const SEEN: f64 = 0.5;
 
-pub(crate) fn uncover(faces: &[Face], flats: &[Flat], near: &[Vec<usize>], results: &mut [Straightened]) {
+/// Given a face and a step, one of each so many of its points.
+pub(crate) type Sampler<'a> = dyn Fn(usize, usize) -> Vec<[f64; 3]> + Sync + 'a;
+
+pub(crate) fn uncover(count: &(dyn Fn(usize) -> usize + Sync), points: &Sampler<'_>, flats: &[Flat], near: &[Vec<usize>], results: &mut [Straightened]) {
     let opened = |(index, flat): (usize, &Flat)| {
         let (density, chart) = (flat.density?, flat.chart.shifted(results[index].shift));
         let mut inset = near[index].iter().filter(|&&other| is_inset(flat, &flats[other])).peekable();
@@ -28,10 +31,9 @@ pub(crate) fn uncover(faces: &[Face], flats: &[Flat], near: &[Vec<usize>], resul
         let (own, filled) = (Flat::new(chart, &results[index].polygons), OnceCell::new());
         let shells = || Vec::from_iter(results[index].polygons.iter().map(|polygon| polygon[..1].to_vec()));
         let covered = |&other: &usize| {
-            let points = &faces[other].points;
-            let probes = points.iter().step_by(points.len().div_ceil(PROBES).max(1));
+            let probes = points(other, count(other).div_ceil(PROBES).max(1));
             let share = |of: &Flat| {
-                probes.clone().filter(|&&point| of.contains(chart.flatten(point))).count() as f64 / probes.len() as f64
+                probes.iter().filter(|&&point| of.contains(chart.flatten(point))).count() as f64 / probes.len() as f64
             };
             // A neighbour that overlaps a little is not in the face at all.
             let within = (share(&own) >= COVERED).then(|| share(filled.get_or_init(|| Flat::new(chart, &shells()))));
@@ -42,7 +44,7 @@ pub(crate) fn uncover(faces: &[Face], flats: &[Flat], near: &[Vec<usize>], resul
         let mut openings: Vec<(f64, Flat)> = inset.filter_map(covered).collect();
         if !openings.is_empty() {
             let tree = Tree::new(openings.iter().map(|opening| opening.1.bounds).collect());
-            for run in faces[index].points.chunks(RUN) {
+            for run in points(index, 1).chunks(RUN) {
                 let mut points = [chart.flatten(run[0]); RUN];
                 points.iter_mut().zip(run).for_each(|(flat, &point)| *flat = chart.flatten(point));
                 tree.each(&Bounds::of(points), |opening| {

@@ -101,14 +101,15 @@ pub(crate) struct Flat {
 }
 
 impl Flat {
-    pub fn all(faces: &[Face]) -> Vec<Self> {
-        let flat = |face: &Face| {
+    /// `count` gives the number of a face's points.
+    pub fn all(faces: &[Face], count: &(dyn Fn(usize) -> usize + Sync)) -> Vec<Self> {
+        let flat = |(index, face): (usize, &Face)| {
             let chart = Chart::new(face.point.into(), direction(face.normal).unwrap_or_default().into(), face.spacing);
             let flat = Self::new(chart, &face.polygons);
-            let density = face.points.len() as f64 / (flat.area + INSET * flat.perimeter);
+            let density = count(index) as f64 / (flat.area + INSET * flat.perimeter);
             Self { noise: face.noise, density: Some(density).filter(|density| density.is_normal()), ..flat }
         };
-        faces.par_iter().with_max_len(16).map(flat).collect()
+        faces.par_iter().enumerate().with_max_len(16).map(flat).collect()
     }
 
     /// Rings that enclose nothing are left out. Each starts at a corner: the vertex farthest from its middle.

@@ -25,4 +25,6 @@ mod weld;
 pub use error::Error;
 pub use face::{Face, Options, Polygon};
 pub use neighbours::{EdgeKind, Links, Neighbour, connect};
+#[doc(hidden)]
+pub use straighten::straighten_on_demand;
 pub use straighten::{Straightened, straighten, straighten_among};

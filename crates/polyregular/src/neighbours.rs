@@ -100,7 +100,7 @@ impl Links {
 /// As for [`straighten`](crate::straighten).
 pub fn connect(faces: &[Face], options: &Options) -> Result<Vec<Links>, Error> {
     let up = check(faces, options)?;
-    let flats = Flat::all(faces);
+    let flats = Flat::all(faces, &|_| 0);
     let near = near_in_plan(&flats, up, RECESS / 2.0);
     let seen =
         (0..flats.len()).into_par_iter().with_max_len(1).flat_map_iter(|face| borders(&flats, face, &near[face], up));

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::boxes::{Point, left};
 use crate::corners::close;
+use crate::cover::Sampler;
 use crate::creases::Creases;
 use crate::cut::{cut, main_axis};
 use crate::face::check;
@@ -74,8 +75,21 @@ pub fn straighten(faces: &[Face], options: &Options) -> Result<Vec<Straightened>
 /// # Errors
 /// As for [`straighten`].
 pub fn straighten_among(faces: &[Face], strays: &[[f64; 3]], options: &Options) -> Result<Vec<Straightened>, Error> {
+    let points = |face: usize, step: usize| faces[face].points.iter().step_by(step).copied().collect();
+    straighten_on_demand(faces, &|face| faces[face].points.len(), &points, strays, options)
+}
+
+/// As [`straighten_among`], given the number of each face's points, and the points of the few faces that need them.
+#[doc(hidden)]
+pub fn straighten_on_demand(
+    faces: &[Face],
+    count: &(dyn Fn(usize) -> usize + Sync),
+    points: &Sampler<'_>,
+    strays: &[[f64; 3]],
+    options: &Options,
+) -> Result<Vec<Straightened>, Error> {
     let up = check(faces, options)?;
-    let flats = Flat::all(faces);
+    let flats = Flat::all(faces, count);
     let near = near_in_plan(&flats, up, SHORT_OF_CREASE + MAX_BLUR);
     let each = || (0..faces.len()).into_par_iter().with_max_len(1);
 
@@ -85,10 +99,11 @@ pub fn straighten_among(faces: &[Face], strays: &[[f64; 3]], options: &Options) 
     let drawn = drafts.into_par_iter().enumerate().with_max_len(1);
     let sides =
         drawn.map(|(face, draft)| draft.draw(&flats[face], &borrowed(&flats, &headings, face, &near[face]), &strays));
-    let welded = weld(&flats, sides.collect());
+    let sides = sides.collect();
+    let welded = weld(&flats, sides);
 
     let mut results: Vec<_> = each().map(|face| valid::polygons(&flats[face], &welded[face])).collect();
-    cover::uncover(faces, &flats, &near, &mut results);
+    cover::uncover(count, points, &flats, &near, &mut results);
     Ok(results)
 }
 

@@ -86,6 +86,7 @@ proptest! {
             let mut members: BTreeSet<_> = ranges.iter().flat_map(|&(start, len)| start..start + len).collect();
             members.extend(singles);
             prop_assert!((0..400).all(|index| bits.contains(index) == members.contains(&index)));
+            prop_assert!(bits.absent().eq((0..448).filter(|index| !members.contains(index))));
             prop_assert!(bits.spans().into_iter().flatten().map(|index| index as usize).eq(members));
         }
     }

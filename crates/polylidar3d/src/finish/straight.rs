@@ -1,6 +1,7 @@
 //! `polygon.outlines`: straight sides and shared corners in place of the traced outlines.
 
 use nalgebra::{Point3, Vector3};
+use planefit::Bits;
 use polyregular::Face;
 use rayon::prelude::*;
 
@@ -73,12 +74,6 @@ pub(super) fn straighten(
         let polygons = patch.outlines.iter().filter_map(polygon).collect();
         let mut face = Face::new(patch.plane.point.into(), patch.plane.normal.into(), polygons, *spacing);
         face.noise = patch.rmse;
-        if !is_mesh {
-            face.points.reserve(patch.vertices.iter().map(|span| span.len()).sum());
-            for span in &patch.vertices {
-                face.points.extend(span.clone().map(|vertex| position(vertex as usize)));
-            }
-        }
         face
     };
     let faces = || chosen.par_iter().zip(&limits).with_max_len(16).map(face).collect::<Vec<Face>>();
@@ -86,9 +81,16 @@ pub(super) fn straighten(
     let has_strays = job.fitted && job.cloud.kind() == Kind::Points;
     let strays = || if has_strays { strays(patches, vertex_count, position) } else { Vec::new() };
     let (faces, strays) = rayon::join(faces, strays);
+    let spans = |face: usize| if is_mesh { &[][..] } else { &chosen[face].0.vertices };
+    let counts: Vec<usize> = (0..faces.len()).into_par_iter().map(|face| spans(face).iter().map(|span| span.len()).sum()).collect();
+    let points = |face: usize, step: usize| {
+        let mut vertices = Vec::with_capacity(counts[face] / step + 1);
+        spans(face).iter().cloned().flatten().step_by(step).for_each(|vertex| vertices.push(vertex));
+        positions(&vertices, position)
+    };
     let mut options = polyregular::Options::default();
     options.up = job.up().into();
-    let straightened = polyregular::straighten_among(&faces, &strays, &options).map_err(Error::input)?;
+    let straightened = polyregular::straighten_on_demand(&faces, &|face| counts[face], &points, &strays, &options).map_err(Error::input)?;
     let chosen = patches.iter_mut().zip(spacings).filter(|(_, spacing)| spacing.is_some());
     for ((patch, _), straight) in chosen.zip(straightened) {
         let ring = |ring: Vec<[f64; 3]>| ring.into_iter().map(Point3::from).collect();
@@ -101,14 +103,17 @@ pub(super) fn straighten(
 }
 
 /// The points that are on no patch.
-fn strays(patches: &[Patch], count: usize, position: impl Fn(usize) -> [f64; 3]) -> Vec<[f64; 3]> {
-    let mut is_stray = vec![true; count];
+fn strays(patches: &[Patch], count: usize, position: impl Fn(usize) -> [f64; 3] + Sync) -> Vec<[f64; 3]> {
+    let mut taken = Bits::default();
+    taken.reset(count);
     for span in patches.iter().flat_map(|patch| &patch.vertices) {
-        is_stray[span.start as usize..span.end as usize].fill(false);
+        taken.insert_range(span.start as usize..span.end as usize);
     }
-    let mut strays = Vec::with_capacity(is_stray.iter().filter(|is_stray| **is_stray).count());
-    strays.extend((0..count).filter(|&point| is_stray[point]).map(position).filter(|point| point[0].is_finite()));
-    strays
+    positions(&Vec::from_iter(taken.absent().take_while(|&point| point < count).map(|point| point as u32)), position)
+}
+
+fn positions(vertices: &[u32], position: impl Fn(usize) -> [f64; 3] + Sync) -> Vec<[f64; 3]> {
+    vertices.par_iter().with_min_len(4096).map(|&vertex| position(vertex as usize)).collect()
 }
 
 fn edges(ring: &[Point3<f64>]) -> impl Iterator<Item = (&Point3<f64>, &Point3<f64>)> {
