@@ -129,7 +129,8 @@ impl<G: Graph> Judge<'_, G> {
     fn advance(&self, front: &mut Front<'_>, mut offers: Vec<Offer>) {
         while !(offers.is_empty() && front.queue.is_empty()) {
             for Offer { node, label, steps, travel } in std::mem::take(&mut front.queue) {
-                let held = |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize).copied().unwrap_or(NONE);
+                let held =
+                    |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize).copied().unwrap_or(NONE);
                 if held(node) != label || travel >= SWEEPS * G::CREASE_STEPS {
                     continue;
                 }

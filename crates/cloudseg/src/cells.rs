@@ -88,7 +88,9 @@ impl Cells {
         let (mut first, mut kept, count) = (0, Vec::with_capacity(self.len()), self.len());
         while first < count {
             // Up to the next two that join, cells only move.
-            let joins = |&cell: &usize| (self.codes[cell] ^ self.codes[cell + 1]) >> (3 * level(cell).min(level(cell + 1))) == 0;
+            let joins = |&cell: &usize| {
+                (self.codes[cell] ^ self.codes[cell + 1]) >> (3 * level(cell).min(level(cell + 1))) == 0
+            };
             let single = (first..count - 1).find(joins).unwrap_or(count);
             if kept.len() < first && first < single {
                 self.codes.copy_within(first..single, kept.len());

@@ -73,21 +73,25 @@ impl Fitter {
         let segment = |(label, drafts): (usize, Vec<Draft>)| {
             let thinning = thinning(&drafts);
             let local = |spacing: f32| overrides.spacing.unwrap_or(thinning * f64::from(spacing));
-            let mut pins = Vec::with_capacity(drafts.iter().map(|draft| draft.members.len() + draft.creases.len()).sum());
+            let mut pins =
+                Vec::with_capacity(drafts.iter().map(|draft| draft.members.len() + draft.creases.len()).sum());
             let members = || drafts.iter().flat_map(|draft| &draft.members);
             members().for_each(|&(point, spacing)| {
                 pins.push(Pin { position: widen(points.offsets.get(point as usize)), spacing: local(spacing) });
             });
             let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
             let is_near = |position| limit.is_none_or(|limit| fit.height(position).abs() <= limit);
-            let kept = members().map(|member| member.0).filter(|&point| limit.is_none() || is_near(widen(points.offsets.get(point as usize))));
+            let kept = members()
+                .map(|member| member.0)
+                .filter(|&point| limit.is_none() || is_near(widen(points.offsets.get(point as usize))));
             let vertices = self.spans(points.len(), pins.len(), kept);
             if limit.is_some() {
                 pins.retain(|pin| is_near(pin.position));
             }
             let spacing = median(pins.iter().step_by(pins.len() / PROBES + 1).map(|pin| pin.spacing))?;
             let heights = pins.iter().map(|pin| fit.height(pin.position).abs());
-            let (max_distance, squares) = heights.fold((0.0, 0.0), |(far, sum), height| (larger(height, far), sum + height * height));
+            let (max_distance, squares) =
+                heights.fold((0.0, 0.0), |(far, sum), height| (larger(height, far), sum + height * height));
             let rmse = (squares / pins.len() as f64).sqrt();
             let creases = drafts.iter().flat_map(|draft| &draft.creases);
             let reached = creases.filter(|crease| f64::from(crease.needs) <= local(crease.spacing));

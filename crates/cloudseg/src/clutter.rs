@@ -1,7 +1,7 @@
 //! Tells a cloud's surfaces from slices of foliage, hedges and fringes.
 
-use planefit::vec3::{Vec3, dot, narrow, sub};
 use planefit::QuadricSums;
+use planefit::vec3::{Vec3, dot, narrow, sub};
 
 use crate::graph::{Around, Graph, ranks};
 use crate::partition::{Part, Partition};
@@ -105,7 +105,8 @@ fn is_broad(sites: &Sites, part: &Part, sample: &[u32], labels: &[u32], least: f
         // The sums of 1, u, v, u², v² and uv, in the plane.
         let (own, centre, mut sums) = (labels[site as usize], sites.cells.centres[site as usize], [0.0; 6]);
         for &other in sites.neighbours(site) {
-            let (offset, weight) = (sub(sites.cells.centres[other as usize], centre), f32::from(labels[other as usize] == own));
+            let (offset, weight) =
+                (sub(sites.cells.centres[other as usize], centre), f32::from(labels[other as usize] == own));
             let [u, v] = [weight * dot(offset, axes[0]), weight * dot(offset, axes[1])];
             sums.iter_mut().zip([weight, u, v, u * u, v * v, u * v]).for_each(|(sum, term)| *sum += term);
         }

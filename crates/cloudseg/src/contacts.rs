@@ -69,7 +69,11 @@ fn sums(graph: &impl Graph, labels: &[u32], touches: &[[u32; 2]]) -> Vec<Contact
         (*count, *sum) = (*count + 1, add(*sum, add(graph.position(node), graph.position(other))));
     }
     let between_parts = sums.entries.into_iter().filter(|entry| entry.0 as u32 != NONE);
-    let contact = |(key, (count, centre)): (u64, _)| Contact { parts: [(key >> 32) as usize, key as u32 as usize], count, centre };
+    let contact = |(key, (count, centre)): (u64, _)| Contact {
+        parts: [(key >> 32) as usize, key as u32 as usize],
+        count,
+        centre,
+    };
     let mut found = Vec::from_iter(between_parts.map(contact));
     found.sort_by_key(|contact| contact.parts);
     joined(found)

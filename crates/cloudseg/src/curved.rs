@@ -28,7 +28,8 @@ struct Shape {
 /// Marks the parts that lie on curved surfaces.
 pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, members: &Members, contacts: &[Contact]) -> Vec<bool> {
     let parts = &partition.parts;
-    let shape = |(members, part): (_, &Part)| shape(graph, &partition.labels, part, if part.count > 0 { members } else { &[] });
+    let shape =
+        |(members, part): (_, &Part)| shape(graph, &partition.labels, part, if part.count > 0 { members } else { &[] });
     let shapes: Vec<Shape> = members.par_iter().zip(parts).map(shape).collect();
     let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
     let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);

@@ -41,7 +41,11 @@ pub fn faces_away<R>(segments: &[FittedSegment<R>], points: &Points, up: Vec3, s
     let large = areas.get(FACING_FACES - 1).copied().unwrap_or(0.0);
     let face = |(vertices, plane, resolution): (&[Range<u32>], Plane, f64)| {
         let count = size(vertices);
-        let picked = vertices.iter().cloned().flatten().step_by(count.div_ceil(FACING_SAMPLE[usize::from(area(count, resolution) >= large)]).max(1));
+        let picked = vertices
+            .iter()
+            .cloned()
+            .flatten()
+            .step_by(count.div_ceil(FACING_SAMPLE[usize::from(area(count, resolution) >= large)]).max(1));
         let sample: Vec<Vec3> = picked.map(|point| points.offsets.get(point as usize).map(f64::from)).collect();
         let normal = plane.normal.into();
         let plane = Fit { normal, ..Moments::of(sample.iter().copied()).fit(normal) };

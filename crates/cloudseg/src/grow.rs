@@ -6,7 +6,7 @@ use planefit::vec3::widen;
 use crate::blocks::Block;
 use crate::graph::Graph;
 use crate::partition::{Part, is_sharp};
-use crate::tuning::{AGREES, BATCH_SHARE, NEIGHBOURS, MIN_NODES, MIN_WIDTH, REFIT_GAIN, TOLERANCE, WIDE_FACE};
+use crate::tuning::{AGREES, BATCH_SHARE, MIN_NODES, MIN_WIDTH, NEIGHBOURS, REFIT_GAIN, TOLERANCE, WIDE_FACE};
 
 /// The bits of a roughness that do not count. Coarse classes leave the seeds in spatial order, which suits the cache,
 /// and rounding seldom changes one.
@@ -57,7 +57,13 @@ fn seeds(graph: &impl Graph, block: &Block<'_>) -> Vec<u32> {
 }
 
 /// Grows one part breadth first, refitting its plane each time that it has gained a quarter. None if it stays too small.
-fn spread<G: Graph>(graph: &G, block: &mut Block<'_>, seed: u32, members: &mut Vec<u32>, reached: &mut [u32; REACHED]) -> Option<Part> {
+fn spread<G: Graph>(
+    graph: &G,
+    block: &mut Block<'_>,
+    seed: u32,
+    members: &mut Vec<u32>,
+    reached: &mut [u32; REACHED],
+) -> Option<Part> {
     let locals = graph.locals();
     let local = locals[seed as usize];
     let mut plane = Fit { centre: graph.position(seed), normal: widen(local.normal), ..Fit::default() };

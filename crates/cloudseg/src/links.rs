@@ -21,7 +21,8 @@ struct Line {
 /// Finds each site's neighbours. First widens the cells along scan lines and around near-copies until those
 /// spread over the surface.
 pub(crate) fn link(cells: &mut Cells, neighbours: &mut Vec<[u32; NEIGHBOURS]>) {
-    let mut search = |tree: Tree<'_>, count: usize| tree.neighbours_at(arch(), &Vec::from_iter(0..count as u32), neighbours);
+    let mut search =
+        |tree: Tree<'_>, count: usize| tree.neighbours_at(arch(), &Vec::from_iter(0..count as u32), neighbours);
     // A site speaks for its neighbours, so a few are enough.
     let mut asked: Vec<u32> = (0..cells.len() as u32).step_by(LINE_STEP).collect();
     for doubling in 0..DOUBLINGS {

@@ -67,7 +67,8 @@ impl Fitter {
                 pieces
             };
             let measure = || {
-                let vertices = self.spans(points.len(), nodes.len(), nodes.iter().flat_map(|&node| faces.corners[node as usize]));
+                let vertices =
+                    self.spans(points.len(), nodes.len(), nodes.iter().flat_map(|&node| faces.corners[node as usize]));
                 let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
                 (distances.fold(0.0, larger), plane.rmse(points, &vertices), vertices)
             };
@@ -80,7 +81,8 @@ impl Fitter {
         let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
         let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > rejected.curved;
         let is_doubtful = is_shattered && overrides.noise.is_none();
-        let (min_triangles, usable) = (overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)), faces.len());
+        let (min_triangles, usable) =
+            (overrides.min_triangles.unwrap_or(least_triangles(&faces, &survey)), faces.len());
         if mesh.triangle_count() <= STREAMED_NODES {
             self.faces = faces;
         }

@@ -9,8 +9,9 @@ use crate::probe::{self, Reading};
 use crate::sample::spread;
 use crate::tuning::{
     BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEWEST_EXACT, FEWEST_PROBES, MODELLED, NOISE_QUANTILES,
-    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_GROWTH, PROBE_POINTS, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
-    TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE, WIDE_PROBE_STEP,
+    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_GROWTH, PROBE_POINTS, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE,
+    SCANNED, SELDOM_FLAT, SOME_FLAT, TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE,
+    WIDE_PROBE_STEP,
 };
 
 /// The standard deviation of a cloud's noise.
@@ -101,7 +102,12 @@ pub(crate) fn survey<P: Copy + Send + Sync>(
     read: impl Fn(P, u32) -> Option<Reading> + Sync,
 ) -> Vec<(P, Reading)> {
     let pass = |step, scales| -> Vec<_> {
-        places.par_iter().step_by(step).with_max_len(8).filter_map(|&place| Some((place, read(place, scales)?))).collect()
+        places
+            .par_iter()
+            .step_by(step)
+            .with_max_len(8)
+            .filter_map(|&place| Some((place, read(place, scales)?)))
+            .collect()
     };
     let readings = pass(1, PROBE_SCALES[0]);
     if SELDOM_FLAT * confirmed(&readings) >= places.len() {

@@ -21,8 +21,8 @@ use crate::nearby::{self, BATCH, Nearby};
 use crate::noise::{Noise, rounding};
 use crate::sample::spread;
 use crate::tuning::{
-    CELL, HIGHEST_NOISE, LEAST_NOISE, LEAST_ROUGHNESS, LOCAL_NOISE, NEIGHBOURS, PROBES, RANGE_NOISE, REACH,
-    ROUGHEST, ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE, STREAMED_NODES,
+    CELL, HIGHEST_NOISE, LEAST_NOISE, LEAST_ROUGHNESS, LOCAL_NOISE, NEIGHBOURS, PROBES, RANGE_NOISE, REACH, ROUGHEST,
+    ROUGHEST_OF_HIGH, SEED_FLATNESS, SEED_LINE, SITE_CREASE_STEPS, SPARSE_NOISE, STREAMED_NODES,
 };
 use crate::usable::Usable;
 
@@ -45,7 +45,14 @@ pub(crate) struct Spare {
 
 impl Sites {
     /// `finest` are cells of one distinct point each, if those are at hand. `spacing` is the user's.
-    pub fn new(points: &Vectors, usable: &Usable, finest: Option<Cells>, noise: Noise, spacing: Option<f64>, spare: Spare) -> Self {
+    pub fn new(
+        points: &Vectors,
+        usable: &Usable,
+        finest: Option<Cells>,
+        noise: Noise,
+        spacing: Option<f64>,
+        spare: Spare,
+    ) -> Self {
         let Spare { mut neighbours, mut locals } = spare;
         // Range noise hardly shows on a road, which a scanner grazes, and fully on a wall.
         let roughest = (ROUGHEST * noise.typical).max(ROUGHEST_OF_HIGH * noise.high.min(HIGHEST_NOISE * noise.typical));
@@ -55,7 +62,8 @@ impl Sites {
         link(&mut cells, &mut neighbours);
         let blocks = blocks::cut(&std::mem::take(&mut cells.codes));
         let floor = noise.typical.max(rounding(usable.extent));
-        let [lowest, usual, highest] = [floor, LOCAL_NOISE * roughest, RANGE_NOISE * noise.high].map(|level| level as f32);
+        let [lowest, usual, highest] =
+            [floor, LOCAL_NOISE * roughest, RANGE_NOISE * noise.high].map(|level| level as f32);
         let describe = |fit: Nearby| {
             let spacing = fit.reach * REACH.recip() as f32;
             let least = larger(lowest, LEAST_NOISE as f32 * spacing);

@@ -75,8 +75,12 @@ pub(crate) fn solve<G: Graph>(
     let living = surfaces.living(&owners);
     surfaces.relabel(|piece| living[piece as usize]);
     let members = { members }.merged(&living);
-    let verdicts =
-        verdicts(&surfaces, &{ members }, touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize)), judge);
+    let verdicts = verdicts(
+        &surfaces,
+        &{ members },
+        touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize)),
+        judge,
+    );
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| verdicts.iter().filter(|&&found| found == Some(verdict)).count());
     let doomed: Vec<bool> = owners.iter().map(|&owner| verdicts[owner as usize] != Some(Verdict::Surface)).collect();

@@ -35,7 +35,8 @@ pub(crate) fn trim(graph: &impl Graph, partition: &mut Partition, curved: &[(u32
         let is_core = |&&other: &&u32| labels[other as usize] == labels[node as usize] && !in_margin[other as usize];
         graph.neighbours(node).iter().find(is_core).map(|_| (node, node, REGROWTH * reach))
     };
-    let (_, restored) = flood(graph, labels, margin.iter().filter_map(beyond).collect(), |node| in_margin[node as usize]);
+    let (_, restored) =
+        flood(graph, labels, margin.iter().filter_map(beyond).collect(), |node| in_margin[node as usize]);
     for &(node, ..) in margin.iter().filter(|entry| !restored[entry.0 as usize]) {
         partition.labels[node as usize] = NONE;
     }
@@ -45,15 +46,23 @@ pub(crate) fn trim(graph: &impl Graph, partition: &mut Partition, curved: &[(u32
 type Reached = (u32, u32, f64);
 
 /// The nodes that are within reach of a source on their own part, as a list and as a mark for each.
-fn flood(graph: &impl Graph, labels: &[u32], mut queue: Vec<Reached>, allowed: impl Fn(u32) -> bool) -> (Vec<Reached>, Vec<bool>) {
+fn flood(
+    graph: &impl Graph,
+    labels: &[u32],
+    mut queue: Vec<Reached>,
+    allowed: impl Fn(u32) -> bool,
+) -> (Vec<Reached>, Vec<bool>) {
     let mut reached = vec![false; labels.len()];
     queue.retain(|&(node, ..)| !std::mem::replace(&mut reached[node as usize], true));
     let mut next = 0;
     while let Some(&(node, source, reach)) = queue.get(next) {
         next += 1;
-        let is_open = |other: u32| (labels[other as usize] == labels[node as usize]) & !reached[other as usize] & allowed(other);
+        let is_open =
+            |other: u32| (labels[other as usize] == labels[node as usize]) & !reached[other as usize] & allowed(other);
         for other in ranks(graph.which(node, is_open)).map(|rank| graph.neighbours(node)[rank]) {
-            if norm(sub(graph.position(other), graph.position(source))) < reach && !std::mem::replace(&mut reached[other as usize], true) {
+            if norm(sub(graph.position(other), graph.position(source))) < reach
+                && !std::mem::replace(&mut reached[other as usize], true)
+            {
                 queue.push((other, source, reach));
             }
         }

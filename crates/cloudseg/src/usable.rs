@@ -68,7 +68,10 @@ impl Usable {
             for run in runs {
                 (0..LANES).for_each(|lane| [low[lane], high[lane]] = cover([low[lane], high[lane]], [run[lane]; 2]));
             }
-            (0..LANES).map(|lane| [low[lane], high[lane]]).chain(rest.iter().map(|&value| [value; 2])).fold(EMPTY, cover)
+            (0..LANES)
+                .map(|lane| [low[lane], high[lane]])
+                .chain(rest.iter().map(|&value| [value; 2]))
+                .fold(EMPTY, cover)
         };
         let of_chosen = |chosen: &[u32]| chosen.iter().map(|&index| [values[index as usize]; 2]).fold(EMPTY, cover);
         match &self.chosen {

@@ -25,7 +25,8 @@ pub(crate) fn verdicts(
         let nodes = &members[label];
         (!nodes.is_empty()).then(|| judge(&partition.parts[label], nodes, partition, known))
     };
-    let mut verdicts: Vec<_> = (0..partition.parts.len()).into_par_iter().with_max_len(64).map(|label| judge(label, &[])).collect();
+    let mut verdicts: Vec<_> =
+        (0..partition.parts.len()).into_par_iter().with_max_len(64).map(|label| judge(label, &[])).collect();
 
     // What a small face has around it is no foliage if that has turned out to be a surface.
     let is_backed = |pair: &[usize; 2]| pair.map(|part| verdicts[part]) == [Verdict::Rough, Verdict::Surface].map(Some);

@@ -100,7 +100,12 @@ struct Samples {
 }
 
 impl Samples {
-    fn draw(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync, most: usize, options: &GroundOptions<'_>) -> Option<Self> {
+    fn draw(
+        count: usize,
+        point: impl Fn(usize) -> [f64; 3] + Sync,
+        most: usize,
+        options: &GroundOptions<'_>,
+    ) -> Option<Self> {
         const LEAST_BATCH: usize = 64;
         const TASK: usize = 512;
         let mut frame = Frame::new(options.sensor.into(), Vector3::from(options.up).normalize(), options.unit);

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use nalgebra::Matrix3;
 use planefit::Points;
-use planefit::simd::{larger, smaller, round, vectorised};
+use planefit::simd::{larger, round, smaller, vectorised};
 use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;

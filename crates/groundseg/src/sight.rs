@@ -1,7 +1,6 @@
 //! What was seen in a cell.
 
-use planefit::simd::{larger, smaller, round};
-
+use planefit::simd::{larger, round, smaller};
 
 /// What a cell holds. Where a ray meets several, the last of these counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

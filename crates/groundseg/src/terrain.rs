@@ -1,6 +1,6 @@
 //! A smooth height field through the samples of the ground.
 
-use planefit::simd::{larger, smaller, round};
+use planefit::simd::{larger, round, smaller};
 
 use crate::limits::Limits;
 use crate::spread::Reached;

@@ -229,7 +229,8 @@ impl Node {
         let mut squares = [0.0; FAN];
         for (part, square) in S::as_mut_simd_f32s(&mut squares).0.iter_mut().enumerate() {
             for axis in 0..3 {
-                let before = simd.sub_f32s(S::as_simd_f32s(&self.low[axis]).0[part], simd.splat_f32s(bounds.high[axis]));
+                let before =
+                    simd.sub_f32s(S::as_simd_f32s(&self.low[axis]).0[part], simd.splat_f32s(bounds.high[axis]));
                 let after = simd.sub_f32s(simd.splat_f32s(bounds.low[axis]), S::as_simd_f32s(&self.high[axis]).0[part]);
                 let gap = simd.max_f32s(simd.max_f32s(before, after), simd.splat_f32s(0.0));
                 *square = simd.add_f32s(*square, simd.mul_f32s(gap, gap));

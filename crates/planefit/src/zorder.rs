@@ -60,14 +60,17 @@ pub fn sorted(count: usize, code: impl Fn(usize) -> u64 + Sync + Send) -> (Vec<u
     let codes: Vec<u64> = (0..count).into_par_iter().with_min_len(TASK).map(&code).collect();
     // Whole words sort fastest, so a number takes the place of its code's last bits if both do not fit.
     let number_bits = usize::BITS - count.leading_zeros();
-    let all = codes.par_chunks(TASK).map(|codes| codes.iter().fold(1, |all, code| all | code)).reduce(|| 1, |a, b| a | b);
+    let all =
+        codes.par_chunks(TASK).map(|codes| codes.iter().fold(1, |all, code| all | code)).reduce(|| 1, |a, b| a | b);
     let lost = number_bits.saturating_sub(all.leading_zeros());
 
     // The standard library's sort is about twice as fast as `rayon`'s, so each thread runs that on a range of codes.
     let shares = rayon::current_num_threads().min(count / TASK).clamp(1, MOST_SHARES);
     let mut sample = Vec::from_iter(codes.iter().step_by(count / 500 + 1).map(|code| code >> lost));
     sample.sort_unstable();
-    let limit = |share: usize| if share == 0 { 0 } else { sample.get(share * sample.len() / shares).copied().unwrap_or(u64::MAX) };
+    let limit = |share: usize| {
+        if share == 0 { 0 } else { sample.get(share * sample.len() / shares).copied().unwrap_or(u64::MAX) }
+    };
     let holds = |share: usize| {
         let (low, width) = (limit(share), limit(share + 1) - limit(share));
         move |code: u64| (code >> lost).wrapping_sub(low) < width

@@ -23,7 +23,13 @@ const SEEN: f64 = 0.5;
 /// Given a face and a step, one of each so many of its points.
 pub(crate) type Sampler<'a> = dyn Fn(usize, usize) -> Vec<[f64; 3]> + Sync + 'a;
 
-pub(crate) fn uncover(count: &(dyn Fn(usize) -> usize + Sync), points: &Sampler<'_>, flats: &[Flat], near: &[Vec<usize>], results: &mut [Straightened]) {
+pub(crate) fn uncover(
+    count: &(dyn Fn(usize) -> usize + Sync),
+    points: &Sampler<'_>,
+    flats: &[Flat],
+    near: &[Vec<usize>],
+    results: &mut [Straightened],
+) {
     let opened = |(index, flat): (usize, &Flat)| {
         let (density, chart) = (flat.density?, flat.chart.shifted(results[index].shift));
         let mut inset = near[index].iter().filter(|&&other| is_inset(flat, &flats[other])).peekable();

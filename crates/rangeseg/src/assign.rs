@@ -17,18 +17,19 @@ pub(crate) fn assign(field: &Field, choice: Choice<'_>, previous: &[u32], labels
     top.fill(VACANT);
     bottom.fill(VACANT);
 
-    let gains = inner.par_chunks_mut(TILE * width).enumerate().with_max_len(2).map_init(Tile::new, |tile, (row, band)| {
-        let (first, mut gains) = ((MARGIN + row * TILE) * width, Vec::with_capacity(width / 4));
-        band.copy_from_slice(&previous[first..][..band.len()]);
-        with_lanes!(|s| for left in (MARGIN..width - MARGIN - TILE + 1).step_by(TILE) {
-            let corner = first + left - REACH * width - REACH;
-            let Some(rows) = tile.label(s, (field, previous), corner, choice, &mut gains) else { continue };
-            for (line, row) in rows.iter().enumerate() {
-                band[line * width + left..][..TILE].copy_from_slice(&row[..TILE]);
-            }
+    let gains =
+        inner.par_chunks_mut(TILE * width).enumerate().with_max_len(2).map_init(Tile::new, |tile, (row, band)| {
+            let (first, mut gains) = ((MARGIN + row * TILE) * width, Vec::with_capacity(width / 4));
+            band.copy_from_slice(&previous[first..][..band.len()]);
+            with_lanes!(|s| for left in (MARGIN..width - MARGIN - TILE + 1).step_by(TILE) {
+                let corner = first + left - REACH * width - REACH;
+                let Some(rows) = tile.label(s, (field, previous), corner, choice, &mut gains) else { continue };
+                for (line, row) in rows.iter().enumerate() {
+                    band[line * width + left..][..TILE].copy_from_slice(&row[..TILE]);
+                }
+            });
+            gains
         });
-        gains
-    });
     let mut totals = vec![0.0; choice.planes.len()];
     gains.collect::<Vec<_>>().into_iter().flatten().for_each(|(label, gain)| totals[label as usize] += gain);
     totals

@@ -60,7 +60,8 @@ impl Border {
 
 /// The borders along the bands' contacts, in the order of their segments.
 pub(crate) fn borders(field: &Field, bands: &[Band], labels: &[u32], planes: &[[f32; 3]]) -> Vec<Border> {
-    let parts = bands.par_iter().with_max_len(1).map(|band| with_lanes!(|s| parts(s, field, &band.contacts, labels, planes)));
+    let parts =
+        bands.par_iter().with_max_len(1).map(|band| with_lanes!(|s| parts(s, field, &band.contacts, labels, planes)));
     joined(parts.collect::<Vec<_>>().concat())
 }
 

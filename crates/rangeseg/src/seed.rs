@@ -54,16 +54,18 @@ impl Seeder {
     ) {
         let (across, band_len) = (field.width / CELL, BAND * CELL * field.width);
         self.bands.resize_with(labels.len().div_ceil(band_len), Band::default);
-        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().with_max_len(1).for_each(|(index, (band, own))| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    band.count(own, field.width);
-                    band.find_squares(field, labels, index * BAND * across);
-                },
-            );
-            band.merge(across, tolerance);
-        });
+        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().with_max_len(1).for_each(
+            |(index, (band, own))| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        band.count(own, field.width);
+                        band.find_squares(field, labels, index * BAND * across);
+                    },
+                );
+                band.merge(across, tolerance);
+            },
+        );
 
         merger.clear();
         let sets: Vec<_> = self.bands.iter_mut().map(|band| merger.take_in(&mut band.merger)).collect();

@@ -82,7 +82,8 @@ pub(super) fn straighten(
     let strays = || if has_strays { strays(patches, vertex_count, position) } else { Vec::new() };
     let (faces, strays) = rayon::join(faces, strays);
     let spans = |face: usize| if is_mesh { &[][..] } else { &chosen[face].0.vertices };
-    let counts: Vec<usize> = (0..faces.len()).into_par_iter().map(|face| spans(face).iter().map(|span| span.len()).sum()).collect();
+    let counts: Vec<usize> =
+        (0..faces.len()).into_par_iter().map(|face| spans(face).iter().map(|span| span.len()).sum()).collect();
     let points = |face: usize, step: usize| {
         let mut vertices = Vec::with_capacity(counts[face] / step + 1);
         spans(face).iter().cloned().flatten().step_by(step).for_each(|vertex| vertices.push(vertex));
@@ -90,7 +91,8 @@ pub(super) fn straighten(
     };
     let mut options = polyregular::Options::default();
     options.up = job.up().into();
-    let straightened = polyregular::straighten_on_demand(&faces, &|face| counts[face], &points, &strays, &options).map_err(Error::input)?;
+    let straightened = polyregular::straighten_on_demand(&faces, &|face| counts[face], &points, &strays, &options)
+        .map_err(Error::input)?;
     let chosen = patches.iter_mut().zip(spacings).filter(|(_, spacing)| spacing.is_some());
     for ((patch, _), straight) in chosen.zip(straightened) {
         let ring = |ring: Vec<[f64; 3]>| ring.into_iter().map(Point3::from).collect();
@@ -109,7 +111,10 @@ fn strays(patches: &[Patch], count: usize, position: impl Fn(usize) -> [f64; 3] 
     for span in patches.iter().flat_map(|patch| &patch.vertices) {
         taken.insert_range(span.start as usize..span.end as usize);
     }
-    positions(&Vec::from_iter(taken.absent().take_while(|&point| point < count).map(|point| point as u32)), position)
+    let free = taken.absent().take_while(|&point| point < count).map(|point| point as u32);
+    let mut strays = positions(&Vec::from_iter(free), position);
+    strays.retain(|point| point[0].is_finite());
+    strays
 }
 
 fn positions(vertices: &[u32], position: impl Fn(usize) -> [f64; 3] + Sync) -> Vec<[f64; 3]> {
