@@ -160,7 +160,7 @@ impl<G: Graph> Judge<'_, G> {
         }
         // A loop of its own fetches many nodes at once.
         for &Offer { node, .. } in &offers[..count] {
-            std::hint::black_box((graph.locals()[node as usize].noise, graph.neighbours(node)[0]));
+            std::hint::black_box((graph.locals()[node as usize].spacing, graph.neighbours(node)[0]));
         }
         for &offer in &offers[..count] {
             let (Offer { node, label, .. }, part) = (offer, &parts[offer.label as usize]);

@@ -1,16 +1,16 @@
 //! Segments an unorganized cloud.
 
 use halfedge::{Mesh, Region, VertexId};
-use planefit::simd::larger;
-use planefit::vec3::{add, unit, widen};
-use planefit::{Error, Moments, Overrides, Plane, Points, median};
+use planefit::vec3::{add, unit};
+use planefit::{Error, Overrides, Plane, Points};
 use rayon::prelude::*;
 
 use crate::check::{Settled, segment};
-use crate::draft::{Draft, drafts, thinning};
+use crate::draft::{Draft, drafts};
 use crate::fitter::{Fitted, FittedSegment, Fitter, placed, widest};
+use crate::gathered::Gathered;
 use crate::sheet::{self, Pin};
-use crate::tuning::{LEAST_NOISE, MAX_EDGE, PROBES, RESOLUTION};
+use crate::tuning::{LEAST_NOISE, MAX_EDGE, RESOLUTION};
 
 /// A piece of a cloud's segment, triangulated in its own plane.
 #[derive(Debug)]
@@ -64,40 +64,15 @@ impl Fitter {
         let spare = std::mem::take(&mut self.spare);
         let Settled { sites, solved, min_sites, noise, doubt } = segment(points, unit(up), overrides, spare);
         let (spacing, usable) = (overrides.spacing.unwrap_or_else(|| sites.spacing()), sites.cells.len());
-        let drafts = drafts(&sites, &points.offsets, &solved);
+        let drafts = drafts(&sites, &points.offsets, &solved, self.outlines_only);
         // Outlining a large surface needs as much memory as these held.
         let (limit, rejected) = (solved.surfaces.max_distance, solved.rejected);
         self.spare = sites.into_spare();
         drop(solved);
 
         let segment = |(label, drafts): (usize, Vec<Draft>)| {
-            let thinning = thinning(&drafts);
-            let local = |spacing: f32| overrides.spacing.unwrap_or(thinning * f64::from(spacing));
-            let mut pins =
-                Vec::with_capacity(drafts.iter().map(|draft| draft.members.len() + draft.creases.len()).sum());
-            let members = || drafts.iter().flat_map(|draft| &draft.members);
-            members().for_each(|&(point, spacing)| {
-                pins.push(Pin { position: widen(points.offsets.get(point as usize)), spacing: local(spacing) });
-            });
-            let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
-            let is_near = |position| limit.is_none_or(|limit| fit.height(position).abs() <= limit);
-            let kept = members()
-                .map(|member| member.0)
-                .filter(|&point| limit.is_none() || is_near(widen(points.offsets.get(point as usize))));
-            let vertices = self.spans(points.len(), pins.len(), kept);
-            if limit.is_some() {
-                pins.retain(|pin| is_near(pin.position));
-            }
-            let spacing = median(pins.iter().step_by(pins.len() / PROBES + 1).map(|pin| pin.spacing))?;
-            let heights = pins.iter().map(|pin| fit.height(pin.position).abs());
-            let (max_distance, squares) =
-                heights.fold((0.0, 0.0), |(far, sum), height| (larger(height, far), sum + height * height));
-            let rmse = (squares / pins.len() as f64).sqrt();
-            let creases = drafts.iter().flat_map(|draft| &draft.creases);
-            let reached = creases.filter(|crease| f64::from(crease.needs) <= local(crease.spacing));
-            pins.extend(reached.map(|crease| Pin { position: crease.position, spacing: local(crease.spacing) }));
-            drop(drafts);
-
+            let Gathered { fit, mut pins, numbers, spacing, rmse, max_distance } =
+                Gathered::new(drafts, &points.offsets, limit, overrides.spacing)?;
             let (plane, mut pieces) = (placed(&fit, points), Vec::new());
             self.triangulators.with(|delaunay| {
                 let usual = self.outlines_only.then_some(spacing);
@@ -115,6 +90,7 @@ impl Fitter {
                 };
                 self.flood.pieces(mesh, sheet::marked(&kept), label, visit);
             });
+            let vertices = self.spans(points.len(), numbers.len(), numbers.into_iter());
             let resolution = (RESOLUTION * spacing).min(fit.width);
             (fit.width > 0.0).then_some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };

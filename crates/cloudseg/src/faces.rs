@@ -165,7 +165,7 @@ impl Faces {
                 false => LEAST_ROUGHNESS + f64::from(bend(0) + bend(1) + bend(2)) / 2.0,
             };
             let roughness = if altitude > 0.0 { roughness as f32 } else { 1.0 };
-            *local = Local { normal, noise: noise as f32, roughness, spacing: altitude as f32 };
+            *local = Local::new(normal, noise as f32, roughness, altitude as f32);
         }
     }
 }

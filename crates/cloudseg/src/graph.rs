@@ -17,11 +17,40 @@ pub(crate) const CHUNK: usize = 2048;
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Local {
     pub normal: [f32; 3],
-    pub noise: f32,
-    /// Parts start from the least rough nodes, and never from one of 1 or more.
-    pub roughness: f32,
     /// The distance between nodes.
     pub spacing: f32,
+    /// The noise, with the class of the roughness in place of its last bits, which saves four bytes a node.
+    packed: u32,
+}
+
+impl Local {
+    /// The bits of a roughness that do not count. Coarse classes leave the seeds in spatial order, which suits the
+    /// cache, and rounding seldom changes one.
+    const FINE_BITS: u32 = 21;
+    const CLASS: u32 = (1 << 9) - 1;
+    /// The classes of the roughnesses under 1. Parts start from the least rough nodes, and never from a later class.
+    pub const FLAT_CLASSES: usize = (1f32.to_bits() >> Self::FINE_BITS) as usize;
+
+    #[inline(always)]
+    pub fn new(normal: [f32; 3], noise: f32, roughness: f32, spacing: f32) -> Self {
+        let class = (roughness.to_bits() >> Self::FINE_BITS).min(Self::CLASS);
+        Self { normal, spacing, packed: noise.to_bits() & !Self::CLASS | class }
+    }
+
+    #[inline(always)]
+    pub fn noise(&self) -> f64 {
+        f32::from_bits(self.packed & !Self::CLASS).into()
+    }
+
+    #[inline(always)]
+    pub fn class(&self) -> usize {
+        (self.packed & Self::CLASS) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_flat(&self) -> bool {
+        self.class() < Self::FLAT_CLASSES
+    }
 }
 
 /// The labels of a node's neighbours, to be compared all at once.

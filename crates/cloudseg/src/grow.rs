@@ -4,14 +4,10 @@ use planefit::Fit;
 use planefit::vec3::widen;
 
 use crate::blocks::Block;
-use crate::graph::Graph;
+use crate::graph::{Graph, Local};
 use crate::partition::{Part, is_sharp};
 use crate::tuning::{AGREES, BATCH_SHARE, MIN_NODES, MIN_WIDTH, NEIGHBOURS, REFIT_GAIN, TOLERANCE, WIDE_FACE};
 
-/// The bits of a roughness that do not count. Coarse classes leave the seeds in spatial order, which suits the cache,
-/// and rounding seldom changes one.
-const FINE_BITS: u32 = 21;
-const CLASSES: usize = (1f32.to_bits() >> FINE_BITS) as usize;
 /// The most nodes whose neighbours are tested together, and room for those.
 const BATCH: usize = 64;
 const REACHED: usize = (BATCH * NEIGHBOURS + 1).next_power_of_two();
@@ -40,13 +36,13 @@ pub(crate) fn grow<G: Graph>(graph: &G, block: &mut Block<'_>) {
 
 /// The free nodes that may start a part, smoothest first.
 fn seeds(graph: &impl Graph, block: &Block<'_>) -> Vec<u32> {
-    let class = |node: u32| (graph.locals()[node as usize].roughness.to_bits() >> FINE_BITS) as usize;
+    let class = |node: u32| graph.locals()[node as usize].class();
     let (mut seeds, mut count) = (vec![0; block.nodes().len()], 0);
     for node in block.nodes() {
         seeds[count] = node;
-        count += usize::from(block.is_free(node) & (class(node) < CLASSES));
+        count += usize::from(block.is_free(node) & (class(node) < Local::FLAT_CLASSES));
     }
-    let (mut next, mut end, mut sorted) = ([0; CLASSES], 0, vec![0; count]);
+    let (mut next, mut end, mut sorted) = ([0; Local::FLAT_CLASSES], 0, vec![0; count]);
     seeds[..count].iter().for_each(|&node| next[class(node)] += 1);
     next.iter_mut().for_each(|count| (*count, end) = (end, end + *count));
     for &node in &seeds[..count] {
@@ -67,7 +63,7 @@ fn spread<G: Graph>(
     let locals = graph.locals();
     let local = locals[seed as usize];
     let mut plane = Fit { centre: graph.position(seed), normal: widen(local.normal), ..Fit::default() };
-    let (mut moments, mut noise) = (graph.moments(seed), f64::from(local.noise));
+    let (mut moments, mut noise) = (graph.moments(seed), local.noise());
     let (mut total_noise, mut total_spacing, mut refit_at, mut next) = (noise, f64::from(local.spacing), MIN_NODES, 0);
     members.clear();
     members.push(seed);
@@ -87,7 +83,7 @@ fn spread<G: Graph>(
         let sharp = !G::FACES && is_sharp(tolerance, TOLERANCE * f64::from(local.spacing));
         for at in 0..count {
             let node = reached[at];
-            let agrees = (graph.agreement(node, &plane) >= AGREES) | (sharp & (locals[node as usize].roughness >= 1.0));
+            let agrees = (graph.agreement(node, &plane) >= AGREES) | (sharp & !locals[node as usize].is_flat());
             let joins = agrees & (graph.distance(node, &plane) <= tolerance);
             block.keep_if(node, joins);
             reached[joined % REACHED] = node;
@@ -95,7 +91,7 @@ fn spread<G: Graph>(
         }
         for &node in &reached[..joined] {
             moments += graph.moments(node);
-            total_noise += f64::from(locals[node as usize].noise);
+            total_noise += locals[node as usize].noise();
             total_spacing += f64::from(locals[node as usize].spacing);
         }
         members.extend_from_slice(&reached[..joined]);

@@ -13,6 +13,7 @@ mod draft;
 mod faces;
 mod facing;
 mod fitter;
+mod gathered;
 mod graph;
 mod grow;
 mod links;

@@ -142,7 +142,7 @@ impl Rescuer<'_, '_> {
     fn leads_on(&self, site: u32, trial: &Trial) -> bool {
         let sites = self.sites;
         let near = |&&other: &&u32| sites.distance(other, &trial.plane) < TOLERANCE * trial.noise;
-        let crosses = sites.locals()[site as usize].roughness < 1.0 && sites.agreement(site, &trial.plane) < CROSSING;
+        let crosses = sites.locals()[site as usize].is_flat() && sites.agreement(site, &trial.plane) < CROSSING;
         self.gain(site, trial) > LEADING_GAIN
             && !crosses
             && (trial.sharp || sites.neighbours(site).iter().filter(near).count() >= SUPPORT)

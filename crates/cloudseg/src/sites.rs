@@ -158,5 +158,5 @@ fn local(fit: &Nearby, spacing: f32, least: f32, most: f32) -> Local {
     let flat = (fit.thickness <= most) & (fit.width > SEED_LINE as f32 * fit.length);
     let roughness = larger(SEED_FLATNESS as f32 * fit.thickness / fit.width, LEAST_ROUGHNESS as f32);
     let (noise, roughness) = (smaller(larger(fit.thickness, least), most), select_unpredictable(flat, roughness, 1.0));
-    Local { normal: fit.normal, noise, roughness, spacing }
+    Local::new(fit.normal, noise, roughness, spacing)
 }

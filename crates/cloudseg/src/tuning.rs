@@ -133,7 +133,7 @@ pub(crate) const COMPACT: f64 = 4.0;
 /// The quantiles that bound the bulk along each axis. By trial on stray points.
 pub(crate) const BULK_QUANTILES: [f64; 2] = [0.02, 0.98];
 /// A point is wild if it lies this many times the bulk's size away. Derived: it costs the cells 7 of their 21 bits.
-pub(crate) const WILD: f64 = 64.0;
+pub const WILD: f64 = 64.0;
 /// The neighbours of a site. Derived: two rings of an even sampling.
 pub(crate) const NEIGHBOURS: usize = 12;
 /// The distance to the farthest of them, in spacings. Derived: √(12 / π).
@@ -162,7 +162,7 @@ pub(crate) const FEW_LINES: usize = 50;
 /// How often the cells along a line may double. By trial on scan lines.
 pub(crate) const DOUBLINGS: usize = 6;
 /// The least noise of a site, as a share of the spacing. By trial on Fit4CAD.
-pub(crate) const LEAST_NOISE: f64 = 2e-4;
+pub const LEAST_NOISE: f64 = 2e-4;
 /// The most, as such a share, however low the cloud's noise. By trial on scans that thin out with range.
 pub(crate) const SPARSE_NOISE: f64 = 0.05;
 /// The most, in the roughest surface's scatter. By trial on airborne tiles.
@@ -242,9 +242,9 @@ pub(crate) const PARALLEL: f64 = 1e-6;
 /// The cosine of 9°: the pieces of a warped plane meet and tilt at less. By trial on rooms and Building3D.
 pub(crate) const WARP_ANGLE: f64 = 0.988;
 /// The thickness that any warped part may have, in σ. By trial on scans of rooms.
-pub(crate) const WARP: f64 = 4.0;
+pub const WARP: f64 = 4.0;
 /// A wide one may have this share of its width. By trial on scans of rooms.
-pub(crate) const WARP_SLOPE: f64 = 0.025;
+pub const WARP_SLOPE: f64 = 0.025;
 /// The share of a part's nodes that larger neighbours must explain to dissolve it. By trial on roofs.
 pub(crate) const REDUNDANT: f64 = 0.88;
 /// The nodes that are asked. Chosen for their cost.
@@ -264,11 +264,11 @@ pub(crate) const BACK: f64 = -0.5;
 /// What a merger may add to either part's mean squared distance, in σ². By trial on the labelled roofs.
 pub(crate) const MERGE_EXCESS: f64 = 2.5;
 /// The thickness of the widest warped part, in σ. By trial on scans of rooms.
-pub(crate) const MOST_WARP: f64 = 8.0;
+pub const MOST_WARP: f64 = 8.0;
 /// That σ is the part's own, up to this many times the input's. By choice.
 pub(crate) const WARP_NOISE: f64 = 1.5;
 /// How far one piece may be from the warped part's plane, in its thickness. By trial on scans of rooms.
-pub(crate) const WARP_PEAK: f64 = 2.5;
+pub const WARP_PEAK: f64 = 2.5;
 /// The step between two pieces, in tolerances. By choice: a little more than a merger allows.
 pub(crate) const WARP_STEP: f64 = 1.3;
 /// A hem is explained within this many tolerances. By trial on Building3D.
@@ -355,7 +355,7 @@ pub(crate) const REGROWTH: f64 = 1.5;
 // What is a surface
 
 /// The fewest sites of a surface. By trial on Point2Roof and airborne tiles.
-pub(crate) const MIN_SITES: usize = 14;
+pub const MIN_SITES: usize = 14;
 /// The scatter at which a surface becomes a hedge, in σ. By trial on airborne tiles.
 pub(crate) const ROUGHEST: f64 = 2.4;
 /// Or in the high noise, if that is more. By trial on street scans.

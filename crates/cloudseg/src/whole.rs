@@ -9,6 +9,7 @@ use planefit::{Points, Tree, Whole};
 use crate::cells::{Cells, code, least_size};
 use crate::noise::{Noise, places};
 use crate::sample::middle;
+pub use crate::tuning::{LEAST_NOISE, MIN_SITES, MOST_WARP, WARP, WARP_PEAK, WARP_SLOPE, WILD};
 use crate::tuning::{PROBE_GROWTH, PROBE_POINTS, PROBE_SCALES, TERRACE_POINTS, WIDE_PROBE_STEP};
 use crate::usable::Usable;
 

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use cloudseg::whole::{LEAST_NOISE, MOST_WARP, WARP, WARP_PEAK, WARP_SLOPE};
 use planefit::sets::Sets;
 use planefit::vec3::{add, dot, norm, scale};
 use polylidar3d::Config;
@@ -16,10 +17,7 @@ use crate::layout::Layout;
 use crate::seam::Overlap;
 use crate::store::Store;
 use crate::sums::Sums;
-use crate::tuning::{
-    DISPUTED_POINTS, DISPUTED_SHARE, ECHOED, FEWEST, LEAST_NOISE, SAME_WAY, SHARED, THICKER, WARP, WARP_PEAK,
-    WARP_SLOPE,
-};
+use crate::tuning::{DISPUTED_POINTS, DISPUTED_SHARE, ECHOED, FEWEST, SAME_WAY, SHARED, THICKER};
 use crate::{Result, Stage};
 
 /// A segment of the result.
@@ -168,7 +166,7 @@ fn group(nodes: &[Node], pairs: Vec<[usize; 2]>, is_planar: bool, limit: Option<
         let (plane, noise) = (sums.fit(one.segment.normal), one.noise.max(other.noise));
         let noise = noise.max(LEAST_NOISE * one.segment.spacing);
         let warp =
-            limit.map_or((WARP_SLOPE * plane.width).clamp(WARP[0] * noise, WARP[1] * noise), |limit| limit / WARP_PEAK);
+            limit.map_or((WARP_SLOPE * plane.width).clamp(WARP * noise, MOST_WARP * noise), |limit| limit / WARP_PEAK);
         let warp = warp.max(THICKER * thickest);
         let fits = dot(one.segment.normal, other.segment.normal).abs() >= SAME_WAY
             && plane.thickness <= warp

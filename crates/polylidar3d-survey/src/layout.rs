@@ -9,7 +9,7 @@ use crate::plan::{Plan, System};
 use crate::rect::{Bounds, Levelling, NO_BOUNDS, Rect, bulk, widened};
 use crate::spill::{self, Spilled};
 use crate::store::Store;
-use crate::tuning::{MEASURED, MEASURED_A_POINT, PATCHED, WILD};
+use crate::tuning::{MEASURED, MEASURED_A_POINT, PATCHED};
 use crate::{Error, Result, Stage};
 
 #[derive(Debug)]
@@ -124,6 +124,6 @@ fn levelling(landmarks: Vec<[f64; 3]>, system: &System) -> Levelling {
 /// The box around the points, as far as they are not wild.
 fn tame_bounds(slices: impl Iterator<Item = Bounds>, sample: &[[f64; 3]]) -> Bounds {
     let (all, [low, high]) = (slices.flatten().fold(NO_BOUNDS, widened), bulk(sample));
-    let reach = WILD * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+    let reach = cloudseg::whole::WILD * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
     all.map(|corner| [0, 1, 2].map(|axis| corner[axis].max(low[axis] - reach).min(high[axis] + reach)))
 }

@@ -32,8 +32,6 @@ pub(crate) const MEASURED_A_POINT: u64 = 14;
 /// their cost: they hold about six probes each, and thousands of points for each probe.
 pub(crate) const PATCHES: usize = 64;
 pub(crate) const PATCHED: u64 = 1_000_000;
-/// Points this many times the survey's size away from it do not count for its box, as in `cloudseg`.
-pub(crate) const WILD: f64 = 64.0;
 
 /// The margin, in spacings: 12 m at 15 points a square metre, so most roof faces are whole in some block.
 pub(crate) const MARGIN: f64 = 48.0;
@@ -50,20 +48,14 @@ pub(crate) const SHARED: f64 = 0.5;
 pub(crate) const ECHOED: f64 = 0.25;
 /// The cosine of 15°: planes that differ by more are never joined. Small faces are no better known.
 pub(crate) const SAME_WAY: f64 = 0.966;
-/// The thickness that a joined plane may have, in σ, at least and at most, and between those as a share of its
-/// width; and how far a piece may be from it, in that thickness. They follow `cloudseg`'s rule for warped planes.
-pub(crate) const WARP: [f64; 2] = [4.0, 8.0];
-pub(crate) const WARP_SLOPE: f64 = 0.025;
-pub(crate) const WARP_PEAK: f64 = 2.5;
-/// The least σ, in spacings, as in `cloudseg`: exact points are still rounded in each block.
-pub(crate) const LEAST_NOISE: f64 = 2e-4;
-/// It may also be this many times as thick as its thickest piece, which one block took for a plane.
+/// A joined plane may be as warped as `cloudseg` allows, or this many times as thick as its thickest piece, which one
+/// block took for a plane.
 pub(crate) const THICKER: f64 = 1.25;
 /// One block's view of a surface stands if the others dispute at most this share of its points, and this many.
 pub(crate) const DISPUTED_SHARE: f64 = 0.1;
 pub(crate) const DISPUTED_POINTS: f64 = 150.0;
 /// The fewest points of a surface or a hole that a seam leaves, as `cloudseg`'s smallest surface.
-pub(crate) const FEWEST: f64 = 12.0;
+pub(crate) const FEWEST: f64 = cloudseg::whole::MIN_SITES as f64;
 
 /// How far pieces reach across a seam, in spacings, so that rounding leaves no slit between them.
 pub(crate) const LAP: f64 = 1.0 / 16.0;

@@ -204,6 +204,20 @@ fn a_surface_thrice_as_noisy_as_the_rest_is_found() {
     assert_faces(&scene, 2);
 }
 
+#[test]
+fn a_point_whose_neighbours_are_all_on_a_wall_still_joins_its_floor() {
+    let lattice = |step: f64, across: u32| {
+        (0..across * across).map(move |at| [at % across, at / across].map(|k| step * f64::from(k)))
+    };
+    let floor = lattice(0.1, 30).map(|[x, y]| [x, 0.32 + y, 0.0]);
+    let wall = lattice(0.03, 100).map(|[x, z]| [x, 0.0, 0.03 + z]);
+    let mut rng = Scene::new(0).rng;
+    let shaken = |point: Point| point.map(|part| part + rng.random_range(-0.003..0.003));
+    let points: Vec<_> = [[1.5, 0.12, 0.0]].into_iter().chain(floor).chain(wall).map(shaken).collect();
+    let labels = cloudseg::segment_cloud(&points, &Default::default()).unwrap().labels(points.len());
+    assert!(labels[0].is_some() && labels[0] == labels[450]);
+}
+
 /// A square of `side` by `side` vertices at these heights, its triangles in no order.
 fn height_mesh(side: u32, mut height: impl FnMut(f64, f64) -> f64) -> (Vec<Point>, Vec<[u32; 3]>) {
     let places = (0..side * side).map(|at| [at % side, at / side].map(f64::from));

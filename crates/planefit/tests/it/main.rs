@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
 use planefit::sets::Sets;
 use planefit::simd::levels;
 use planefit::vec3::{dot, sub};
-use planefit::zorder::{code_2d, code_3d, sorted};
+use planefit::zorder::{code_2d, code_3d, cut, sorted};
 use planefit::{Bits, Moments, Plane, Points, QuadricSums, Tree, quantile};
 use proptest::array::{uniform2, uniform3};
 use proptest::collection::{btree_set, vec};
@@ -119,6 +119,45 @@ proptest! {
             let around = tree.around(index, 20).into_iter().map(|point| sub(point, points[index]));
             prop_assert_eq!(Vec::from_iter(around.map(|offset| dot(offset, offset) as u32)), &all[..all.len().min(20)]);
         }
+    }
+
+    #[test]
+    fn the_tree_finds_the_nearest_among_thousands_nearly_as_near(count in 2500..5000_u32, twist in 2.0..3.0_f32) {
+        // Every leaf of a sphere may hold a neighbour of its centre, so the search runs out of slots.
+        let on_sphere = |at: u32| {
+            let (z, (sin, cos)) = (2.0 * at as f32 / count as f32 - 1.0, (twist * at as f32).sin_cos());
+            let (radius, across) = (1000.0 + 0.5 * (at * 7919 % 97) as f32, (1.0 - z * z).sqrt());
+            [across * cos, across * sin, z].map(|part| (2000.0 + radius * part) as u32)
+        };
+        let mut cells = Vec::from_iter((0..count).map(on_sphere).chain([[2000; 3]]));
+        cells.sort_by_key(|&cell| code_3d(cell));
+        cells.dedup();
+        let codes: Vec<_> = cells.iter().map(|&cell| code_3d(cell)).collect();
+        let points: Vec<_> = cells.iter().map(|cell| cell.map(|part| part as f32)).collect();
+        let squared = |other: usize| cells[other].iter().map(|part| part.abs_diff(2000).pow(2)).sum::<u32>();
+        let mut all: Vec<_> = (0..cells.len()).collect();
+        all.sort_by_key(|&other| squared(other));
+        let found = Tree::new(&points, &codes).neighbours(&[all[0] as u32])[0];
+        // A key keeps twelve bits of the squared distance.
+        prop_assert!(found.iter().zip(&all[1..]).all(|(&found, &exact)| squared(found as usize).abs_diff(squared(exact)) < 256));
+        prop_assert_eq!(BTreeSet::from(found).len(), 12);
+    }
+
+    #[test]
+    fn cuts_give_the_largest_cells_that_are_small_enough(mut codes in vec(0..300_u64, 1..400), most in 1..50_usize) {
+        codes.sort_unstable();
+        let size = |code: u64, level: u32| codes.iter().filter(|&&other| other >> level == code >> level).count();
+        let cell = |code: u64| (0..10).rev().find(|&level| size(code, level) <= most).map_or((0, code), |level| (level, code >> level));
+        let starts = (0..=codes.len()).filter(|&at| at == 0 || at == codes.len() || cell(codes[at - 1]) != cell(codes[at]));
+        prop_assert_eq!(cut(&codes, |&code| code, most), Vec::from_iter(starts.map(|start| start as u32)));
+    }
+
+    #[test]
+    fn a_triangle_has_the_moments_of_its_sides_middles(corners in uniform3(uniform3(-9.0..9.0_f64)), area in 0.1..9.0_f64) {
+        let middle = |side: usize| [0, 1, 2].map(|axis| corners[side][axis].midpoint(corners[(side + 1) % 3][axis]));
+        let (found, exact) = (Moments::triangle(corners, area), Moments::of((0..3).map(middle)));
+        let flat = |moments: Moments| [moments.covariance().concat(), moments.centre().to_vec()].concat();
+        prop_assert!(found.weight == area && flat(found).iter().zip(flat(exact)).all(|(a, b)| (a - b).abs() < 1e-9));
     }
 
     #[test]
