@@ -99,8 +99,7 @@ pub fn straighten_on_demand(
     let drawn = drafts.into_par_iter().enumerate().with_max_len(1);
     let sides =
         drawn.map(|(face, draft)| draft.draw(&flats[face], &borrowed(&flats, &headings, face, &near[face]), &strays));
-    let sides = sides.collect();
-    let welded = weld(&flats, sides);
+    let welded = weld(&flats, sides.collect());
 
     let mut results: Vec<_> = each().map(|face| valid::polygons(&flats[face], &welded[face])).collect();
     cover::uncover(count, points, &flats, &near, &mut results);

@@ -145,9 +145,9 @@ impl<'a, S: Simd> Packet<'a, S> {
     fn meet(&mut self, leaf: usize) {
         let (start, end) = (self.tree.starts[leaf], self.tree.starts[leaf + 1]);
         let (points, waiting) = (&self.tree.points[start as usize..], &mut self.waiting[self.met - self.sorted..]);
-        match points.first_chunk::<LEAF>() {
-            Some(whole) => waiting[..LEAF].copy_from_slice(whole),
-            None => waiting[..points.len()].copy_from_slice(points),
+        match (waiting.first_chunk_mut::<LEAF>(), points.first_chunk()) {
+            (Some(waiting), Some(whole)) => *waiting = *whole,
+            _ => copy_last(points, waiting),
         }
         let numbers: [u32; LEAF] = std::array::from_fn(|place| start.wrapping_add(place as u32));
         self.numbers[self.met..][..LEAF].copy_from_slice(&numbers);
@@ -219,6 +219,13 @@ fn spread(points: &[Point], targets: &[u32], [x, y, z]: &mut [[f32; LANES]; 3], 
     let own: [Point; LANES] = std::array::from_fn(|lane| points[targets[lane.min(targets.len() - 1)] as usize]);
     (0..LANES).for_each(|lane| [x[lane], y[lane], z[lane]] = own[lane]);
     *bounds = Bounds::of(&own);
+}
+
+/// Apart, so that the usual copy keeps its fixed length.
+#[cold]
+#[inline(never)]
+fn copy_last(points: &[Point], waiting: &mut [Point]) {
+    waiting[..points.len()].copy_from_slice(points);
 }
 
 /// Frees the slots of the points that no lane has kept. Returns where the `waiting` slots now start and end.

@@ -51,6 +51,9 @@ impl Pipelines {
     }
 
     pub fn run(&mut self, job: &mut Job<'_>, history: &mut DepthHistory) -> Result<Vec<i32>, Error> {
+        if !job.is_huge {
+            keep_freed_pages();
+        }
         // A GPU's work stays on the caller's thread, which holds its context.
         let labels = match self.device {
             Device::Cpu => pool::run_awake(|| self.route(job, history)),
@@ -76,4 +79,11 @@ impl Pipelines {
             Kind::Mesh => mesh::run(job, &mut self.builder, &mut self.surface, &mut self.paper, &mut self.fitting),
         }
     }
+}
+
+/// glibc hands freed memory back to the system, and each frame would pay a twentieth of its time to fault it in again.
+/// Once a block of this size has been freed, it keeps up to twice as much. Elsewhere this does nothing.
+fn keep_freed_pages() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20))));
 }
