@@ -26,9 +26,7 @@ pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Tou
         (sums(graph, labels, &touches), touches)
     };
     let (found, touches): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
-    let mut found = found.concat();
-    // The blocks' runs are in order already, which the stable sort makes use of.
-    found.sort_by_key(|contact| contact.parts);
+    let found = found.concat();
     let centred = |sum: Contact| Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum };
     (joined(found).into_iter().map(centred).collect(), touches)
 }
@@ -74,13 +72,12 @@ fn sums(graph: &impl Graph, labels: &[u32], touches: &[[u32; 2]]) -> Vec<Contact
         count,
         centre,
     };
-    let mut found = Vec::from_iter(between_parts.map(contact));
-    found.sort_by_key(|contact| contact.parts);
-    joined(found)
+    joined(between_parts.map(contact).collect())
 }
 
-/// Adds up the sums that follow each other and are of one pair of parts.
+/// One sum for each pair of parts, in their order. The stable sort makes use of runs that are in order already.
 fn joined(mut sums: Vec<Contact>) -> Vec<Contact> {
+    sums.sort_by_key(|contact| contact.parts);
     sums.dedup_by(|next, kept| {
         let is_same = next.parts == kept.parts;
         if is_same {

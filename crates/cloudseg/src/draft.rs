@@ -19,7 +19,7 @@ pub(crate) struct Draft {
     /// Further points, amid a cell whose neighbours are all on the surface. Its first and last do for an outline.
     pub inner: Vec<u32>,
     pub creases: Vec<Crease>,
-    /// How many sites have so many of their neighbours on the surface.
+    /// How many points have so many of their site's neighbours on the surface.
     backed: [u32; NEIGHBOURS + 1],
 }
 

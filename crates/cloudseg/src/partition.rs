@@ -141,7 +141,7 @@ pub(crate) struct Members {
 
 impl Members {
     /// The same after each part has gone into its owner, or was dropped if that is [`NONE`].
-    pub fn merged(&self, owners: &[u32]) -> Self {
+    pub fn merged(self, owners: &[u32]) -> Self {
         let kept = || owners.iter().enumerate().filter(|(_, owner)| **owner != NONE);
         let mut starts = vec![0; self.starts.len()];
         kept().for_each(|(part, &owner)| starts[owner as usize + 1] += self[part].len() as u32);

@@ -74,13 +74,8 @@ pub(crate) fn solve<G: Graph>(
     let owners = merge_warped::<G>(&mut surfaces, &touching, noise);
     let living = surfaces.living(&owners);
     surfaces.relabel(|piece| living[piece as usize]);
-    let members = { members }.merged(&living);
-    let verdicts = verdicts(
-        &surfaces,
-        &{ members },
-        touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize)),
-        judge,
-    );
+    let pairs = touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize));
+    let verdicts = verdicts(&surfaces, &members.merged(&living), pairs, judge);
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| verdicts.iter().filter(|&&found| found == Some(verdict)).count());
     let doomed: Vec<bool> = owners.iter().map(|&owner| verdicts[owner as usize] != Some(Verdict::Surface)).collect();
