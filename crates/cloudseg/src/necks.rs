@@ -12,16 +12,18 @@ pub(crate) fn split(graph: &impl Graph, partition: &mut Partition) {
     if !partition.parts.iter().any(|part| part.count >= 2 * MIN_LOBE && part.is_sharp()) {
         return;
     }
-    let (members, before, known) = (partition.members(), partition.labels.clone(), partition.parts.len());
+    let members = partition.members();
     let mut places = vec![0; partition.labels.len()];
     let all = (0..partition.parts.len()).flat_map(|label| members[label].iter().enumerate());
-    all.for_each(|(at, &node)| places[node as usize] = at);
+    all.for_each(|(at, &node)| places[node as usize] = at as u32);
     let lobes_of = |(label, nodes): (usize, &[u32])| {
         let is_wide = || !partition.is_narrow(graph, nodes);
         let is_open = nodes.len() >= 2 * MIN_LOBE && partition.parts[label].is_sharp() && is_wide();
         is_open.then(|| lobes(graph, &partition.labels, nodes, &places))
     };
     let lobes: Vec<_> = members.par_iter().enumerate().map(lobes_of).collect();
+    drop(places);
+    let (before, known) = (partition.labels.clone(), partition.parts.len());
     for (label, lobes) in lobes.into_iter().enumerate().filter_map(|(label, lobes)| Some((label, lobes?))) {
         let mut seen = Vec::new();
         let first_new = partition.parts.len();
@@ -36,11 +38,11 @@ pub(crate) fn split(graph: &impl Graph, partition: &mut Partition) {
 }
 
 /// The lobe of each of a part's nodes. `places` says where each stands in `nodes`.
-fn lobes(graph: &impl Graph, labels: &[u32], nodes: &[u32], places: &[usize]) -> Vec<u32> {
+fn lobes(graph: &impl Graph, labels: &[u32], nodes: &[u32], places: &[u32]) -> Vec<u32> {
     let (own, all) = (labels[nodes[0] as usize], 0..nodes.len());
     let around = |at: usize, count: usize| {
         let near = graph.neighbours(nodes[at]).iter().take(count);
-        near.filter(|&&other| labels[other as usize] == own).map(|&other| places[other as usize])
+        near.filter(|&&other| labels[other as usize] == own).map(|&other| places[other as usize] as usize)
     };
     let is_open = |&other: &u32| labels[other as usize] == own || labels[other as usize] == NONE;
     let inner: Vec<bool> = nodes.iter().map(|&node| graph.neighbours(node).iter().take(RING).all(is_open)).collect();
