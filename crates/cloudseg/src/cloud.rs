@@ -64,7 +64,7 @@ impl Fitter {
         let spare = std::mem::take(&mut self.spare);
         let Settled { sites, solved, min_sites, noise, doubt } = segment(points, unit(up), overrides, spare);
         let (spacing, usable) = (overrides.spacing.unwrap_or_else(|| sites.spacing()), sites.cells.len());
-        let drafts = drafts(&sites, &points.offsets, &solved, self.outlines_only);
+        let drafts = drafts(&sites, &points.offsets, &solved);
         // Outlining a large surface needs as much memory as these held.
         let (limit, rejected) = (solved.surfaces.max_distance, solved.rejected);
         self.spare = sites.into_spare();

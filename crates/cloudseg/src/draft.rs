@@ -16,8 +16,6 @@ use crate::tuning::{CORNER_REACH, MIN_CREASE, NEIGHBOURS, RIDGE_REACH, RING};
 pub(crate) struct Draft {
     /// The number of each point, and the spacing of the sites around it.
     pub members: Vec<(u32, f32)>,
-    /// Further points, amid a cell whose neighbours are all on the surface. Its first and last do for an outline.
-    pub inner: Vec<u32>,
     pub creases: Vec<Crease>,
     /// How many points have so many of their site's neighbours on the surface.
     backed: [u32; NEIGHBOURS + 1],
@@ -34,9 +32,9 @@ pub(crate) struct Crease {
 }
 
 /// The drafts of each surface.
-pub(crate) fn drafts(sites: &Sites, points: &Vectors, solved: &Solved, outlines_only: bool) -> Vec<Vec<Draft>> {
+pub(crate) fn drafts(sites: &Sites, points: &Vectors, solved: &Solved) -> Vec<Vec<Draft>> {
     let blocks = sites.blocks().par_windows(2).with_max_len(1);
-    let blocks: Vec<_> = blocks.map(|ends| in_block(sites, points, solved, outlines_only, ends[0]..ends[1])).collect();
+    let blocks: Vec<_> = blocks.map(|ends| in_block(sites, points, solved, ends[0]..ends[1])).collect();
     let mut drafts = Vec::from_iter(solved.surfaces.parts.iter().map(|_| Vec::new()));
     blocks.into_iter().flatten().for_each(|(label, draft)| drafts[label as usize].push(draft));
     drafts.retain(|drafts| !drafts.is_empty());
@@ -44,13 +42,7 @@ pub(crate) fn drafts(sites: &Sites, points: &Vectors, solved: &Solved, outlines_
 }
 
 /// A point goes to the nearest plane of its site and those next to it.
-fn in_block(
-    sites: &Sites,
-    points: &Vectors,
-    solved: &Solved,
-    outlines_only: bool,
-    block: std::ops::Range<u32>,
-) -> Vec<(u64, Draft)> {
+fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::Range<u32>) -> Vec<(u64, Draft)> {
     let (Solved { surfaces, pieces, .. }, labels) = (solved, &solved.surfaces.labels[..]);
     let (mut drafts, mut planes) = (Tally::<Draft>::new(), Vec::new());
     let piece = |site: u32| {
@@ -69,11 +61,7 @@ fn in_block(
         }
         let mut add = |label: u32, point: u32| {
             let draft = drafts.entry(label.into());
-            if outlines_only && backed == NEIGHBOURS && point != cell[0] && point != cell[cell.len() - 1] {
-                draft.inner.push(point);
-            } else {
-                draft.members.push((point, spacing));
-            }
+            draft.members.push((point, spacing));
             draft.backed[backed] += 1;
         };
         if let [point] = cell {
@@ -129,7 +117,7 @@ fn crease(sites: &Sites, partition: &Partition, site: u32, around: &Around, pins
 
 /// How much sparser a surface's own sites are than those around them, which on a thin thing include its back.
 pub(crate) fn thinning(drafts: &[Draft]) -> f64 {
-    let mut left = drafts.iter().map(|draft| draft.members.len() + draft.inner.len()).sum::<usize>() as i64 / 2;
+    let mut left = drafts.iter().map(|draft| draft.members.len()).sum::<usize>() as i64 / 2;
     let median = (0..=NEIGHBOURS).find(|&backed| {
         left -= drafts.iter().map(|draft| i64::from(draft.backed[backed])).sum::<i64>();
         left < 0

@@ -10,9 +10,9 @@ use crate::tuning::PROBES;
 
 pub(crate) struct Gathered {
     pub fit: Fit,
-    /// The points that the outline is drawn around, and the places on creases that it reaches.
+    /// Its points, and the places on creases that it reaches.
     pub pins: Vec<Pin>,
-    /// Those of all its points.
+    /// Those of its points.
     pub numbers: Vec<u32>,
     pub spacing: f64,
     pub rmse: f64,
@@ -27,23 +27,20 @@ impl Gathered {
         let position = |point: u32| widen(points.get(point as usize));
         let total = |len: fn(&Draft) -> usize| drafts.iter().map(len).sum();
         let mut pins = Vec::with_capacity(total(|draft| draft.members.len() + draft.creases.len()));
-        let mut numbers = Vec::with_capacity(total(|draft| draft.members.len() + draft.inner.len()));
+        let mut numbers = Vec::with_capacity(total(|draft| draft.members.len()));
         for Draft { members, .. } in &drafts {
             pins.extend(members.iter().map(|&(point, own)| Pin { position: position(point), spacing: local(own) }));
             numbers.extend(members.iter().map(|member| member.0));
         }
-        drafts.iter().for_each(|draft| numbers.extend_from_slice(&draft.inner));
-        let mut inner: Vec<Vec3> = numbers[pins.len()..].iter().map(|&point| position(point)).collect();
 
-        let fit = Moments::of(pins.iter().map(|pin| pin.position).chain(inner.iter().copied())).fit([0.0; 3]);
+        let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
         let distance = |position: Vec3| fit.height(position).abs();
         if let Some(limit) = limit {
             pins.retain(|pin| distance(pin.position) <= limit);
-            inner.retain(|&position| distance(position) <= limit);
             numbers.retain(|&point| distance(position(point)) <= limit);
         }
         let spacing = median(pins.iter().step_by(pins.len() / PROBES + 1).map(|pin| pin.spacing))?;
-        let distances = pins.iter().map(|pin| pin.position).chain(inner).map(distance);
+        let distances = pins.iter().map(|pin| distance(pin.position));
         let (max_distance, squares) = distances.fold((0.0, 0.0), |(far, sum), one| (larger(one, far), sum + one * one));
 
         let creases = drafts.iter().flat_map(|draft| &draft.creases);
