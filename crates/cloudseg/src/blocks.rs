@@ -3,9 +3,10 @@
 //! A plane that crosses blocks comes out in pieces, which merging joins. Blocks are cells of the octree, so the
 //! cuts depend neither on the threads nor on what lies far away.
 
+use std::ops::Range;
+
 use planefit::buffer::split_by_lengths;
-use planefit::zorder;
-use rayon::prelude::*;
+use planefit::{tasks, zorder};
 
 use crate::graph::{Graph, NONE};
 use crate::partition::{Part, Partition};
@@ -26,39 +27,47 @@ pub(crate) fn cut(codes: &[u64]) -> Vec<u32> {
     zorder::cut(codes, |&code| code, BLOCK)
 }
 
-/// The first node and the labels of each block.
-pub(crate) fn split<'a>(
+/// The result of `task` for each block, given its number and its nodes.
+pub(crate) fn each<R: Send>(graph: &impl Graph, task: impl Fn(usize, Range<u32>) -> R + Sync) -> Vec<R> {
+    let blocks = graph.blocks().windows(2).map(|ends| ends[0]..ends[1]).enumerate();
+    tasks::largest_first(blocks, |(_, nodes)| nodes.len(), |(block, nodes)| task(block, nodes))
+}
+
+/// The same, given its number, its first node and its share of the labels.
+pub(crate) fn each_with<'a, R: Send>(
     graph: &impl Graph,
     labels: &'a mut [u32],
-) -> impl IndexedParallelIterator<Item = (u32, &'a mut [u32])> {
+    task: impl Fn(usize, u32, &'a mut [u32]) -> R + Sync,
+) -> Vec<R> {
     let starts = graph.blocks();
     let blocks = split_by_lengths(labels, starts.windows(2).map(|pair| (pair[1] - pair[0]) as usize));
-    Vec::from_iter(starts.iter().copied().zip(blocks)).into_par_iter().with_max_len(1)
+    let task = |(block, labels)| task(block, starts[block], labels);
+    tasks::largest_first(blocks.into_iter().enumerate(), |(_, labels)| labels.len(), task)
 }
 
 /// Runs `work` on every block, and gives the parts that it adds their place in the partition.
 pub(crate) fn add_parts(graph: &impl Graph, partition: &mut Partition, work: impl Fn(&mut Block<'_>) + Sync) {
     let Partition { labels, parts, max_distance, .. } = partition;
     let known = parts.len() as u32;
-    let run = |(start, labels)| {
+    let added = each_with(graph, labels, |_, start, labels| {
         let mut block = Block { start, labels, old: parts, new: Vec::new(), max_distance: *max_distance };
         work(&mut block);
         block.new
-    };
-    let added: Vec<_> = split(graph, labels).map(run).collect();
+    });
     let mut shifts = Vec::new();
     parts.reserve_exact(added.iter().map(Vec::len).sum());
     for new in added {
         shifts.push(parts.len() as u32 - known);
         parts.extend(new);
     }
-    split(graph, labels).zip(shifts).for_each(|((_, labels), shift)| {
+    each_with(graph, labels, |block, _, labels| {
+        let shift = shifts[block];
         labels.iter_mut().for_each(|label| *label += if (known..NONE).contains(label) { shift } else { 0 });
     });
 }
 
 impl Block<'_> {
-    pub fn nodes(&self) -> std::ops::Range<u32> {
+    pub fn nodes(&self) -> Range<u32> {
         self.start..self.start + self.labels.len() as u32
     }
 

@@ -1,7 +1,7 @@
 //! Moves the borders of the parts: over the creases, and to where two planes meet.
 
+use planefit::tasks;
 use planefit::vec3::{Vec3, dot};
-use rayon::prelude::*;
 
 use crate::blocks;
 use crate::contacts::Touches;
@@ -61,7 +61,7 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Op
     }
     let mut labels = vec![0; graph.len()];
     let judge = Judge { graph, partition };
-    let begin = |(block, (start, labels)): (usize, _)| {
+    let mut fronts = blocks::each_with(graph, &mut labels, |block, start, labels| {
         let mut front = Front { start, labels, queue: Vec::new(), sent: Vec::new(), received: Vec::new() };
         let len = front.labels.len();
         front.labels.copy_from_slice(&partition.labels[start as usize..][..len]);
@@ -71,8 +71,7 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Op
         }
         judge.advance(&mut front, Vec::new());
         front
-    };
-    let mut fronts: Vec<_> = blocks::split(graph, &mut labels).enumerate().map(begin).collect();
+    });
     loop {
         let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();
         if sent.is_empty() {
@@ -81,10 +80,9 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Op
         for offer in sent {
             fronts[graph.blocks().partition_point(|&start| start <= offer.node) - 1].received.push(offer);
         }
-        fronts.par_iter_mut().with_min_len(4).for_each(|front| {
-            let received = std::mem::take(&mut front.received);
-            judge.advance(front, received);
-        });
+        let busy = fronts.iter_mut().map(|front| (std::mem::take(&mut front.received), front));
+        let busy = busy.filter(|(received, _)| !received.is_empty());
+        tasks::largest_first(busy, |(received, _)| received.len(), |(received, front)| judge.advance(front, received));
     }
     std::mem::replace(&mut partition.labels, labels)
 }
@@ -158,10 +156,7 @@ impl<G: Graph> Judge<'_, G> {
             // Two parts may each have a claim on the other's node. It does not go back, so that borders come to rest.
             count += usize::from(is_near & (label != NONE) & (label != old[node as usize]));
         }
-        // A loop of its own fetches many nodes at once.
-        for &Offer { node, .. } in &offers[..count] {
-            std::hint::black_box((graph.locals()[node as usize].spacing, graph.neighbours(node)[0]));
-        }
+        offers[..count].iter().for_each(|offer| graph.prefetch(offer.node));
         for &offer in &offers[..count] {
             let (Offer { node, label, .. }, part) = (offer, &parts[offer.label as usize]);
             let holder = &mut front.labels[(node - front.start) as usize];

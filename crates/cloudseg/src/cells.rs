@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use halfedge::Vectors;
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, add, narrow, scale, sub, widen};
 use planefit::zorder::{code_3d, sorted};
 use rayon::prelude::*;
@@ -48,9 +49,13 @@ impl Cells {
         let code = |place: usize| code(sub(widen(points.get(usable.index(place))), usable.low), per_size);
         let (codes, mut order) = sorted(usable.count, code);
         if usable.count < points.len() {
-            order.par_iter_mut().with_min_len(CHUNK).for_each(|place| *place = usable.index(*place as usize) as u32);
+            order
+                .par_iter_mut()
+                .with_min_len(CHUNK)
+                .awake()
+                .for_each(|place| *place = usable.index(*place as usize) as u32);
         }
-        let centres = order.par_iter().with_min_len(CHUNK).map(|&index| points.get(index as usize)).collect();
+        let centres = order.par_iter().with_min_len(CHUNK).awake().map(|&index| points.get(index as usize)).collect();
         let mut cells = Self { size, starts: (0..order.len() as u32 + 1).collect(), order, codes, centres };
         cells.coarsen(|_| 0);
         cells

@@ -1,9 +1,9 @@
 //! Segments an unorganized cloud.
 
 use halfedge::{Mesh, Region, VertexId};
+use planefit::tasks;
 use planefit::vec3::{add, unit};
 use planefit::{Error, Overrides, Plane, Points};
-use rayon::prelude::*;
 
 use crate::check::{Settled, segment};
 use crate::draft::{Draft, drafts};
@@ -94,7 +94,9 @@ impl Fitter {
             let resolution = (RESOLUTION * spacing).min(fit.width);
             (fit.width > 0.0).then_some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
-        let segments: Vec<_> = drafts.into_par_iter().enumerate().with_max_len(1).filter_map(segment).collect();
+        let size = |(_, drafts): &(usize, Vec<Draft>)| drafts.iter().map(|draft| draft.members.len()).sum();
+        let segments = tasks::largest_first(drafts.into_iter().enumerate(), size, segment);
+        let segments = Vec::from_iter(segments.into_iter().flatten());
         Ok(Fitted {
             max_distance: overrides.max_distance.unwrap_or_else(|| widest(&segments, noise.max(LEAST_NOISE * spacing))),
             segments,

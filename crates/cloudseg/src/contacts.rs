@@ -1,8 +1,8 @@
 //! Which parts touch, and where.
 
 use planefit::vec3::{Vec3, add, scale};
-use rayon::prelude::*;
 
+use crate::blocks;
 use crate::graph::{Around, Graph, NONE};
 use crate::tally::Tally;
 
@@ -21,11 +21,11 @@ pub(crate) type Touches = Vec<Vec<[u32; 2]>>;
 
 /// Every contact, in the order of its parts, and where nodes touch parts.
 pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Touches) {
-    let in_block = |ends: &[u32]| {
-        let touches = touches(graph, labels, ends[0]..ends[1]);
+    let in_block = |_, nodes| {
+        let touches = touches(graph, labels, nodes);
         (sums(graph, labels, &touches), touches)
     };
-    let (found, touches): (Vec<_>, Vec<_>) = graph.blocks().par_windows(2).with_max_len(1).map(in_block).unzip();
+    let (found, touches): (Vec<_>, Vec<_>) = blocks::each(graph, in_block).into_iter().unzip();
     let found = found.concat();
     let centred = |sum: Contact| Contact { centre: scale(sum.centre, 0.5 / sum.count as f64), ..sum };
     (joined(found).into_iter().map(centred).collect(), touches)

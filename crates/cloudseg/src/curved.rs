@@ -1,6 +1,7 @@
 //! Tells the pieces of a curved surface from planes.
 
 use planefit::sets::Sets;
+use planefit::tasks::Awake;
 use planefit::vec3::{cross, dot, sub, unit};
 use planefit::{Fit, QuadricSums};
 use rayon::prelude::*;
@@ -30,7 +31,7 @@ pub(crate) fn curved<G: Graph>(graph: &G, partition: &Partition, members: &Membe
     let parts = &partition.parts;
     let shape =
         |(members, part): (_, &Part)| shape(graph, &partition.labels, part, if part.count > 0 { members } else { &[] });
-    let shapes: Vec<Shape> = members.par_iter().zip(parts).map(shape).collect();
+    let shapes: Vec<Shape> = members.par_iter().zip(parts).awake().map(shape).collect();
     let contacts = contacts.iter().filter(|contact| contact.parts.iter().all(|&part| parts[part].count > 0));
     let similarity = |a: usize, b: usize| G::similarity(parts[a].plane.normal, parts[b].plane.normal);
     // On a curve, neighbours meet at about the angle by which each turns.

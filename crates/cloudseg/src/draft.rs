@@ -2,8 +2,8 @@
 
 use planefit::vec3::{Vec3, add, cross, dot, norm, scale, sub, widen};
 use planefit::{Fit, Vectors};
-use rayon::prelude::*;
 
+use crate::blocks;
 use crate::graph::{Around, Graph, NONE, ranks};
 use crate::partition::Partition;
 use crate::sites::Sites;
@@ -33,8 +33,7 @@ pub(crate) struct Crease {
 
 /// The drafts of each surface.
 pub(crate) fn drafts(sites: &Sites, points: &Vectors, solved: &Solved) -> Vec<Vec<Draft>> {
-    let blocks = sites.blocks().par_windows(2).with_max_len(1);
-    let blocks: Vec<_> = blocks.map(|ends| in_block(sites, points, solved, ends[0]..ends[1])).collect();
+    let blocks = blocks::each(sites, |_, block| in_block(sites, points, solved, block));
     let mut drafts = Vec::from_iter(solved.surfaces.parts.iter().map(|_| Vec::new()));
     blocks.into_iter().flatten().for_each(|(label, draft)| drafts[label as usize].push(draft));
     drafts.retain(|drafts| !drafts.is_empty());

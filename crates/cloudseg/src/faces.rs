@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use halfedge::{Topology, TriangleId, Vectors};
-use planefit::buffer::{make_room, split_by_lengths, warm};
+use planefit::buffer::{make_room, prefetch, split_by_lengths, warm};
 use planefit::simd::larger;
+use planefit::tasks::{self, Awake};
 use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, widen};
 use planefit::{Fit, Moments, Pool};
 use rayon::prelude::*;
@@ -48,7 +49,7 @@ impl Faces {
     /// Becomes the graph of a mesh, not yet [described](Self::describe).
     pub fn load(&mut self, mesh: &impl Topology, points: &Vectors, overrides: &Overrides<'_>) {
         let Self { points: own, order, corners, neighbours, sizes, .. } = self;
-        (0..points.len()).into_par_iter().with_min_len(CHUNK).map(|at| points.get(at)).collect_into_vec(own);
+        (0..points.len()).into_par_iter().with_min_len(CHUNK).awake().map(|at| points.get(at)).collect_into_vec(own);
         let longest = overrides.max_edge.map_or(f64::MAX, |edge| (edge * edge).min(f64::MAX));
         let is_finite = || own.as_flattened().iter().fold(true, |all, value| all & value.is_finite());
         let are_all_short = longest == f64::MAX && is_finite();
@@ -68,7 +69,7 @@ impl Faces {
         make_room(neighbours, count);
         make_room(sizes, count);
         let tasks = (corners.par_chunks_mut(CHUNK), neighbours.par_chunks_mut(CHUNK), sizes.par_chunks_mut(CHUNK));
-        tasks.into_par_iter().enumerate().for_each(|(task, (corners, neighbours, sizes))| {
+        tasks.into_par_iter().enumerate().awake().for_each(|(task, (corners, neighbours, sizes))| {
             let nodes = (task * CHUNK..).zip(&order.triangles[task * CHUNK..]);
             for ((node, &triangle), (corners, neighbours)) in nodes.zip(corners.iter_mut().zip(neighbours)) {
                 let across = |other: Option<TriangleId>| {
@@ -134,9 +135,13 @@ impl Faces {
         let lengths = self.blocks().windows(2).map(|ends| (ends[1] - ends[0]) as usize);
         let blocks = split_by_lengths(&mut locals, lengths).into_iter().zip(self.blocks());
         let runs = blocks.flat_map(|(locals, &start)| (start..).step_by(BLOCK).zip(locals.chunks_mut(BLOCK)));
-        Vec::from_iter(runs).into_par_iter().with_max_len(1).for_each(|(start, locals)| {
-            self.describe_run(start, locals, noise, &noise_at);
-        });
+        tasks::largest_first(
+            runs,
+            |(_, locals)| locals.len(),
+            |(start, locals)| {
+                self.describe_run(start, locals, noise, &noise_at);
+            },
+        );
         self.locals = locals;
     }
 
@@ -188,6 +193,12 @@ impl Graph for Faces {
         warm(self.corners[nodes.clone()].as_flattened());
         warm(&self.locals[nodes.clone()]);
         warm(&self.sizes[nodes]);
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, node: u32) {
+        prefetch(&self.neighbours, node as usize);
+        prefetch(&self.locals, node as usize);
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, cross, dot, norm, sub};
 use planefit::{Fit, Moments, Plane, Points, median, quantile};
 use rayon::prelude::*;
@@ -53,7 +54,7 @@ pub fn faces_away<R>(segments: &[FittedSegment<R>], points: &Points, up: Vec3, s
     };
     let shared: Vec<_> =
         segments.iter().map(|segment| (&segment.vertices[..], segment.plane, segment.resolution)).collect();
-    let faces: Vec<Face> = shared.into_par_iter().map(face).collect();
+    let faces: Vec<Face> = shared.into_par_iter().awake().map(face).collect();
     let mut largest: Vec<&Face> = faces.iter().collect();
     largest.sort_by(|a, b| b.area().total_cmp(&a.area()));
     largest.truncate(FACING_FACES);
@@ -73,7 +74,7 @@ pub fn faces_away<R>(segments: &[FittedSegment<R>], points: &Points, up: Vec3, s
             None => dot(normal, up),
         }
     };
-    faces.par_iter().map(|face| front(face) < 0.0).collect()
+    faces.par_iter().awake().map(|face| front(face) < 0.0).collect()
 }
 
 /// Whether the far faces are sampled much more thinly than the near ones, as from a scanner at the viewpoint.

@@ -104,6 +104,8 @@ pub(crate) trait Graph: Sync {
     fn blocks(&self) -> &[u32];
     /// Brings some nodes into the cache.
     fn warm(&self, nodes: std::ops::Range<usize>);
+    /// Asks for the neighbours of one, and what the surface is like around it.
+    fn prefetch(&self, node: u32);
     fn locals(&self) -> &[Local];
     /// A node is its own neighbour where it lacks one. Being a neighbour need not be mutual.
     fn neighbours(&self, node: u32) -> &[u32];

@@ -2,6 +2,7 @@
 
 use planefit::Tree;
 use planefit::simd::arch;
+use planefit::tasks::Awake;
 use planefit::vec3::{norm, sub, widen};
 use rayon::prelude::*;
 
@@ -61,7 +62,7 @@ fn lines(cells: &Cells, tree: &Tree<'_>, sites: &[u32]) -> Vec<Line> {
         (is_line && neighbours[NEIGHBOURS - 1] != site).then(line)
     };
     let neighbours = tree.neighbours(sites);
-    let batches = sites.par_chunks(BATCH).zip(neighbours.par_chunks(BATCH)).with_min_len(8);
+    let batches = sites.par_chunks(BATCH).zip(neighbours.par_chunks(BATCH)).with_min_len(8).awake();
     let found = batches.flat_map_iter(|(sites, neighbours)| {
         let fits = nearby::fit(&cells.centres, |lane| sites[lane], neighbours);
         (0..sites.len()).filter_map(move |lane| line(sites[lane], neighbours[lane], fits[lane]))

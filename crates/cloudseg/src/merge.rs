@@ -2,6 +2,7 @@
 //! caller, who can rewrite them once for several steps.
 
 use planefit::sets::Sets;
+use planefit::tasks::Awake;
 use planefit::vec3::{dot, scale, sub};
 use rayon::prelude::*;
 
@@ -145,6 +146,6 @@ pub(crate) fn dissolve<G: Graph>(graph: &G, partition: &mut Partition, members: 
                 spare > 0.0
             })
     };
-    let doomed: Vec<bool> = members.par_iter().zip(larger).zip(parts).map(redundant).collect();
+    let doomed: Vec<bool> = members.par_iter().zip(larger).zip(parts).awake().map(redundant).collect();
     partition.empty(&doomed);
 }

@@ -2,8 +2,8 @@
 
 use halfedge::{Region, Topology};
 use planefit::simd::larger;
+use planefit::tasks;
 use planefit::{Error, Overrides, Plane, Points};
-use rayon::prelude::*;
 
 use crate::faces::Faces;
 use crate::fitter::{Doubt, Fitted, FittedSegment, Fitter, placed, widest};
@@ -59,7 +59,7 @@ impl Fitter {
         );
 
         let segment = |(label, nodes): (usize, &[u32])| {
-            let part = Some(&partition.parts[label]).filter(|part| !nodes.is_empty() && part.plane.width > 0.0)?;
+            let part = Some(&partition.parts[label]).filter(|part| part.plane.width > 0.0)?;
             let plane = placed(&part.plane, points);
             let outline = || {
                 let (triangles, mut pieces) = (nodes.iter().map(|&node| faces.triangle(node)), Vec::new());
@@ -72,11 +72,13 @@ impl Fitter {
                 let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
                 (distances.fold(0.0, larger), plane.rmse(points, &vertices), vertices)
             };
-            let (pieces, (max_distance, rmse, vertices)) = rayon::join(outline, measure);
+            let (pieces, (max_distance, rmse, vertices)) = tasks::join(outline, measure);
             let resolution = survey.resolution(part);
             Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
-        let segments: Vec<_> = partition.members().par_iter().enumerate().with_max_len(1).filter_map(segment).collect();
+        let members = partition.members();
+        let parts = (0..partition.parts.len()).map(|label| (label, &members[label])).filter(|part| !part.1.is_empty());
+        let segments = Vec::from_iter(tasks::largest_first(parts, |part| part.1.len(), segment).into_iter().flatten());
         // Where the noise was read too low, the rougher surfaces fall to shards.
         let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
         let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > rejected.curved;

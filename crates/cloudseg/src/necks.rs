@@ -1,6 +1,7 @@
 //! Parts two exact faces of one plane that touch at a point.
 
 use planefit::sets::Sets;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::graph::{Graph, NONE};
@@ -21,7 +22,7 @@ pub(crate) fn split(graph: &impl Graph, partition: &mut Partition) {
         let is_open = nodes.len() >= 2 * MIN_LOBE && partition.parts[label].is_sharp() && is_wide();
         is_open.then(|| lobes(graph, &partition.labels, nodes, &places))
     };
-    let lobes: Vec<_> = members.par_iter().enumerate().map(lobes_of).collect();
+    let lobes: Vec<_> = members.par_iter().enumerate().awake().map(lobes_of).collect();
     drop(places);
     let (before, known) = (partition.labels.clone(), partition.parts.len());
     for (label, lobes) in lobes.into_iter().enumerate().filter_map(|(label, lobes)| Some((label, lobes?))) {

@@ -1,5 +1,6 @@
 //! The noise of a whole input, from readings at many places.
 
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, widen};
 use planefit::{Tree, median, quantile};
 use rayon::prelude::*;
@@ -106,6 +107,7 @@ pub(crate) fn survey<P: Copy + Send + Sync>(
             .par_iter()
             .step_by(step)
             .with_max_len(8)
+            .awake()
             .filter_map(|&place| Some((place, read(place, scales)?)))
             .collect()
     };

@@ -1,5 +1,6 @@
 //! Puts a mesh's triangles in a rough order in space, in which they can be cut into blocks.
 
+use planefit::tasks::Awake;
 use planefit::vec3::{narrow, sub, widen};
 use planefit::zorder::{code_3d, cut};
 use rayon::prelude::*;
@@ -35,9 +36,10 @@ impl Order {
             let place = |offset: f32| ((offset * per_cell) as u32).min(last);
             code_3d([place(x), place(y), place(z)]) as u32
         };
-        let (codes, unused): (Vec<_>, _) = (points.par_iter().with_min_len(CHUNK).map(code).collect(), 1 << (3 * bits));
+        let (codes, unused): (Vec<_>, _) =
+            (points.par_iter().with_min_len(CHUNK).awake().map(code).collect(), 1 << (3 * bits));
         let cell = |triangle: u32| corner(triangle).map_or(unused, |corner| codes[corner as usize]);
-        (0..count as u32).into_par_iter().with_min_len(CHUNK).map(cell).collect_into_vec(&mut self.nodes);
+        (0..count as u32).into_par_iter().with_min_len(CHUNK).awake().map(cell).collect_into_vec(&mut self.nodes);
 
         let (mut next, mut end) = (vec![0; unused as usize + 1], 0);
         self.nodes.iter().for_each(|&cell| next[cell as usize] += 1);

@@ -2,9 +2,11 @@
 
 use std::ops::Index;
 
+use planefit::tasks::Awake;
 use planefit::{Fit, Moments};
 use rayon::prelude::*;
 
+use crate::blocks;
 use crate::graph::{CHUNK, Graph, NONE};
 use crate::tally::Tally;
 use crate::tuning::{BAND_ASPECT, NARROW_SHARE, NEIGHBOURS, SHARP};
@@ -89,9 +91,9 @@ impl Partition {
     /// Fits the parts again whose nodes have changed since they had the labels `before`. There were `known` parts then.
     pub fn refit(&mut self, graph: &impl Graph, before: &[u32], known: usize) {
         self.parts[known..].iter_mut().for_each(|part| (part.moments, part.count) = (Moments::default(), 0));
-        let in_block = |ends: &[u32]| {
-            let (nodes, mut gains) = (ends[0] as usize..ends[1] as usize, Tally::<(Moments, isize)>::new());
-            let labels = (ends[0]..).zip(before[nodes.clone()].iter().zip(&self.labels[nodes]));
+        let gains = blocks::each(graph, |_, nodes| {
+            let (span, mut gains) = (nodes.start as usize..nodes.end as usize, Tally::<(Moments, isize)>::new());
+            let labels = nodes.zip(before[span.clone()].iter().zip(&self.labels[span]));
             for (node, (&old, &new)) in labels.filter(|(_, (old, new))| old != new) {
                 let (moments, lost) = (graph.moments(node), gains.entry(old.into()));
                 *lost = (lost.0 - moments, lost.1 - 1);
@@ -99,15 +101,14 @@ impl Partition {
                 *won = (won.0 + moments, won.1 + 1);
             }
             gains.entries
-        };
-        let gains: Vec<_> = graph.blocks().par_windows(2).with_max_len(1).map(in_block).collect();
+        });
         let mut changed = vec![false; self.parts.len()];
         for (label, (moments, count)) in gains.into_iter().flatten().filter(|entry| entry.0 != NONE.into()) {
             let part = &mut self.parts[label as usize];
             (part.moments, part.count) = (part.moments + moments, part.count.wrapping_add_signed(count));
             changed[label as usize] = true;
         }
-        let parts = self.parts.par_iter_mut().zip(changed).with_min_len(256);
+        let parts = self.parts.par_iter_mut().zip(changed).with_min_len(256).awake();
         parts.filter(|(_, changed)| *changed).for_each(|(part, _)| {
             part.plane = if part.count > 0 { part.moments.fit(part.plane.normal) } else { Fit::default() };
         });
@@ -127,7 +128,7 @@ impl Partition {
     pub fn relabel(&mut self, new: impl Fn(u32) -> u32) {
         // With a last entry for the free nodes, the loop has no branch.
         let table: Vec<u32> = (0..self.parts.len() as u32).map(new).chain([NONE]).collect();
-        self.labels.par_chunks_mut(8 * CHUNK).for_each(|labels| {
+        self.labels.par_chunks_mut(8 * CHUNK).awake().for_each(|labels| {
             labels.iter_mut().for_each(|label| *label = table[(*label as usize).min(table.len() - 1)]);
         });
     }
@@ -155,7 +156,7 @@ impl Members {
     }
 
     pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = &[u32]> {
-        (0..self.starts.len() - 1).into_par_iter().with_max_len(64).map(|label| &self[label])
+        (0..self.starts.len() - 1).into_par_iter().with_max_len(64).awake().map(|label| &self[label])
     }
 }
 

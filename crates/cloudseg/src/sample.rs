@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use planefit::quantile;
 use planefit::simd::{larger, smaller};
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, add, norm, scale, sub};
 use rayon::prelude::*;
 
@@ -45,7 +46,7 @@ pub fn middle(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) -> [f64; 3
         [from_fn(|axis| smaller(from[axis], low[axis])), from_fn(|axis| larger(to[axis], high[axis]))]
     };
     let in_task = |first: usize| (first..count.min(first + TASK)).map(|at| [point(at); 2]).fold([median; 2], cover);
-    let [low, high] = (0..count).into_par_iter().step_by(TASK).map(in_task).reduce(|| [median; 2], cover);
+    let [low, high] = (0..count).into_par_iter().step_by(TASK).awake().map(in_task).reduce(|| [median; 2], cover);
     if norm(sub(high, low)) <= COMPACT * norm(sub(to, from)) { scale(add(low, high), 0.5) } else { median }
 }
 

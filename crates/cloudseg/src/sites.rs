@@ -7,8 +7,9 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use halfedge::Vectors;
-use planefit::buffer::{make_room, warm};
+use planefit::buffer::{make_room, prefetch, warm};
 use planefit::simd::{larger, smaller};
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, widen};
 use planefit::{Fit, Moments, median};
 use rayon::prelude::*;
@@ -72,7 +73,7 @@ impl Sites {
         };
         make_room(&mut locals, cells.len());
         let batches = locals.par_chunks_mut(BATCH).zip(neighbours.par_chunks(BATCH)).enumerate();
-        batches.with_min_len(CHUNK / BATCH).for_each(|(batch, (locals, neighbours))| {
+        batches.with_min_len(CHUNK / BATCH).awake().for_each(|(batch, (locals, neighbours))| {
             let fits = nearby::fit(&cells.centres, |lane| (batch * BATCH + lane) as u32, neighbours);
             locals.iter_mut().zip(fits).for_each(|(local, fit)| *local = describe(fit));
         });
@@ -119,6 +120,12 @@ impl Graph for Sites {
         warm(self.neighbours[nodes.clone()].as_flattened());
         warm(&self.locals[nodes.clone()]);
         warm(self.cells.centres[nodes].as_flattened());
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, node: u32) {
+        prefetch(&self.neighbours, node as usize);
+        prefetch(&self.locals, node as usize);
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! The order of the steps that segment a graph.
 
+use planefit::tasks::{self, Awake};
 use rayon::prelude::*;
 
 use crate::blocks::add_parts;
@@ -44,7 +45,7 @@ pub(crate) fn solve<G: Graph>(
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
     let simplify = |pieces: &mut Partition| {
-        let (members, (mut touching, touches)) = rayon::join(|| pieces.members(), || contacts(graph, &pieces.labels));
+        let (members, (mut touching, touches)) = tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels));
         let owners = merge::<G>(pieces, &mut touching);
         let members = members.merged(&owners);
         dissolve(graph, pieces, &members, &touching);
@@ -100,7 +101,7 @@ pub(crate) fn solve<G: Graph>(
     if let Some(limit) = max_distance {
         let before = surfaces.labels.clone();
         let Partition { labels, parts, .. } = &mut surfaces;
-        labels.par_iter_mut().zip(graph.nodes()).for_each(|(label, node)| {
+        labels.par_iter_mut().zip(graph.nodes()).awake().for_each(|(label, node)| {
             if *label != NONE && graph.distance(node, &parts[*label as usize].plane) > limit {
                 *label = NONE;
             }

@@ -3,6 +3,7 @@
 use planefit::Fit;
 use planefit::Pool;
 use planefit::quantile;
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, dot, norm, unit};
 use rayon::prelude::*;
 
@@ -76,6 +77,7 @@ impl Survey {
         let (even, uneven): (Vec<u32>, Vec<u32>) = self
             .sample_by_area(faces)
             .into_par_iter()
+            .awake()
             .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, &around(node, PROBE_POINTS)));
         let mut readings =
             noise::survey(&even, |node, scales| probe::read(scales, |count| probe::of_vertices(around(node, count).1)));

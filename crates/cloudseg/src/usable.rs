@@ -3,6 +3,7 @@
 use halfedge::Vectors;
 use planefit::quantile;
 use planefit::simd::{larger, smaller};
+use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, widen};
 use rayon::prelude::*;
 
@@ -25,7 +26,7 @@ impl Usable {
         let mut usable = Self { chosen: None, count: points.len(), low: [0.0; 3], width: 0.0, extent: 0.0 };
         let axes = [&points.x, &points.y, &points.z];
         let all_finite = |values: &&Vec<f32>| values.iter().fold(true, |all, value| all & value.is_finite());
-        if mask.is_some() || !axes.par_iter().all(all_finite) {
+        if mask.is_some() || !axes.par_iter().awake().all(all_finite) {
             let is_finite = |index: usize| points.get(index).iter().all(|value| value.is_finite());
             usable.retain(|index| is_finite(index) && mask.is_none_or(|mask| mask[index]));
         }
@@ -75,8 +76,8 @@ impl Usable {
         };
         let of_chosen = |chosen: &[u32]| chosen.iter().map(|&index| [values[index as usize]; 2]).fold(EMPTY, cover);
         match &self.chosen {
-            None => values.par_chunks(1 << 15).map(of_all).reduce(|| EMPTY, cover),
-            Some(chosen) => chosen.par_chunks(1 << 15).map(of_chosen).reduce(|| EMPTY, cover),
+            None => values.par_chunks(1 << 15).awake().map(of_all).reduce(|| EMPTY, cover),
+            Some(chosen) => chosen.par_chunks(1 << 15).awake().map(of_chosen).reduce(|| EMPTY, cover),
         }
         .map(f64::from)
     }

@@ -1,5 +1,6 @@
 //! Asks a kind of input what it makes of each finished part.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::partition::{Members, Part, Partition};
@@ -26,7 +27,7 @@ pub(crate) fn verdicts(
         (!nodes.is_empty()).then(|| judge(&partition.parts[label], nodes, partition, known))
     };
     let mut verdicts: Vec<_> =
-        (0..partition.parts.len()).into_par_iter().with_max_len(64).map(|label| judge(label, &[])).collect();
+        (0..partition.parts.len()).into_par_iter().with_max_len(64).awake().map(|label| judge(label, &[])).collect();
 
     // What a small face has around it is no foliage if that has turned out to be a surface.
     let is_backed = |pair: &[usize; 2]| pair.map(|part| verdicts[part]) == [Verdict::Rough, Verdict::Surface].map(Some);
@@ -34,7 +35,7 @@ pub(crate) fn verdicts(
         pairs.flat_map(|[a, b]| [[a, b], [b, a]]).filter(is_backed).map(|[part, _]| part).collect();
     backed.sort_unstable();
     backed.dedup();
-    let again: Vec<_> = backed.par_iter().map(|&label| judge(label, &verdicts)).collect();
+    let again: Vec<_> = backed.par_iter().awake().map(|&label| judge(label, &verdicts)).collect();
     backed.into_iter().zip(again).for_each(|(label, verdict)| verdicts[label] = verdict);
     verdicts
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use planefit::buffer::split_by_lengths;
 use planefit::simd::{larger, smaller, vectorised};
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;
@@ -52,6 +53,7 @@ impl Columns {
         tallies.resize_with(scan.lanes.len(), Tally::default);
         (&mut *tallies, &mut scan.lanes)
             .into_par_iter()
+            .awake()
             .for_each(|(tally, lane)| tally.find_lowest(lane, ranks, count));
         bottoms.clear();
         bottoms.extend(merge(tallies, |tally| &mut tally.lowest, u64::min).iter().copied().map(height_in));
@@ -97,14 +99,14 @@ impl Columns {
             }
             samples
         };
-        bands.into_par_iter().enumerate().map(in_band).collect::<Vec<_>>().concat()
+        bands.into_par_iter().enumerate().awake().map(in_band).collect::<Vec<_>>().concat()
     }
 
     /// Judges each column by its points' heights above the terrain, and gives the ground's points as ascending ranges
     /// that do not touch.
     pub fn classify(&mut self, scan: &Scan, terrain: &Terrain, limits: &Limits) -> Vec<Range<u32>> {
         self.terrain.resize(self.places.len(), 0.0);
-        (self.terrain.par_chunks_mut(CHUNK), self.places.par_chunks(CHUNK)).into_par_iter().for_each(
+        (self.terrain.par_chunks_mut(CHUNK), self.places.par_chunks(CHUNK)).into_par_iter().awake().for_each(
             |(heights, places)| {
                 let mut heights = heights.iter_mut();
                 for row in places.chunk_by(|a, b| a[0] == b[0]) {
@@ -127,6 +129,7 @@ impl Columns {
         let mut all = Vec::new();
         scan.lanes
             .par_iter()
+            .awake()
             .map(in_lane)
             .collect::<Vec<_>>()
             .into_iter()
@@ -183,7 +186,7 @@ impl Columns {
 
 /// Calls `task` in parallel with each lane, its tally and all points' heights.
 fn each_lane(tallies: &mut [Tally], scan: &Scan, task: impl Fn(&mut Tally, &Lane, &[f32]) + Sync) {
-    (tallies, &scan.lanes).into_par_iter().for_each(|(tally, lane)| task(tally, lane, &scan.points.offsets.z));
+    (tallies, &scan.lanes).into_par_iter().awake().for_each(|(tally, lane)| task(tally, lane, &scan.points.offsets.z));
 }
 
 #[test]

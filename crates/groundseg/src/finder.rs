@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 
 use nalgebra::Vector3;
+use planefit::tasks;
 use planefit::{Error, Plane};
 
 use crate::doubt::Doubt;
@@ -99,7 +100,7 @@ impl GroundFinder {
             }
             terrain.fit(reached, &limits);
         };
-        rayon::join(fit_terrain, || free.aim(columns, &limits));
+        tasks::join(fit_terrain, || free.aim(columns, &limits));
         if reached.is_empty() {
             return Ok(None);
         }
@@ -109,7 +110,7 @@ impl GroundFinder {
             let plane = Plane::fit(&scan.points, &points, Vector3::z())?;
             Some((plane, plane.rmse(&scan.points, &points)))
         };
-        let ((), fit) = rayon::join(|| free.shape(columns, &limits), fit_points);
+        let ((), fit) = tasks::join(|| free.shape(columns, &limits), fit_points);
 
         Ok(fit.map(|(plane, rmse)| Ground {
             plane: level.frame.global_plane(&plane),

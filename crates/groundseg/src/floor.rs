@@ -2,6 +2,7 @@
 
 use nalgebra::Vector3;
 use planefit::simd::vectorised;
+use planefit::tasks::Awake;
 use planefit::{Moments, Vectors, median};
 use rayon::prelude::*;
 
@@ -31,7 +32,7 @@ pub(crate) fn spots(samples: &[Vector3<f64>]) -> Option<Vec<Spot>> {
         entries[first..].iter().take_while(move |entry| *entry >> 32 == key).map(sample)
     };
     let squares = Vec::from_iter(entries.chunk_by(|a, b| a >> 32 == b >> 32));
-    let spots = squares.into_par_iter().with_min_len(128).filter_map(|own| {
+    let spots = squares.into_par_iter().with_min_len(128).awake().filter_map(|own| {
         let point = own.iter().map(sample).min_by(|a, b| a.z.total_cmp(&b.z))?;
         let rises = |other: Vector3<f64>| {
             let arm = other - point;
@@ -68,7 +69,7 @@ impl Floor {
             return None;
         }
         let pick = |draw: usize| Vector3::from(points.get(hash(draw as u64) as usize % points.len())).cast::<f64>();
-        let trials = (0..TRIALS).into_par_iter().with_min_len(TRIALS_PER_TASK).filter_map(|trial| {
+        let trials = (0..TRIALS).into_par_iter().with_min_len(TRIALS_PER_TASK).awake().filter_map(|trial| {
             let [a, b, c] = [0, 1, 2].map(|corner| pick(3 * trial + corner));
             // A small floor is seldom drawn three times, but once is enough if it is level.
             let normal =

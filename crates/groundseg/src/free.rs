@@ -1,5 +1,6 @@
 //! From the cells in which something was seen to the area that can be driven on.
 
+use planefit::tasks::{self, Awake};
 use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;
@@ -40,24 +41,24 @@ impl FreeSpace {
         near_points.unite([&columns.ranks.cells].into_iter());
         near_points.grow(1);
         rays.resize_with(limits.side / 2, Ray::default);
-        rays.par_iter_mut().enumerate().for_each(|(index, ray)| ray.aim(index, limits.side, near_points));
+        rays.par_iter_mut().enumerate().awake().for_each(|(index, ray)| ray.aim(index, limits.side, near_points));
     }
 
     /// Casts the aimed rays among the classified columns, and judges their unseen stretches.
     pub fn judge(&mut self, columns: &Columns, limits: &Limits, fill_blind_zone: bool) {
         let Self { rays, fans, .. } = self;
         let share = rays.len().div_ceil(lane_count());
-        rays.par_chunks_mut(share).for_each(|rays| rays.iter_mut().for_each(|ray| ray.cast(columns)));
+        rays.par_chunks_mut(share).awake().for_each(|rays| rays.iter_mut().for_each(|ray| ray.cast(columns)));
         let (first_ring, is_surrounded) = (blind::first_ring(rays), blind::is_surrounded(rays));
         // A scan with no blind zone was taken from above, and sees under nothing.
         let has_blind_zone = first_ring >= RING_WIDTH;
-        let (first_gap, sectors) = rayon::join(
+        let (first_gap, sectors) = tasks::join(
             // A gap that goes round the sensor lies between rings. One in a narrow view may be a canal.
             || if is_surrounded { gaps::first_gap(rays) } else { 0.0 },
             || has_blind_zone.then(|| blind::judge(rays, first_ring, fill_blind_zone && is_surrounded, limits)),
         );
         fans.resize_with(rays.len().div_ceil(share), Fan::default);
-        fans.par_iter_mut().enumerate().for_each(|(number, Fan { stretches, free, brinks, shadows })| {
+        fans.par_iter_mut().enumerate().awake().for_each(|(number, Fan { stretches, free, brinks, shadows })| {
             [&mut *free, brinks, shadows].into_iter().for_each(|cells| cells.reset(limits.side));
             for (index, ray) in rays.iter().enumerate().skip(number * share).take(share) {
                 stretches.clear();
@@ -98,7 +99,7 @@ impl FreeSpace {
             keep_wide(shadows, limits);
             blocked.combine(shadows, |blocked, shadows| blocked | shadows);
         };
-        rayon::join(open, closed);
+        tasks::join(open, closed);
         cells.combine(blocked, |free, blocked| free & !blocked);
         cells.shrink(SLIVER);
         cells.grow(SLIVER);

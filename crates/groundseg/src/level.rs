@@ -1,6 +1,7 @@
 //! The plane of the ground around the sensor, and how the sensor is mounted above it.
 
 use nalgebra::Vector3;
+use planefit::tasks::{self, Awake};
 use planefit::{median, quantile};
 use rayon::prelude::*;
 
@@ -114,15 +115,15 @@ impl Samples {
         while points.len() < most && indices.peek().is_some() {
             // Fetched in a loop that does nothing else, so that the waits for memory overlap.
             let batch: Vec<_> = indices.by_ref().take((most - points.len()).max(LEAST_BATCH)).collect();
-            let batch: Vec<_> = batch.into_par_iter().with_min_len(TASK).map(&point).collect();
+            let batch: Vec<_> = batch.into_par_iter().with_min_len(TASK).awake().map(&point).collect();
             points.extend(batch.into_iter().map(|p| frame.local(p)).filter(|p| in_range.contains(&p.norm_squared())));
         }
         points.truncate(most);
         let along = |axis: usize| median(points.iter().map(|p| p[axis]));
-        let (x, y) = rayon::join(|| along(0), || along(1));
+        let (x, y) = tasks::join(|| along(0), || along(1));
         let (x, y) = (x?, y?);
         let squared = |p: &Vector3<f64>| (p.x - x) * (p.x - x) + (p.y - y) * (p.y - y);
-        let (z, spread) = rayon::join(|| along(2), || median(points.iter().map(squared)));
+        let (z, spread) = tasks::join(|| along(2), || median(points.iter().map(squared)));
         let (middle, spread) = (Vector3::new(x, y, z?), spread?.sqrt());
 
         // A scan in a map's frame lies far from the origin, which is then no sensor.

@@ -8,6 +8,7 @@ use std::ops::Range;
 use nalgebra::Matrix3;
 use planefit::Points;
 use planefit::simd::{larger, round, smaller, vectorised};
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;
@@ -79,7 +80,7 @@ impl Scan {
         let points = &mut self.points.offsets;
         points.resize(count);
         let [x, y, z] = [&mut points.x, &mut points.y, &mut points.z].map(|axis| axis.par_chunks_mut(share));
-        (x, y, z, &mut self.lanes).into_par_iter().enumerate().for_each(|(number, (x, y, z, lane))| {
+        (x, y, z, &mut self.lanes).into_par_iter().enumerate().awake().for_each(|(number, (x, y, z, lane))| {
             lane.first = (number * share) as u32;
             lane.streaks.clear();
             lane.cells.reset(limits.side);

@@ -1,5 +1,6 @@
 //! The explicit half-edge mesh.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::{EdgeId, Topology, TriangleId, VertexId};
@@ -63,7 +64,7 @@ impl Mesh {
             }
             found
         };
-        self.twins.as_flattened().par_chunks(TASK).enumerate().flat_map_iter(in_task).collect()
+        self.twins.as_flattened().par_chunks(TASK).enumerate().awake().flat_map_iter(in_task).collect()
     }
 }
 

@@ -73,7 +73,7 @@ fn split<const N: usize>(
     let (upper_scratch, lower_scratch) = scratch.split_at_mut(count / 2);
     let upper_rows = rows.len() * (count / 2) / count;
     let upper_planes = planes.each_mut().map(|plane| plane.split_off_mut(..upper_rows * cols).unwrap_or_default());
-    rayon::join(
+    planefit::tasks::join(
         || split(rows.start..rows.start + upper_rows, cols, upper_planes, upper_scratch, work),
         || split(rows.start + upper_rows..rows.end, cols, planes, lower_scratch, work),
     );

@@ -1,6 +1,7 @@
 //! The organized cloud and the two ways to fill it.
 
 use halfedge::Points;
+use planefit::tasks::Awake;
 use pulp::Arch;
 use rayon::prelude::*;
 
@@ -239,7 +240,7 @@ impl OrganizedCloud {
         let cols = self.cols();
         let [x, y, z] = self.offsets_mut().map(|plane| plane.par_chunks_mut(cols));
         let rows = (x, y, z).into_par_iter().enumerate().with_min_len(PIXELS_A_TASK.div_ceil(cols));
-        rows.for_each(|(row, (x, y, z))| {
+        rows.awake().for_each(|(row, (x, y, z))| {
             let pixels = &image[row * stride * image_cols..][..image_cols];
             let convert = converter(row * stride);
             // The constant stride lets the compiler use whole-vector loads.

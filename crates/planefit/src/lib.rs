@@ -21,6 +21,9 @@ pub mod sets;
 #[doc(hidden)]
 pub mod simd;
 #[cfg(feature = "rayon")]
+#[doc(hidden)]
+pub mod tasks;
+#[cfg(feature = "rayon")]
 mod tree;
 #[doc(hidden)]
 pub mod vec3;

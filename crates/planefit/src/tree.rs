@@ -10,6 +10,7 @@ use wide::i32x4;
 
 use crate::buffer::warm;
 use crate::simd::{larger, smaller};
+use crate::tasks::Awake;
 use crate::zorder;
 
 /// The most points in a leaf.
@@ -70,7 +71,7 @@ impl<'a> Tree<'a> {
             starts.iter_mut().for_each(|start| *start += ends[0]);
             starts
         };
-        let mut starts = tasks.par_windows(2).map(leaves).collect::<Vec<_>>().concat();
+        let mut starts = tasks.par_windows(2).awake().map(leaves).collect::<Vec<_>>().concat();
         starts.push(points.len() as u32);
 
         let leaf = |leaf: usize| Bounds::of(&points[starts[leaf] as usize..starts[leaf + 1] as usize]);
@@ -131,7 +132,7 @@ fn level(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> Vec<Node> {
         }
         node
     };
-    (0..count.div_ceil(FAN)).into_par_iter().with_min_len(32).map(node).collect()
+    (0..count.div_ceil(FAN)).into_par_iter().with_min_len(32).awake().map(node).collect()
 }
 
 impl Bounds {

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::buffer::make_room;
+use crate::tasks::Awake;
 use crate::vec3::sub;
 
 /// 3D vectors, one array a coordinate, which is the layout that vector instructions want.
@@ -118,7 +119,7 @@ impl Points {
         self.origin = origin;
         self.offsets.make_room(count);
         let Vectors { x, y, z } = &mut self.offsets;
-        (x, y, z).into_par_iter().enumerate().with_min_len(1 << 12).for_each(|(index, (x, y, z))| {
+        (x, y, z).into_par_iter().enumerate().with_min_len(1 << 12).awake().for_each(|(index, (x, y, z))| {
             [*x, *y, *z] = sub(position(index), origin).map(|offset| offset as f32);
         });
     }

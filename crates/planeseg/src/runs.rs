@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use halfedge::TriangleId;
 use opc_mesh::Grid;
+use planefit::tasks::{self, Awake};
 use rayon::prelude::*;
 
 use crate::{Grown, Pool, Region};
@@ -94,7 +95,7 @@ impl Runs {
     pub fn encode(&mut self, grid: Grid, keys: impl Fn(usize, &mut [u32], &mut [u32]) + Sync) {
         let cells = grid.cols().saturating_sub(1);
         self.rows.resize_with(grid.rows().saturating_sub(1), Vec::new);
-        self.rows.par_chunks_mut(ROWS_A_TASK).enumerate().for_each(|(task, rows)| {
+        self.rows.par_chunks_mut(ROWS_A_TASK).enumerate().awake().for_each(|(task, rows)| {
             self.strips.with(|strip| {
                 for half in [&mut strip.first, &mut strip.second] {
                     half.clear();
@@ -112,7 +113,7 @@ impl Runs {
     /// Takes the runs from `runs(row, runs)`, which appends those of a row in ascending order.
     pub fn fill(&mut self, grid: Grid, runs: impl Fn(usize, &mut Vec<Run>) + Sync) {
         self.rows.resize_with(grid.rows().saturating_sub(1), Vec::new);
-        self.rows.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).for_each(|(index, row)| {
+        self.rows.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).awake().for_each(|(index, row)| {
             row.clear();
             runs(index, row);
         });
@@ -122,7 +123,7 @@ impl Runs {
     fn link(&mut self) {
         let rows = &self.rows;
         self.links.resize_with(rows.len(), Vec::new);
-        self.links.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).for_each(|(row, links)| {
+        self.links.par_iter_mut().enumerate().with_min_len(ROWS_A_TASK).awake().for_each(|(row, links)| {
             let [above, below] = [row.wrapping_sub(1), row + 1].map(|row| rows.get(row).map_or(&[][..], Vec::as_slice));
             let (mut up, mut down) = (0, 0);
             links.clear();
@@ -156,23 +157,23 @@ impl Runs {
             this.regions
                 .with(|scratch| harvest.push(rank, finish(this.region(grid, scratch, &places, group, triangles))));
         };
-        rayon::scope(|scope| {
-            for (group, members) in this.members.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
-                let (harvest, deliver) = (&harvest, &deliver);
-                scope.spawn(move |scope| {
-                    let (mut places, mut largest) = (Vec::new(), 0);
-                    for &seed in members.iter().filter(|&&seed| !this.run(seed).claimed.load(Relaxed)) {
-                        let triangles = this.spread(seed, keys, &mut places);
-                        largest = largest.max(triangles);
-                        if triangles >= min_triangles {
-                            let places = std::mem::take(&mut places);
-                            scope.spawn(move |_| deliver(group, places, triangles));
-                        }
-                    }
-                    harvest.note_size(largest);
-                });
+        let groups = this.members.iter().enumerate().filter(|(_, members)| !members.is_empty());
+        let regions = |(group, members): (usize, &Vec<Place>)| {
+            let (mut regions, mut places) = (Vec::new(), Vec::new());
+            let mut largest = 0;
+            for &seed in members.iter().filter(|&&seed| !this.run(seed).claimed.load(Relaxed)) {
+                let triangles = this.spread(seed, keys, &mut places);
+                largest = largest.max(triangles);
+                regions.extend((triangles >= min_triangles).then(|| (std::mem::take(&mut places), triangles)));
             }
-        });
+            harvest.note_size(largest);
+            tasks::largest_first(
+                regions,
+                |region| region.0.len(),
+                |(places, triangles)| deliver(group, places, triangles),
+            );
+        };
+        tasks::largest_first(groups, |(_, members)| members.len(), regions);
         harvest.finish()
     }
 

@@ -2,6 +2,7 @@
 
 use halfedge::regions::Flood;
 use halfedge::{Grown, Mesh, Region, Topology, TriangleId};
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::erode::erode;
@@ -48,7 +49,7 @@ impl Shaper {
     pub fn select(&mut self, mesh: &impl Topology, coordinates: &[[f64; 2]], limits: &Limits<'_>) {
         let max_squared = limits.max_edge.map_or(f64::INFINITY, |edge| edge * edge);
         self.groups.resize(mesh.triangle_count(), DROPPED);
-        self.groups.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, groups)| {
+        self.groups.par_chunks_mut(CHUNK).enumerate().awake().for_each(|(chunk, groups)| {
             let triangles = (chunk as u32 * CHUNK as u32..).map(TriangleId::new);
             for (group, triangle) in groups.iter_mut().zip(triangles.clone()) {
                 let [a, b, c] = Sides::of(mesh, coordinates, triangle).squares();

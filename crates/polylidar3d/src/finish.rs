@@ -5,7 +5,7 @@ mod straight;
 use geo::{Area, Centroid, Coord, LineString, Polygon};
 use nalgebra::Point3;
 use planefit::Frame;
-use rayon::prelude::*;
+use planefit::tasks;
 
 use crate::config::{Heights, Join, Setting};
 use crate::job::Job;
@@ -31,7 +31,7 @@ pub(crate) fn finish(
     job.begin(Stage::Cleanup);
     keep_wanted_directions(job, &mut patches);
     // The longest outline starts first, so that no thread is left with it at the end.
-    patches.sort_by_cached_key(|patch| std::cmp::Reverse(patch.outlines.iter().flatten().map(Vec::len).sum::<usize>()));
+    patches.sort_by_cached_key(|patch| std::cmp::Reverse(patch.corner_count()));
     let is_straight = straight::is_wanted(job);
     let is_linked = is_straight || job.fitted;
     let spacings: Vec<_> = patches.iter().filter(|_| is_linked).map(|patch| straight::spacing(job, patch)).collect();
@@ -43,13 +43,11 @@ pub(crate) fn finish(
     let heights = |index: usize| if is_exact(index) { Heights::Nearest } else { job.config.polygon.heights };
     let heights: Vec<_> = (0..patches.len()).map(heights).collect();
     let options: Vec<_> = patches.iter().map(|patch| options(job, patch.suggested)).collect();
-    let tasks = patches.iter().zip(&options).enumerate().par_bridge();
-    let mut cleaned: Vec<_> =
-        tasks.map(|(index, (patch, options))| (index, surfaces(patch, options, heights[index]))).collect();
-    cleaned.sort_unstable_by_key(|entry| entry.0);
+    let clean = |index: usize| surfaces(&patches[index], &options[index], heights[index]);
+    let cleaned = tasks::largest_first(0..patches.len(), |&index| patches[index].corner_count(), clean);
 
     let mut found = Vec::new();
-    for (index, surfaces) in cleaned {
+    for (index, surfaces) in cleaned.into_iter().enumerate() {
         found.extend(surfaces?.into_iter().map(|surface| (index, surface)));
     }
     found.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
@@ -70,7 +68,7 @@ pub(crate) fn finish(
         connect(&mut surfaces, up, |surface| spacings[surface])
     };
     let label = || labels(&numbered, vertex_count, &position);
-    let (linked, labels) = if is_linked { rayon::join(&mut link, label) } else { (Ok(()), label()) };
+    let (linked, labels) = if is_linked { tasks::join(&mut link, label) } else { (Ok(()), label()) };
     linked?;
     job.scene.surfaces = surfaces;
 
@@ -187,7 +185,7 @@ fn surfaces(patch: &Patch, options: &polypost::Options, heights: Heights) -> Res
         }
         let (mut nearest, clean) = (Nearest::new(&old_flat), || polypost::clean(&raw, options));
         let is_worth_a_task = old_flat.len() > LONG_OUTLINE && options.grow + options.shrink > 0.0;
-        let pieces = if is_worth_a_task { rayon::join(clean, || nearest.prepare()).0 } else { clean() };
+        let pieces = if is_worth_a_task { tasks::join(clean, || nearest.prepare()).0 } else { clean() };
         let pieces = pieces.map_err(Error::input)?;
         let mut lift = |flat: &Coord| match heights {
             Heights::Plane => frame.lift(*flat, 0.0),

@@ -32,6 +32,11 @@ pub(crate) struct Suggested {
 }
 
 impl Patch {
+    /// The vertices of all its outlines.
+    pub fn corner_count(&self) -> usize {
+        self.outlines.iter().flatten().map(Vec::len).sum()
+    }
+
     /// Turns the patch over, so that its normal points the other way.
     pub fn flip(&mut self) {
         self.plane.normal = -self.plane.normal;

@@ -1,5 +1,6 @@
 //! Axis-aligned boxes in the plane, and a tree that finds those that overlap another.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 use wide::f32x8;
 
@@ -136,7 +137,7 @@ pub(crate) fn overlapping(boxes: &[Bounds]) -> Vec<Vec<usize>> {
         found.sort_unstable();
         found
     };
-    boxes.par_iter().enumerate().with_min_len(128).map(others).collect()
+    boxes.par_iter().enumerate().with_min_len(128).awake().map(others).collect()
 }
 
 #[test]

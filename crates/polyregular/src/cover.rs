@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::boxes::{Bounds, Point, Tree};
@@ -64,7 +65,8 @@ pub(crate) fn uncover(
         openings.retain(|opening| opening.0 >= 0.0);
         (!openings.is_empty()).then(|| (index, open(&chart, &results[index].polygons, &openings)))
     };
-    for (index, polygons) in flats.par_iter().enumerate().with_max_len(1).filter_map(opened).collect::<Vec<_>>() {
+    for (index, polygons) in flats.par_iter().enumerate().with_max_len(1).awake().filter_map(opened).collect::<Vec<_>>()
+    {
         results[index].polygons = polygons;
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use nalgebra::{Point3, Vector3};
 use planefit::Frame;
+use planefit::tasks::Awake;
 use planefit::vec3::direction;
 use rayon::prelude::*;
 
@@ -109,7 +110,7 @@ impl Flat {
             let density = count(index) as f64 / (flat.area + INSET * flat.perimeter);
             Self { noise: face.noise, density: Some(density).filter(|density| density.is_normal()), ..flat }
         };
-        faces.par_iter().enumerate().with_max_len(16).map(flat).collect()
+        faces.par_iter().enumerate().with_max_len(16).awake().map(flat).collect()
     }
 
     /// Rings that enclose nothing are left out. Each starts at a corner: the vertex farthest from its middle.
@@ -233,5 +234,5 @@ pub(crate) fn near_in_plan(flats: &[Flat], up: Vector3<f64>, margin: f64) -> Vec
         let shells = flat.rings.iter().filter(|ring| ring.is_shell).flat_map(|ring| flat.ring(ring));
         Bounds::of(shells.map(|&vertex| plan.flatten(flat.chart.lift(vertex)))).grown(margin * flat.chart.unit)
     };
-    overlapping(&flats.par_iter().map(bounds).collect::<Vec<_>>())
+    overlapping(&flats.par_iter().awake().map(bounds).collect::<Vec<_>>())
 }

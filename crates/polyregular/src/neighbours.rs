@@ -1,6 +1,7 @@
 //! Which faces border one another, how, and for what length.
 
 use nalgebra::Vector3;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::boxes::left;
@@ -102,8 +103,11 @@ pub fn connect(faces: &[Face], options: &Options) -> Result<Vec<Links>, Error> {
     let up = check(faces, options)?;
     let flats = Flat::all(faces, &|_| 0);
     let near = near_in_plan(&flats, up, RECESS / 2.0);
-    let seen =
-        (0..flats.len()).into_par_iter().with_max_len(1).flat_map_iter(|face| borders(&flats, face, &near[face], up));
+    let seen = (0..flats.len())
+        .into_par_iter()
+        .with_max_len(1)
+        .awake()
+        .flat_map_iter(|face| borders(&flats, face, &near[face], up));
     let mut seen: Vec<Border> = seen.collect();
     seen.sort_by_key(|border| (border.pair, border.contact));
 

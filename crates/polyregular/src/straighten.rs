@@ -1,6 +1,7 @@
 //! The whole method: each ring becomes sides, then neighbours agree on their corners.
 
 use nalgebra::Vector3;
+use planefit::tasks::{self, Awake};
 use rayon::prelude::*;
 
 use crate::boxes::{Point, left};
@@ -91,12 +92,12 @@ pub fn straighten_on_demand(
     let up = check(faces, options)?;
     let flats = Flat::all(faces, count);
     let near = near_in_plan(&flats, up, SHORT_OF_CREASE + MAX_BLUR);
-    let each = || (0..faces.len()).into_par_iter().with_max_len(1);
+    let each = || (0..faces.len()).into_par_iter().with_max_len(1).awake();
 
     let drafts = || each().map(|face| Draft::new(&flats, face, &near[face], up)).collect::<Vec<_>>();
-    let (drafts, strays) = rayon::join(drafts, || Strays::new(strays, &flats));
+    let (drafts, strays) = tasks::join(drafts, || Strays::new(strays, &flats));
     let headings: Vec<_> = drafts.iter().map(|draft| draft.heading).collect();
-    let drawn = drafts.into_par_iter().enumerate().with_max_len(1);
+    let drawn = drafts.into_par_iter().enumerate().with_max_len(1).awake();
     let sides =
         drawn.map(|(face, draft)| draft.draw(&flats[face], &borrowed(&flats, &headings, face, &near[face]), &strays));
     let welded = weld(&flats, sides.collect());
@@ -119,7 +120,8 @@ impl Draft {
     fn new(flats: &[Flat], face: usize, near: &[usize], up: Vector3<f64>) -> Self {
         let (flat, creases) = (&flats[face], Creases::find(flats, face, near));
         let level = flat.chart.along(&up).try_normalize(MIN_ANGLE).map(left);
-        let rings: Vec<_> = flat.rings.par_iter().map(|ring| rough_sides(flat, ring, &creases, level)).collect();
+        let rings: Vec<_> =
+            flat.rings.par_iter().awake().map(|ring| rough_sides(flat, ring, &creases, level)).collect();
         let axis = level.or_else(|| Some(own_axis(&rings.first()?.0)?.0));
         Self { rings, level, heading: axis.map(|axis| flat.chart.vector(axis)) }
     }
@@ -144,7 +146,7 @@ impl Draft {
             strays.widen(&flat.chart, &mut sides);
             sides
         };
-        flat.rings.par_iter().zip(self.rings).map(draw).collect()
+        flat.rings.par_iter().zip(self.rings).awake().map(draw).collect()
     }
 }
 

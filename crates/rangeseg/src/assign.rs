@@ -1,5 +1,6 @@
 //! Gives the pixels to planes, [tile by tile](crate::tile).
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::{Field, MARGIN, TILE};
@@ -17,8 +18,9 @@ pub(crate) fn assign(field: &Field, choice: Choice<'_>, previous: &[u32], labels
     top.fill(VACANT);
     bottom.fill(VACANT);
 
-    let gains =
-        inner.par_chunks_mut(TILE * width).enumerate().with_max_len(2).map_init(Tile::new, |tile, (row, band)| {
+    let gains = inner.par_chunks_mut(TILE * width).enumerate().with_max_len(2).awake().map_init(
+        Tile::new,
+        |tile, (row, band)| {
             let (first, mut gains) = ((MARGIN + row * TILE) * width, Vec::with_capacity(width / 4));
             band.copy_from_slice(&previous[first..][..band.len()]);
             with_lanes!(|s| for left in (MARGIN..width - MARGIN - TILE + 1).step_by(TILE) {
@@ -29,7 +31,8 @@ pub(crate) fn assign(field: &Field, choice: Choice<'_>, previous: &[u32], labels
                 }
             });
             gains
-        });
+        },
+    );
     let mut totals = vec![0.0; choice.planes.len()];
     gains.collect::<Vec<_>>().into_iter().flatten().for_each(|(label, gain)| totals[label as usize] += gain);
     totals

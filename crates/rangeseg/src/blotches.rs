@@ -3,6 +3,7 @@
 //! One noise model for the whole image leaves specks unexplained wherever it is too strict. They return to
 //! the segment that surrounds them, whose [local noise](crate::obstacles) then decides what stands out.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::Field;
@@ -24,7 +25,7 @@ pub(crate) fn give_back(
 ) {
     let (reach, width) = ((MAX_WIDTH * (labels.len() as f32).sqrt()) as usize, field.width as isize);
     let is_host = |label: u32| hosts.get(label as usize) == Some(&true);
-    new.par_chunks_mut(BAND * field.width).enumerate().with_max_len(1).for_each(|(band, new)| {
+    new.par_chunks_mut(BAND * field.width).enumerate().with_max_len(1).awake().for_each(|(band, new)| {
         let (first, end) = (band * BAND * field.width, band * BAND * field.width + new.len());
         new.copy_from_slice(&labels[first..end]);
         let own = runs[runs.partition_point(|run| run.pixels().end < first)..]

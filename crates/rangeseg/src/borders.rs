@@ -1,5 +1,7 @@
 //! Which segments touch, and which of them meet along the line where their planes intersect.
 
+use planefit::buffer::prefetch;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::Field;
@@ -60,8 +62,11 @@ impl Border {
 
 /// The borders along the bands' contacts, in the order of their segments.
 pub(crate) fn borders(field: &Field, bands: &[Band], labels: &[u32], planes: &[[f32; 3]]) -> Vec<Border> {
-    let parts =
-        bands.par_iter().with_max_len(1).map(|band| with_lanes!(|s| parts(s, field, &band.contacts, labels, planes)));
+    let parts = bands
+        .par_iter()
+        .with_max_len(1)
+        .awake()
+        .map(|band| with_lanes!(|s| parts(s, field, &band.contacts, labels, planes)));
     joined(parts.collect::<Vec<_>>().concat())
 }
 
@@ -72,10 +77,11 @@ fn parts<S: Lanes>(s: S, field: &Field, contacts: &[[u32; 2]], labels: &[u32], p
     let (mut parts, mut places) = (Vec::<Border>::new(), [usize::MAX; 256]);
     let (mut pairs, mut differences, mut pixels) = ([[0; 2]; BATCH], [[0.0; 4]; BATCH], [[[0.0; 4]; BATCH]; 2]);
     let mut terms = [[0.0; 4]; BATCH];
-    for contacts in contacts.chunks(BATCH) {
-        // With no branch to mispredict, this loop fetches many pixels at once.
+    for (batch, own) in contacts.chunks(BATCH).enumerate() {
+        let next = contacts.iter().skip((batch + 1) * BATCH).take(BATCH);
+        next.flatten().for_each(|&pixel| prefetch(&field.q, pixel as usize));
         let mut count = 0;
-        for &[a, b] in contacts {
+        for &[a, b] in own {
             let (near, far) = (labels[a as usize], labels[b as usize]);
             let [first, second] = std::hint::select_unpredictable(near < far, [a, b], [b, a]);
             pairs[count] = [near.min(far), near.max(far)];

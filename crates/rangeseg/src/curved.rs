@@ -6,11 +6,13 @@
 
 use nalgebra::Vector3;
 use planefit::QuadricSums;
+use planefit::buffer::prefetch;
 use planefit::simd::vectorised;
+use planefit::tasks::{self, Awake};
 use rayon::prelude::*;
 
 use crate::borders::Border;
-use crate::field::Field;
+use crate::field::{Field, PIXELS_A_LINE};
 use crate::pieces::Run;
 use crate::sums::Sums;
 use crate::tuning::{Profile, curve};
@@ -70,8 +72,9 @@ pub(crate) fn shapes(field: &Field, runs: &[Run], segments: &[Sums], known: Vec<
     runs.iter()
         .filter(|run| shapes[run.label as usize].is_none())
         .for_each(|run| members[run.label as usize].push(*run));
-    let tasks = (shapes, members, segments).into_par_iter().with_max_len(1);
-    tasks.map(|(known, runs, sums)| known.unwrap_or_else(|| Shape::new(field, &runs, sums))).collect()
+    let shape =
+        |((known, runs), sums): ((Option<Shape>, Vec<Run>), _)| known.unwrap_or_else(|| Shape::new(field, &runs, sums));
+    tasks::largest_first(shapes.into_iter().zip(members).zip(segments), |((_, runs), _)| runs.len(), shape)
 }
 
 /// Whether each segment is part of a curved surface. `pixels` counts those of the field.
@@ -79,7 +82,7 @@ pub(crate) fn curved(shapes: &[Shape], borders: &[Border], profile: &Profile, pi
     let angle = |a: usize, b: usize| shapes[a].plane.angle(&shapes[b].plane);
     let mut curved: Vec<_> = shapes.iter().map(|shape| shape.bends(1.0)).collect();
 
-    let smooth = borders.par_iter().filter(|border| border.is_crease()).flat_map_iter(|border| {
+    let smooth = borders.par_iter().awake().filter(|border| border.is_crease()).flat_map_iter(|border| {
         let [a, b] = border.segments.map(|segment| segment as usize);
         let angle = angle(a, b);
         let suspects = [a, b].map(|segment| {
@@ -115,7 +118,11 @@ fn stretches(field: &Field, runs: &[Run], pixels: f64, plane: &Vector3<f64>) -> 
     let every = (pixels / length / curve::STRETCHES).max(1.0) as usize;
     let (length, every, width) = (length as u32, every as u32, field.width as u32);
     let mut stretches = Vec::with_capacity(if runs.is_empty() { 0 } else { 2 * curve::STRETCHES as usize });
-    for run in runs.iter().filter(|run| (run.start / width).is_multiple_of(every)) {
+    let runs = Vec::from_iter(runs.iter().filter(|run| (run.start / width).is_multiple_of(every)));
+    for (index, run) in runs.iter().enumerate() {
+        if let Some(coming) = runs.get(index + 2) {
+            coming.pixels().step_by(PIXELS_A_LINE).take(16).for_each(|pixel| prefetch(&field.q, pixel));
+        }
         let len = run.end - run.start;
         let length = len.div_ceil(len.div_ceil(length.max(1)).max(len.min(curve::STRETCHES_A_RUN)));
         for pixels in field.q[run.pixels()].chunks(length as usize) {

@@ -5,6 +5,8 @@ use crate::sums::Sums;
 
 /// The side of a cell, the smallest square that gets a plane of its own.
 pub(crate) const CELL: usize = 4;
+/// The pixels that a line of the cache holds.
+pub(crate) const PIXELS_A_LINE: usize = 4;
 /// The side of a tile, the square of pixels that is labelled in one go.
 pub(crate) const TILE: usize = 12;
 /// The invalid pixels around the image.

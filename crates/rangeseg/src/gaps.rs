@@ -5,6 +5,7 @@
 //! but has no weight, so no reading is invented.
 
 use planefit::simd::vectorised;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::{BRIDGED, CELL, Field};
@@ -20,7 +21,7 @@ const RIM: usize = 2;
 /// Missing pixels are vacant in `labels`, and the bridged ones become unexplained.
 pub(crate) fn bridge(field: &mut Field, mask: Option<&[bool]>, labels: &mut [u32]) -> Vec<u32> {
     let width = field.width;
-    let bands = (0..labels.len()).into_par_iter().step_by(BAND * width).map(|first| {
+    let bands = (0..labels.len()).into_par_iter().step_by(BAND * width).awake().map(|first| {
         let (start, end) = (first.saturating_sub(RIM * width), labels.len().min(first + BAND * width));
         let labels = &labels[start..labels.len().min(end + RIM * width)];
         let thin = vectorised(

@@ -1,6 +1,7 @@
 //! Merging neighbours that one plane explains.
 
 use nalgebra::Vector3;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::sums::Sums;
@@ -144,7 +145,7 @@ impl Merger {
             kept += usize::from((a != b) & (std::mem::replace(&mut recent[place as usize], pair) != pair));
         }
         pairs.truncate(kept);
-        pairs.par_iter_mut().with_min_len(128).for_each(|(cost, a, b)| {
+        pairs.par_iter_mut().with_min_len(128).awake().for_each(|(cost, a, b)| {
             if *cost == UNPRICED || self.changed[*a as usize] || self.changed[*b as usize] {
                 *cost = self.cost(*a, *b, tolerance).0;
             }

@@ -1,5 +1,7 @@
 //! Keeps the segments' sums up to date by moving the pixels that changed their label, which are few.
 
+use planefit::buffer::prefetch;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::differences::each_difference;
@@ -13,14 +15,16 @@ const PARTS: usize = 8;
 /// Turns the sums of the segments as they were `before` into those of the segments `after`.
 pub(crate) fn move_pixels(field: &Field, before: &[u32], after: &[u32], segments: &mut [Sums]) {
     let (count, len) = (segments.len(), after.len().div_ceil(PARTS));
-    let parts = (before.par_chunks(len), after.par_chunks(len)).into_par_iter().enumerate().with_max_len(1);
+    let parts = (before.par_chunks(len), after.par_chunks(len)).into_par_iter().enumerate().with_max_len(1).awake();
     let changes = parts.map(|(part, (before, after))| {
         // The last place takes the pixels of no segment.
         let mut changes = vec![Sums::default(); count + 1];
         let mut moved = Vec::with_capacity(len / 8);
         with_lanes!(|s| {
-            each_difference(s, before, after, |pixel| moved.push((pixel as u32, [before[pixel], after[pixel]])));
-            // With no branch to mispredict, a loop of its own fetches many pixels at once.
+            each_difference(s, before, after, |pixel| {
+                prefetch(&field.q, part * len + pixel);
+                moved.push((pixel as u32, [before[pixel], after[pixel]]));
+            });
             for &(pixel, [from, to]) in &moved {
                 let sums = s.add_pixel(Sums::default(), &field.q[part * len + pixel as usize]);
                 changes[count.min(from as usize)] -= sums;

@@ -8,6 +8,7 @@ use crate::samples::{Sample, ray_step, sample};
 use crate::tuning::noise::{self, BINS, LEAST};
 use crate::tuning::{CAMERA, LASER, Profile, layers, warp};
 use crate::vectors::Floats;
+use planefit::tasks;
 use planefit::{median, quantile};
 
 /// What was measured of a sensor, at the median range. Lengths are in the points' unit.
@@ -56,7 +57,7 @@ impl Noise {
     /// Measures an image, whose [lines](Rays::lines) are given. `None` if it has too few valid pixels or no sensor made it.
     pub fn measure(image: &Rays<'_>, lines: &[Vec<f32>], overrides: &Overrides<'_>) -> Option<Self> {
         let ((measured_step, layer_step), (samples, wide)) =
-            rayon::join(|| (ray_step(image), layer_step(lines)), || sample(image));
+            tasks::join(|| (ray_step(image), layer_step(lines)), || sample(image));
         let measured_step = measured_step?;
         let range = samples.get(samples.len() / 2)?.range;
         let step = overrides.spacing.map_or(measured_step, |spacing| spacing / range);

@@ -6,7 +6,7 @@
 
 use planefit::median;
 use planefit::simd::larger;
-use rayon::prelude::*;
+use planefit::tasks;
 
 use crate::field::{CELL, Field};
 use crate::label::VACANT;
@@ -24,8 +24,8 @@ pub(crate) struct Cut {
 
 /// Vacates the pixels of obstacles. A flat top of `min_pixels` gets a label of its own.
 pub(crate) fn cut(field: &Field, labels: &mut [u32], planes: &[[f32; 3]], min_pixels: usize) -> Cut {
-    let segments = spots(field, labels, planes, obstacle::MIN_HOST_CELLS).into_par_iter().enumerate();
-    let judged = segments.with_max_len(1).filter(|(_, spots)| !spots.is_empty()).map(|(label, spots)| {
+    let hosts = spots(field, labels, planes, obstacle::MIN_HOST_CELLS).into_iter().enumerate();
+    let judge = |(label, spots): (usize, Vec<Spot>)| {
         let mut host = Host {
             field,
             label: label as u32,
@@ -38,9 +38,10 @@ pub(crate) fn cut(field: &Field, labels: &mut [u32], planes: &[[f32; 3]], min_pi
         let sample = host.relief.spots.iter().step_by(obstacle::MIN_HOST_CELLS);
         let steps = sample.map(|spot| f64::from(spot.in_deviations(contrast(spot, obstacle::QUOTED_CELLS))));
         (host.label, cuts, steps.collect::<Vec<_>>())
-    });
+    };
+    let judged = tasks::largest_first(hosts.filter(|(_, spots)| !spots.is_empty()), |(_, spots)| spots.len(), judge);
     let (mut tops, mut steps) = (0, Vec::new());
-    for (host, cuts, own_steps) in judged.collect::<Vec<_>>() {
+    for (host, cuts, own_steps) in judged {
         for pixels in cuts {
             let top = (planes.len() + tops) as u32;
             tops += usize::from(pixels.iter().any(|&(_, on_top)| on_top));

@@ -1,6 +1,7 @@
 //! Finds segments that only a thin thing in front keeps apart, as a chair's leg does with a floor.
 
 use nalgebra::Vector3;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::Field;
@@ -16,7 +17,7 @@ pub(crate) fn occluded_pairs(field: &Field, labels: &[u32], planes: &[[f32; 3]])
     let lines: Vec<_> = rows.chain(cols).collect();
     let normals: Vec<_> = planes.iter().map(|&plane| Vector3::from(plane).normalize()).collect();
     let alike = |a: u32, b: u32| a != b && normals[a as usize].dot(&normals[b as usize]) > OCCLUDED_COSINE;
-    let pairs = lines.into_par_iter().with_max_len(16).flat_map_iter(|(start, stride, len)| {
+    let pairs = lines.into_par_iter().with_max_len(16).awake().flat_map_iter(|(start, stride, len)| {
         let (mut pairs, mut changes, mut count, mut last) = (Vec::new(), vec![(0, VACANT); len], 0, VACANT);
         for place in 0..len {
             let label = labels[start + place * stride];

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::differences::each_difference;
@@ -91,7 +92,7 @@ impl Pieces {
     /// Finds the runs, and which of them are connected.
     pub fn encode(&mut self, labels: &[u32], width: usize) {
         self.bands.resize_with(labels.len().div_ceil(BAND * width), Band::default);
-        self.bands.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, band)| {
+        self.bands.par_iter_mut().enumerate().with_max_len(1).awake().for_each(|(index, band)| {
             let first = index * BAND * width;
             band.survey(&labels[..labels.len().min(first + BAND * width)], first, width);
         });

@@ -2,6 +2,7 @@
 
 use opc_mesh::OrganizedCloud;
 use planefit::simd::vectorised;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::{Field, MARGIN};
@@ -26,7 +27,7 @@ impl<'a> Rays<'a> {
         let sensor = std::array::from_fn(|axis| (sensor[axis] - origin[axis]) as f32);
         let [height, width] = Field::shape_for(rows, cols);
         memory.resize(width * height, 0.0);
-        memory.par_chunks_mut(width).enumerate().with_min_len(16).for_each(|(row, line)| {
+        memory.par_chunks_mut(width).enumerate().with_min_len(16).awake().for_each(|(row, line)| {
             let Some(row) = row.checked_sub(MARGIN).filter(|&row| row < rows) else { return line.fill(0.0) };
             line[..MARGIN].fill(0.0);
             line[MARGIN + cols..].fill(0.0);

@@ -7,6 +7,7 @@
 
 use nalgebra::Vector3;
 use opc_mesh::OrganizedCloud;
+use planefit::tasks;
 
 use crate::assign::assign;
 use crate::borders::{Border, Creases};
@@ -104,7 +105,7 @@ impl RangeRefiner {
 
         let (field, runs) = (&self.field, &self.pieces.runs);
         let smear = || if profile.warps { smear::smear(&lines) } else { 0.0 };
-        let (substantial, shapes) = rayon::join(
+        let (substantial, shapes) = tasks::join(
             || segments::substantial(field, &self.labels, runs, &self.segments, &found, usual, smear()),
             || curved::shapes(field, runs, &self.segments, shapes),
         );

@@ -4,6 +4,7 @@
 //! out. What remains is the camera's local noise, which is measured with the same average, and obstacles.
 
 use planefit::simd::larger;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::{CELL, Field};
@@ -52,7 +53,7 @@ impl Spot {
 /// A segment of under `min_cells` gets none.
 pub(crate) fn spots(field: &Field, labels: &[u32], planes: &[[f32; 3]], min_cells: usize) -> Vec<Vec<Spot>> {
     let across = field.width / CELL;
-    let rows = field.cells.par_chunks(across).enumerate().with_max_len(8).map(|(row, cells)| {
+    let rows = field.cells.par_chunks(across).enumerate().with_max_len(8).awake().map(|(row, cells)| {
         let line = |line: usize| &labels[(row * CELL + line) * field.width..].as_chunks::<CELL>().0[..across];
         let (lines, mut spots) = ([0, 1, 2, 3].map(line), Vec::with_capacity(across));
         for (col, sums) in cells.iter().enumerate().filter(|(_, sums)| sums.count() >= f64::from(MIN_CELL_PIXELS)) {
@@ -75,7 +76,7 @@ pub(crate) fn spots(field: &Field, labels: &[u32], planes: &[[f32; 3]], min_cell
     for (row, spots) in (0..).zip(&rows) {
         spots.chunk_by(|a, b| a.0 == b.0).for_each(|same| stretches[same[0].0 as usize].push((row, same)));
     }
-    let gathered = stretches.into_par_iter().map(|stretches| {
+    let gathered = stretches.into_par_iter().awake().map(|stretches| {
         let count = Some(stretches.iter().map(|stretch| stretch.1.len()).sum()).filter(|&count| count >= min_cells)?;
         let mut spots = Vec::with_capacity(count);
         for (row, same) in stretches {

@@ -1,6 +1,7 @@
 //! The measurements that the noise model is made from: how well planes fit small blocks, and how the rays fan out.
 
 use nalgebra::Vector3;
+use planefit::tasks::Awake;
 use planefit::{median, quantile};
 use rayon::prelude::*;
 
@@ -59,7 +60,7 @@ pub(crate) fn sample(image: &Rays<'_>) -> (Vec<Sample>, Vec<Sample>) {
     let stride = ((down * across / noise::SQUARES).max(1)..)
         .find(|&stride| (2..=stride).all(|factor| stride % factor != 0 || across % factor != 0));
     let squares = (0..down * across).into_par_iter().step_by(stride.unwrap_or(1));
-    let measured = squares.map_init(Square::new, |square, index| {
+    let measured = squares.awake().map_init(Square::new, |square, index| {
         with_lanes!(|s| square.load(s, image, [index / across * SIDE, index % across * SIDE]));
         let blocks = [0, BLOCK, BLOCK * CELLS, BLOCK * CELLS + BLOCK].map(|first| square.block(first));
         let whole: Sums = blocks.iter().map(|block| block.0).sum();

@@ -3,6 +3,7 @@
 //! Bands of rows find their squares and price their pairs in parallel. A laser's also make their plainest merges.
 
 use planefit::simd::vectorised;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::{CELL, Field};
@@ -54,7 +55,7 @@ impl Seeder {
     ) {
         let (across, band_len) = (field.width / CELL, BAND * CELL * field.width);
         self.bands.resize_with(labels.len().div_ceil(band_len), Band::default);
-        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().with_max_len(1).for_each(
+        self.bands.par_iter_mut().zip(labels.par_chunks(band_len)).enumerate().with_max_len(1).awake().for_each(
             |(index, (band, own))| {
                 vectorised(
                     #[inline(always)]
@@ -79,18 +80,22 @@ impl Seeder {
         merger.merge(tolerance);
 
         let places = merger.collect(MIN_PIXELS.max(min_pixels as f64), segments);
-        (labels.par_chunks_mut(band_len), &self.bands, &sets).into_par_iter().for_each(|(labels, band, sets)| {
-            for (square, &set) in band.squares.iter().zip(sets) {
-                let Some(new) = places[set as usize] else { continue };
-                let corner = field.corner(square.cell);
-                for line in 0..square.side * CELL {
-                    for cell in labels[corner + line * field.width..][..square.side * CELL].as_chunks_mut::<CELL>().0 {
-                        // No label is above the marks, and this spares a branch.
-                        *cell = cell.map(|label| label.min(if label == UNEXPLAINED { new } else { u32::MAX }));
+        (labels.par_chunks_mut(band_len), &self.bands, &sets).into_par_iter().awake().for_each(
+            |(labels, band, sets)| {
+                for (square, &set) in band.squares.iter().zip(sets) {
+                    let Some(new) = places[set as usize] else { continue };
+                    let corner = field.corner(square.cell);
+                    for line in 0..square.side * CELL {
+                        for cell in
+                            labels[corner + line * field.width..][..square.side * CELL].as_chunks_mut::<CELL>().0
+                        {
+                            // No label is above the marks, and this spares a branch.
+                            *cell = cell.map(|label| label.min(if label == UNEXPLAINED { new } else { u32::MAX }));
+                        }
                     }
                 }
-            }
-        });
+            },
+        );
     }
 }
 

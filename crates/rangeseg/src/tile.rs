@@ -4,8 +4,10 @@
 
 use std::f32::consts::SQRT_2;
 
+use planefit::buffer::prefetch;
+
 use crate::borders::Creases;
-use crate::field::Field;
+use crate::field::{Field, PIXELS_A_LINE, TILE};
 use crate::label::{UNEXPLAINED, VACANT};
 use crate::lanes::Lanes;
 use crate::tuning::assign as tuning;
@@ -154,6 +156,10 @@ impl Tile {
     fn load<S: Lanes>(&mut self, s: S, pixels: &[[f32; 4]], width: usize) {
         for row in 0..SIDE {
             let line = &pixels[row * width..row * width + SIDE];
+            // The next tile is likely to be wanted too.
+            (SIDE..SIDE + TILE)
+                .step_by(PIXELS_A_LINE)
+                .for_each(|col| prefetch(pixels, row * width + col + PIXELS_A_LINE - 1));
             for i in starts(SIDE, S::I16_LANES) {
                 let mut valid = [Words::splat(s, 0); 2];
                 for (half, valid) in valid.iter_mut().enumerate() {

@@ -1,5 +1,6 @@
 //! Divides each pixel by its noise, so that residuals come in standard deviations.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::field::{CELL, Field, MARGIN, sum_cells};
@@ -18,7 +19,7 @@ pub(crate) fn weigh(rays: &Rays<'_>, noise: &Noise, field: &mut Field, labels: &
     let pixels = (field.q.par_chunks_mut(CELL * width), labels.par_chunks_mut(CELL * width));
     let strips = (pixels, field.cells.par_chunks_mut(across), field.variances.par_chunks_mut(across));
     // Each row of cells is summed while its pixels are still in the cache.
-    strips.into_par_iter().enumerate().for_each(|(strip, ((q, labels), cells, variances))| {
+    strips.into_par_iter().enumerate().awake().for_each(|(strip, ((q, labels), cells, variances))| {
         with_lanes!(|s| {
             for (row, (q, labels)) in (strip * CELL..).zip(q.chunks_mut(width).zip(labels.chunks_mut(width))) {
                 weigh_row(s, rays, noise, row, q, labels);

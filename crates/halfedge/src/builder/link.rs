@@ -1,5 +1,6 @@
 //! Pairing half-edges with their twins.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use super::NonManifold;
@@ -46,7 +47,7 @@ pub(super) fn find_twins(
 fn link_plain_edges(mesh: &mut Mesh, outgoing: Lists) -> Vec<[VertexId; 2]> {
     make_room(&mut mesh.twins, mesh.triangles.len());
     let blocks = (mesh.triangles.par_chunks(BLOCK), mesh.twins.par_chunks_mut(BLOCK)).into_par_iter();
-    let crowded = blocks.flat_map_iter(move |(triangles, twins)| {
+    let crowded = blocks.awake().flat_map_iter(move |(triangles, twins)| {
         let mut crowded = Vec::new();
         for (&corners, twins) in triangles.iter().zip(twins) {
             let Some([a, b, c]) = half_edges(0, corners) else {

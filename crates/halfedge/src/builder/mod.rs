@@ -6,6 +6,7 @@ mod orient;
 mod outgoing;
 mod weld;
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::mesh::MAX_TRIANGLES;
@@ -124,7 +125,7 @@ impl MeshBuilder {
             Some(distance) => self.welder.weld(vertex_count, position, distance, distance, &mut self.welded_to)?,
         };
         if joined > 0 {
-            let corners = self.mesh.triangles.as_flattened_mut().par_iter_mut().with_min_len(BLOCK);
+            let corners = self.mesh.triangles.as_flattened_mut().par_iter_mut().with_min_len(BLOCK).awake();
             corners.for_each(|corner| *corner = VertexId::new(self.welded_to[corner.index()]));
         }
         Ok(())
@@ -158,7 +159,7 @@ fn copy_checked(triangles: &[[u32; 3]], mesh: &mut Mesh) -> Result<(), Error> {
     let (given, vertex_count) = (triangles.as_flattened(), mesh.vertex_count);
     let limit = vertex_count as u32;
     let blocks = (given.par_chunks(BLOCK), mesh.triangles.as_flattened_mut().par_chunks_mut(BLOCK));
-    let any_bad = blocks.into_par_iter().any(|(given, copy)| {
+    let any_bad = blocks.into_par_iter().awake().any(|(given, copy)| {
         given.iter().zip(copy).fold(false, |any_bad, (&vertex, corner)| {
             *corner = VertexId::new(vertex);
             any_bad | (vertex >= limit)

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 use wide::u32x4;
 
@@ -42,13 +43,13 @@ impl Outgoing {
     /// A counting sort, in which each thread takes a range of vertices. Every list comes out in the
     /// order of triangles, however the ranges fall.
     pub fn fill(&mut self, mesh: &Mesh) {
-        let spans: Vec<_> = mesh.triangles.par_chunks(BLOCK).with_min_len(8).map(span).collect();
+        let spans: Vec<_> = mesh.triangles.par_chunks(BLOCK).with_min_len(8).awake().map(span).collect();
         let share = mesh.vertex_count.div_ceil(rayon::current_num_threads()).max(BLOCK);
         let part = |index: usize| Part { triangles: &mesh.triangles, spans: &spans, first_vertex: index * share };
         make_room(&mut self.starts, mesh.vertex_count + 1);
         let starts = &mut self.starts[..mesh.vertex_count];
 
-        let counts = starts.par_chunks_mut(share).enumerate().map(|(index, counts)| part(index).count(counts));
+        let counts = starts.par_chunks_mut(share).enumerate().awake().map(|(index, counts)| part(index).count(counts));
         let sizes: Vec<usize> = counts.collect();
         let offsets: Vec<usize> = (0..sizes.len()).map(|index| sizes[..index].iter().sum()).collect();
         let total: usize = sizes.iter().sum();
@@ -57,7 +58,7 @@ impl Outgoing {
 
         let ends = split_by_lengths(&mut self.ends, sizes.iter().copied());
         let links = split_by_lengths(&mut self.links, sizes.iter().copied());
-        let parts = (starts.par_chunks_mut(share), ends, links, offsets).into_par_iter().enumerate();
+        let parts = (starts.par_chunks_mut(share), ends, links, offsets).into_par_iter().enumerate().awake();
         parts.for_each(|(index, (starts, ends, links, offset))| {
             part(index).place(starts, ends, links);
             starts.iter_mut().for_each(|start| *start += offset as u32);

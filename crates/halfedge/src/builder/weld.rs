@@ -1,6 +1,7 @@
 //! Joining vertices that lie together.
 
 use planefit::buffer::make_room;
+use planefit::tasks::Awake;
 use planefit::vec3::{dot, sub};
 use rayon::prelude::*;
 
@@ -59,7 +60,7 @@ impl Welder {
     ) -> usize {
         self.clear(count);
         make_room(&mut self.hashes, count);
-        self.hashes.par_iter_mut().enumerate().with_min_len(BLOCK).for_each(|(vertex, own)| {
+        self.hashes.par_iter_mut().enumerate().with_min_len(BLOCK).awake().for_each(|(vertex, own)| {
             let point = position(vertex);
             *own = if is_finite(point) { hash(point.map(exact_cell)).min(NOBODY - 1) } else { NOBODY };
         });

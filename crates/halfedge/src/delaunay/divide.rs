@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use planefit::tasks;
 use pulp::Arch;
 
 use super::Point;
@@ -38,7 +39,7 @@ fn top_down(arch: Arch, slots: &mut Slots, cuts: &[Cut], range: Range<usize>) ->
     }
     let middle = range.start + 1 + shallowest(&cuts[range.start + 1..range.end]);
     let [mut before, mut after] = slots.split_at(2 * middle as u32 - 2);
-    let (left, right) = rayon::join(
+    let (left, right) = tasks::join(
         || top_down(arch, &mut before, cuts, range.start..middle),
         || top_down(arch, &mut after, cuts, middle..range.end),
     );

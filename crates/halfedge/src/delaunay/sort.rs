@@ -4,6 +4,7 @@
 //! collects its share of every block and sorts it within the cache. Both passes write to
 //! disjoint slices, so they run in parallel, and neither jumps about in memory.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use super::Point;
@@ -78,7 +79,7 @@ impl Sorter {
         let curve = bounds.curve();
         let bucket = |key: u32| (key >> (u32::BITS - bucket_bits)) as usize;
         let blocks = (points.par_chunks(BLOCK), self.sites.par_chunks_mut(BLOCK), self.starts.par_chunks_mut(row));
-        blocks.into_par_iter().enumerate().for_each(|(block, (points, sites, starts))| {
+        blocks.into_par_iter().enumerate().awake().for_each(|(block, (points, sites, starts))| {
             let valid = || points.iter().enumerate().filter(|(_, point)| !point[0].is_nan());
             let mut keys = vec![0; points.len()];
             starts.fill(0);
@@ -128,7 +129,7 @@ impl Sorter {
             }
         };
         // Uneven points fill few buckets, so any run of them must be open to stealing.
-        buckets.into_par_iter().enumerate().with_max_len(16).for_each_init(Vec::new, sort_bucket);
+        buckets.into_par_iter().enumerate().with_max_len(16).awake().for_each_init(Vec::new, sort_bucket);
 
         let first_key = |bucket: usize| (bucket as u32) << (u32::BITS - bucket_count.ilog2());
         let (mut start, mut previous) = (0, 0);
@@ -189,7 +190,7 @@ fn read_points(count: usize, point: impl Fn(usize) -> Point + Sync, out: &mut Ve
         }
         bounds
     };
-    let bounds = out.par_chunks_mut(BLOCK).enumerate().map(read_block).reduce(|| Bounds::EMPTY, Bounds::union);
+    let bounds = out.par_chunks_mut(BLOCK).enumerate().awake().map(read_block).reduce(|| Bounds::EMPTY, Bounds::union);
     let magnitude = bounds.magnitude();
     if magnitude > 0.0 && !MAGNITUDES.contains(&magnitude) {
         let point = out.iter().take_while(|point| point.iter().all(|part| part.abs() != magnitude)).count();

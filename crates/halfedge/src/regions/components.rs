@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use planefit::buffer::make_room;
 use planefit::sets::Sets;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 use wide::u16x8;
 
@@ -49,7 +50,7 @@ impl Components {
         make_room(&mut self.part_of, groups.len());
         self.blocks.resize_with(groups.len().div_ceil(BLOCK), Block::default);
         let blocks = (&mut self.blocks, self.order.par_chunks_mut(BLOCK), self.part_of.par_chunks_mut(BLOCK));
-        blocks.into_par_iter().with_max_len(4).enumerate().for_each(|(index, (block, order, part_of))| {
+        blocks.into_par_iter().with_max_len(4).enumerate().awake().for_each(|(index, (block, order, part_of))| {
             let (first, mut links) = (index * BLOCK, [[0; 3]; BLOCK]);
             for (part, &group) in part_of.iter_mut().zip(&groups[first..]) {
                 *part = if usize::from(group) < group_count { FREE } else { NO_PART };

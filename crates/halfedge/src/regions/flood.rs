@@ -1,5 +1,6 @@
 //! Region growing on any mesh (the paper's Algorithm 5).
 
+use planefit::tasks::{self, Awake};
 use planefit::{Bits, Pool};
 use rayon::prelude::*;
 
@@ -82,12 +83,11 @@ impl Flood {
                     });
                 }),
             }
-            regions.par_iter().for_each(|triangles| deliver(group, &[triangles]));
+            regions.par_iter().awake().for_each(|triangles| deliver(group, &[triangles]));
         };
         self.components.with(|components| {
             components.find(mesh, groups, group_count);
-            // The largest start first, so that no thread is left with one at the end.
-            components.list(min_triangles..usize::MAX).iter().par_bridge().for_each(grow);
+            tasks::largest_first(&components.list(min_triangles..usize::MAX), |component| component.size, grow);
             if harvest.largest() < min_triangles {
                 let small = components.list(0..min_triangles);
                 small.iter().take_while(|component| component.size > harvest.largest()).for_each(grow);
@@ -132,7 +132,7 @@ impl Flood {
             border(mesh, parts, inside)
         } else {
             let stretches: Vec<&[TriangleId]> = parts.iter().flat_map(|part| part.chunks(SHARED)).collect();
-            let tasks = || stretches.par_chunks(stretches.len().div_ceil(count / SHARED));
+            let tasks = || stretches.par_chunks(stretches.len().div_ceil(count / SHARED)).awake();
             let corners = |parts: &[&[TriangleId]]| {
                 self.regions.with(|scratch| {
                     scratch.reset(mesh);
@@ -140,7 +140,7 @@ impl Flood {
                     scratch.vertices.spans()
                 })
             };
-            let ((), spans) = rayon::join(mark, || tasks().map(corners).collect::<Vec<_>>());
+            let ((), spans) = tasks::join(mark, || tasks().map(corners).collect::<Vec<_>>());
             spans.iter().flatten().for_each(|span| vertices.insert_range(span.start as usize..span.end as usize));
             tasks().flat_map_iter(|parts| border(mesh, parts, inside)).collect()
         };

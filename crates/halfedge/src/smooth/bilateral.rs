@@ -6,6 +6,7 @@
 
 use std::f32::consts::{LN_2, LOG2_E};
 
+use planefit::tasks::Awake;
 use pulp::Arch;
 use pulp::bytemuck::cast_slice_mut;
 use rayon::prelude::*;
@@ -54,7 +55,7 @@ impl Bilateral {
         let per_square = |sigma: f32| (LOG2_E / (2.0 * sigma * sigma)).min(f32::MAX);
         // Neighbours share two corners, so their centroids are a third as far apart as their apexes.
         let (per_apex_gap, per_normal_gap) = (per_square(3.0 * self.sigma_length), per_square(self.sigma_angle));
-        distances.par_chunks_mut(TASK / LANES).enumerate().for_each(|(task, distances)| {
+        distances.par_chunks_mut(TASK / LANES).enumerate().awake().for_each(|(task, distances)| {
             vectorised!(arch, measure_distances(mesh, positions, task * TASK, per_apex_gap, distances));
         });
         for _ in 0..self.iterations {
@@ -97,7 +98,7 @@ fn measure_distances(mesh: &Mesh, positions: Planes, first: usize, per_apex_gap:
 impl Snapshot<'_> {
     fn take(&mut self, arch: Arch, normals: Planes) {
         let tasks = (self.xy.par_chunks_mut(TASK), self.z.par_chunks_mut(TASK)).into_par_iter();
-        tasks.enumerate().for_each(|(task, (xy, z))| vectorised!(arch, pack(normals, task * TASK, xy, z)));
+        tasks.enumerate().awake().for_each(|(task, (xy, z))| vectorised!(arch, pack(normals, task * TASK, xy, z)));
     }
 }
 

@@ -3,6 +3,7 @@
 //! A pass over a mesh first gathers what a block of triangles needs into small planar arrays.
 //! The arithmetic then runs over those with no index and no branch, so it vectorises.
 
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::{Vectors, VertexId};
@@ -116,5 +117,5 @@ impl AsPlanes for Vectors {
 /// Calls `task` in parallel on each stretch of `planes`, with the index at which that starts.
 pub(super) fn for_each_stretch([x, y, z]: PlanesMut, task: impl Fn(usize, PlanesMut) + Sync) {
     let stretches = (x.par_chunks_mut(TASK), y.par_chunks_mut(TASK), z.par_chunks_mut(TASK));
-    stretches.into_par_iter().enumerate().for_each(|(index, (x, y, z))| task(index * TASK, [x, y, z]));
+    stretches.into_par_iter().enumerate().awake().for_each(|(index, (x, y, z))| task(index * TASK, [x, y, z]));
 }

@@ -6,6 +6,7 @@
 //! ordered mesh nearly all its half-edges start there; the rest are added afterwards. The parts
 //! depend on the mesh alone, so the order of every sum is the same at any thread count.
 
+use planefit::tasks::Awake;
 use pulp::Arch;
 use rayon::prelude::*;
 
@@ -46,7 +47,7 @@ impl Laplacian {
 fn sum_pulls(arch: Arch, mesh: &Mesh, positions: Planes, pulls: &mut [Pull]) {
     let matching_triangle =
         |vertex: usize| (vertex as u64 * mesh.triangles.len() as u64 / mesh.vertex_count as u64) as usize;
-    let parts = pulls.par_chunks_mut(PART_VERTICES).enumerate().map(|(part, pulls)| {
+    let parts = pulls.par_chunks_mut(PART_VERTICES).enumerate().awake().map(|(part, pulls)| {
         let first = part * PART_VERTICES;
         let (start, end) = (matching_triangle(first), matching_triangle(first + pulls.len()));
         vectorised!(arch, sum_part(&mesh.triangles[..end], start, positions, first, pulls))

@@ -7,6 +7,7 @@ use super::shortlist::{BATCH, KEPT, merged};
 use super::{Bounds, FAN, LEAF, Node, Point, Seeker, Tree};
 use crate::bits::ranks;
 use crate::buffer::{make_room, split_by_lengths};
+use crate::tasks::Awake;
 use crate::{simd, zorder};
 
 /// The points of a packet. Narrower vectors take it in parts, and so break ties alike.
@@ -41,7 +42,7 @@ impl Tree<'_> {
         make_room(found, targets.len());
         let starts = zorder::cut(targets, |&target| self.codes[target as usize], TASK);
         let shares = split_by_lengths(found, starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
-        shares.into_par_iter().zip(&starts).with_max_len(1).for_each(|(found, &start)| {
+        shares.into_par_iter().zip(&starts).with_max_len(1).awake().for_each(|(found, &start)| {
             level.dispatch(Search { tree: self, targets: &targets[start as usize..][..found.len()], found });
         });
     }

@@ -1,6 +1,7 @@
 //! Segments of a general mesh, and of triangulated 2D points.
 
 use halfedge::{Points, Topology, TriangleId, Vectors};
+use planefit::tasks::Awake;
 use polyextract::Limits;
 use rayon::prelude::*;
 
@@ -36,7 +37,7 @@ impl Grower {
         self.groups.resize(mesh.triangle_count(), 0);
         self.heights.resize(mesh.triangle_count(), 0.0);
         let chunks = self.groups.par_chunks_mut(CHUNK).zip(self.heights.par_chunks_mut(CHUNK));
-        chunks.enumerate().for_each(|(chunk, (groups, heights))| {
+        chunks.enumerate().awake().for_each(|(chunk, (groups, heights))| {
             let first = chunk * CHUNK;
             let nearest = &mut [0; CHUNK][..groups.len()];
             let normals = [&normals.x[first..], &normals.y[first..], &normals.z[first..]];

@@ -2,6 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 use planefit::Bits;
+use planefit::tasks::{self, Awake};
 use polyregular::Face;
 use rayon::prelude::*;
 
@@ -30,7 +31,7 @@ pub(super) fn is_wanted(job: &Job<'_>) -> bool {
 pub(super) fn spacing(job: &Job<'_>, patch: &Patch) -> Option<f64> {
     let rings = || patch.outlines.iter().flatten();
     let resolution = patch.suggested.simplify;
-    let corners = rings().map(Vec::len).sum::<usize>() as f64;
+    let corners = patch.corner_count() as f64;
     if job.cloud.kind() == Kind::Mesh && job.fitted {
         let length = rings().flat_map(|ring| edges(ring)).map(|(a, b)| (b - a).norm()).sum::<f64>();
         return (length < DRAWN * resolution * corners).then_some(resolution / RESOLUTION);
@@ -76,14 +77,14 @@ pub(super) fn straighten(
         face.noise = patch.rmse;
         face
     };
-    let faces = || chosen.par_iter().zip(&limits).with_max_len(16).map(face).collect::<Vec<Face>>();
+    let faces = || chosen.par_iter().zip(&limits).with_max_len(16).awake().map(face).collect::<Vec<Face>>();
     // An image's pixels between two surfaces are blends of both, and no fringe.
     let has_strays = job.fitted && job.cloud.kind() == Kind::Points;
     let strays = || if has_strays { strays(patches, vertex_count, position) } else { Vec::new() };
-    let (faces, strays) = rayon::join(faces, strays);
+    let (faces, strays) = tasks::join(faces, strays);
     let spans = |face: usize| if is_mesh { &[][..] } else { &chosen[face].0.vertices };
     let counts: Vec<usize> =
-        (0..faces.len()).into_par_iter().map(|face| spans(face).iter().map(|span| span.len()).sum()).collect();
+        (0..faces.len()).into_par_iter().awake().map(|face| spans(face).iter().map(|span| span.len()).sum()).collect();
     let points = |face: usize, step: usize| {
         let mut vertices = Vec::with_capacity(counts[face] / step + 1);
         spans(face).iter().cloned().flatten().step_by(step).for_each(|vertex| vertices.push(vertex));
@@ -118,7 +119,7 @@ fn strays(patches: &[Patch], count: usize, position: impl Fn(usize) -> [f64; 3] 
 }
 
 fn positions(vertices: &[u32], position: impl Fn(usize) -> [f64; 3] + Sync) -> Vec<[f64; 3]> {
-    vertices.par_iter().with_min_len(4096).map(|&vertex| position(vertex as usize)).collect()
+    vertices.par_iter().with_min_len(4096).awake().map(|&vertex| position(vertex as usize)).collect()
 }
 
 fn edges(ring: &[Point3<f64>]) -> impl Iterator<Item = (&Point3<f64>, &Point3<f64>)> {

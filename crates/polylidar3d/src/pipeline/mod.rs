@@ -9,7 +9,6 @@ mod mesh;
 mod outliers;
 mod paper;
 mod passes;
-mod pool;
 mod range;
 mod scattered;
 mod shrunk;
@@ -56,7 +55,7 @@ impl Pipelines {
         }
         // A GPU's work stays on the caller's thread, which holds its context.
         let labels = match self.device {
-            Device::Cpu => pool::run_awake(|| self.route(job, history)),
+            Device::Cpu => planefit::tasks::run(|| self.route(job, history)),
             _ => self.route(job, history),
         };
         // Even the largest images come in streams.

@@ -1,5 +1,6 @@
 //! The paper's removal of single stray returns from a spinning LiDAR's scan.
 
+use planefit::tasks::Awake;
 use planefit::vec3::{dot, sub};
 use rayon::prelude::*;
 
@@ -28,7 +29,7 @@ pub(super) fn remove_outliers(kept: &mut Vec<u32>, point: impl Fn(usize) -> [f64
         own.retain(|_| strays.next() != Some(&true));
         own
     };
-    *kept = (0..kept.len().div_ceil(TASK)).into_par_iter().map(stays).collect::<Vec<_>>().concat();
+    *kept = (0..kept.len().div_ceil(TASK)).into_par_iter().awake().map(stays).collect::<Vec<_>>().concat();
 }
 
 /// Whether each of some consecutive points is stray.

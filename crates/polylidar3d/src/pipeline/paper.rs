@@ -3,6 +3,7 @@
 use fastga::{Accumulator, PeakOptions};
 use halfedge::{Points, Topology, VertexId};
 use nalgebra::Vector3;
+use planefit::tasks;
 use planeseg::{Criteria, Grower, Plane, Region};
 
 use crate::config::Setting;
@@ -104,7 +105,7 @@ impl<T: Topology, P: Fn(VertexId) -> [f64; 3] + Sync> Patcher<'_, T, P> {
         };
         // One region is often most of the frame, so its two independent halves run side by side.
         let least = self.config.polygon.min_hole_vertices;
-        let (long, fitted) = rayon::join(|| self.outliner.rings(self.mesh, &region, least), fit);
+        let (long, fitted) = tasks::join(|| self.outliner.rings(self.mesh, &region, least), fit);
         let (plane, rmse) = fitted?;
         let outline = self.outliner.assemble(long, self.mesh, &region, &plane, least, &self.position)?;
         Some(Patch {

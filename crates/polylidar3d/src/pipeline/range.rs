@@ -2,6 +2,7 @@
 
 use halfedge::VertexId;
 use opc_mesh::OrganizedCloud;
+use planefit::tasks::{self, Awake};
 use planeseg::{Criteria, Region};
 use rangeseg::{RangeRefiner, RangeSegment, RangeSegments, Tidying, View};
 use rayon::prelude::*;
@@ -54,9 +55,9 @@ impl Range {
         criteria.min_triangles = found.min_pixels.div_ceil(2);
         let rmse = |segment: &RangeSegment| segment.plane.rmse(cloud.points(), &segment.pixels);
         // Tracing starts with serial steps, during which the other threads measure the planes.
-        let (grown, errors): (_, Vec<_>) = rayon::join(
+        let (grown, errors): (_, Vec<_>) = tasks::join(
             || paper.grower.spans(cloud, &found.spans, found.segments.len() as u32, &criteria, outline),
-            || found.segments.par_iter().map(rmse).collect(),
+            || found.segments.par_iter().awake().map(rmse).collect(),
         );
         let grown = grown.map_err(Error::input)?;
 

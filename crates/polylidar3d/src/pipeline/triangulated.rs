@@ -1,6 +1,7 @@
 //! The Delaunay triangulation of the points that take part, and the way back to the input's order.
 
 use halfedge::Delaunay;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use super::outliers::remove_outliers;
@@ -65,7 +66,7 @@ impl Triangulated {
             valid
         };
         let tasks = (0..(count as usize).div_ceil(config.stride).div_ceil(TASK)).into_par_iter();
-        let kept = self.kept.insert(tasks.map(valid).collect::<Vec<_>>().concat());
+        let kept = self.kept.insert(tasks.awake().map(valid).collect::<Vec<_>>().concat());
         if config.remove_outliers {
             remove_outliers(kept, |index| cloud.point(index), cloud.unit());
         }

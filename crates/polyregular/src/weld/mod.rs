@@ -7,6 +7,7 @@ mod ends;
 
 use nalgebra::{Matrix3, Point3, Vector3};
 use planefit::sets::Sets;
+use planefit::tasks::Awake;
 use rayon::prelude::*;
 
 use crate::corners::corner;
@@ -269,6 +270,6 @@ impl Drawing<'_> {
             };
             Welded { rings: rings.iter().enumerate().map(&mut ring).collect(), shift }
         };
-        self.sides.par_iter().enumerate().with_min_len(64).map(face).collect()
+        self.sides.par_iter().enumerate().with_min_len(64).awake().map(face).collect()
     }
 }
