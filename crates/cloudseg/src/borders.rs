@@ -1,5 +1,7 @@
 //! Moves the borders of the parts: over the creases, and to where two planes meet.
 
+use std::hint::select_unpredictable;
+
 use planefit::tasks;
 use planefit::vec3::{Vec3, dot};
 
@@ -35,17 +37,25 @@ struct Front<'a> {
     labels: &'a mut [u32],
     /// The nodes that have changed and not yet passed their part on.
     queue: Vec<Offer>,
+    /// For each node, the last offer that it had: the label, over four bits for the steps.
+    offered: Vec<u32>,
     /// Offers to nodes of other blocks, and from them.
     sent: Vec<Offer>,
     received: Vec<Offer>,
 }
 
 impl Front<'_> {
-    /// Adds an offer to the block's `own`, or sends it out.
+    /// Adds an offer to the block's `own`, or sends it out. Several neighbours make the same, and one is enough.
     #[inline(always)]
     fn make(&mut self, offer: Offer, own: &mut Vec<Offer>) {
-        let is_own = (offer.node.wrapping_sub(self.start) as usize) < self.labels.len();
-        if is_own { own } else { &mut self.sent }.push(offer);
+        let Some(last) = self.offered.get_mut(offer.node.wrapping_sub(self.start) as usize) else {
+            return self.sent.push(offer);
+        };
+        let key = offer.label << 4 | u32::from(offer.steps);
+        let is_repeat = ((key ^ *last) >> 4 == 0) & (key >= *last);
+        *last = select_unpredictable(is_repeat, *last, key);
+        own.push(offer);
+        own.truncate(own.len() - usize::from(is_repeat));
     }
 }
 
@@ -62,8 +72,8 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Op
     let mut labels = vec![0; graph.len()];
     let judge = Judge { graph, partition };
     let mut fronts = blocks::each_with(graph, &mut labels, |block, start, labels| {
-        let mut front = Front { start, labels, queue: Vec::new(), sent: Vec::new(), received: Vec::new() };
-        let len = front.labels.len();
+        let (len, [queue, sent, received]) = (labels.len(), Default::default());
+        let mut front = Front { start, labels, queue, offered: vec![NONE; len], sent, received };
         front.labels.copy_from_slice(&partition.labels[start as usize..][..len]);
         match touches {
             Some(touches) => judge.ask(&mut front, &touches[block]),
@@ -125,8 +135,10 @@ impl<G: Graph> Judge<'_, G> {
 
     /// Makes these offers, and passes parts on, breadth first, as far as the block's nodes accept them.
     fn advance(&self, front: &mut Front<'_>, mut offers: Vec<Offer>) {
+        let mut changed = Vec::new();
         while !(offers.is_empty() && front.queue.is_empty()) {
-            for Offer { node, label, steps, travel } in std::mem::take(&mut front.queue) {
+            std::mem::swap(&mut changed, &mut front.queue);
+            for Offer { node, label, steps, travel } in changed.drain(..) {
                 let held =
                     |node: u32| front.labels.get(node.wrapping_sub(front.start) as usize).copied().unwrap_or(NONE);
                 if held(node) != label || travel >= SWEEPS * G::CREASE_STEPS {

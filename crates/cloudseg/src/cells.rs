@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use halfedge::Vectors;
+use planefit::buffer::{AHEAD, split_by_lengths};
 use planefit::tasks::Awake;
 use planefit::vec3::{Vec3, add, narrow, scale, sub, widen};
 use planefit::zorder::{code_3d, sorted};
@@ -55,7 +56,11 @@ impl Cells {
                 .awake()
                 .for_each(|place| *place = usable.index(*place as usize) as u32);
         }
-        let centres = order.par_iter().with_min_len(CHUNK).awake().map(|&index| points.get(index as usize)).collect();
+        let centre = |(at, &index): (usize, &u32)| {
+            order.get(at + AHEAD).inspect(|&&coming| points.prefetch(coming as usize));
+            points.get(index as usize)
+        };
+        let centres = order.par_iter().enumerate().with_min_len(CHUNK).awake().map(centre).collect();
         let mut cells = Self { size, starts: (0..order.len() as u32 + 1).collect(), order, codes, centres };
         cells.coarsen(|_| 0);
         cells
@@ -89,19 +94,53 @@ impl Cells {
     }
 
     /// Joins runs of cells that share a cell of the level that each asks for. Returns the new cells' levels.
-    pub fn coarsen(&mut self, level: impl Fn(usize) -> u8) -> Vec<u8> {
-        let (mut first, mut kept, count) = (0, Vec::with_capacity(self.len()), self.len());
+    pub fn coarsen(&mut self, level: impl Fn(usize) -> u8 + Sync) -> Vec<u8> {
+        let Self { codes, centres, starts, .. } = self;
+        // No run reaches a cell that the one before it lies outside of.
+        let is_first = |&cell: &usize| (codes[cell - 1] ^ codes[cell]) >> (3 * level(cell)) != 0;
+        let mut firsts = vec![0];
+        while let Some(first) = (firsts[firsts.len() - 1] + 4 * CHUNK..codes.len()).find(is_first) {
+            firsts.push(first);
+        }
+        firsts.push(codes.len());
+        let (lengths, ends) = (|| firsts.windows(2).map(|ends| ends[1] - ends[0]), firsts[1..].iter());
+        let ends = Vec::from_iter(ends.map(|&end| starts[end]));
+        let shares = (split_by_lengths(codes, lengths()), split_by_lengths(centres, lengths()), split_by_lengths(starts, lengths()));
+        let shares = (shares, &firsts, &ends).into_par_iter().awake().map(|((codes, centres, starts), first, &end)| {
+            Share { codes, centres, starts, end }.coarsen(|cell| level(first + cell))
+        });
+        let (levels, mut count) = (shares.collect::<Vec<_>>(), 0);
+        for (levels, &first) in levels.iter().zip(&firsts) {
+            Share { codes, centres, starts, end: 0 }.shift(first..first + levels.len(), count);
+            count += levels.len();
+        }
+        codes.truncate(count);
+        centres.truncate(count);
+        starts.truncate(count);
+        starts.push(self.order.len() as u32);
+        levels.concat()
+    }
+}
+
+/// Consecutive cells, and where the points of the last end.
+struct Share<'a> {
+    codes: &'a mut [u64],
+    centres: &'a mut [[f32; 3]],
+    starts: &'a mut [u32],
+    end: u32,
+}
+
+impl Share<'_> {
+    /// Puts the joined cells first, and returns their levels.
+    fn coarsen(&mut self, level: impl Fn(usize) -> u8) -> Vec<u8> {
+        let (mut first, mut kept, count) = (0, Vec::with_capacity(self.codes.len()), self.codes.len());
         while first < count {
             // Up to the next two that join, cells only move.
             let joins = |&cell: &usize| {
                 (self.codes[cell] ^ self.codes[cell + 1]) >> (3 * level(cell).min(level(cell + 1))) == 0
             };
             let single = (first..count - 1).find(joins).unwrap_or(count);
-            if kept.len() < first && first < single {
-                self.codes.copy_within(first..single, kept.len());
-                self.centres.copy_within(first..single, kept.len());
-                self.starts.copy_within(first..single, kept.len());
-            }
+            self.shift(first..single, kept.len());
             kept.extend((first..single).map(&level));
             let Some(&code) = self.codes.get(single) else { break };
             let (at, own) = (kept.len(), level(single));
@@ -110,18 +149,24 @@ impl Cells {
             (self.centres[at], self.codes[at], self.starts[at]) = (self.mean(single..first), code, self.starts[single]);
             kept.push(own);
         }
-        self.codes.truncate(kept.len());
-        self.centres.truncate(kept.len());
-        self.starts.truncate(kept.len());
-        self.starts.push(self.order.len() as u32);
         kept
+    }
+
+    #[inline]
+    fn shift(&mut self, cells: Range<usize>, to: usize) {
+        if to < cells.start && !cells.is_empty() {
+            self.codes.copy_within(cells.clone(), to);
+            self.centres.copy_within(cells.clone(), to);
+            self.starts.copy_within(cells, to);
+        }
     }
 
     /// The mean of the points of these cells.
     #[inline]
     fn mean(&self, cells: Range<usize>) -> [f32; 3] {
-        let count = f64::from(self.starts[cells.end] - self.starts[cells.start]);
-        let total = |cell: usize| scale(widen(self.centres[cell]), (self.starts[cell + 1] - self.starts[cell]).into());
+        let start = |cell: usize| self.starts.get(cell).copied().unwrap_or(self.end);
+        let count = f64::from(start(cells.end) - start(cells.start));
+        let total = |cell: usize| scale(widen(self.centres[cell]), (start(cell + 1) - start(cell)).into());
         narrow(scale(cells.map(total).fold([0.0; 3], add), count.recip()))
     }
 }

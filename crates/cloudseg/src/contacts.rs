@@ -19,10 +19,10 @@ pub(crate) struct Contact {
 /// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
 pub(crate) type Touches = Vec<Vec<[u32; 2]>>;
 
-/// Every contact, in the order of its parts, and where nodes touch parts.
-pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Touches) {
+/// Every contact, in the order of its parts, and where nodes touch parts: all nodes, or those that are not `free`.
+pub(crate) fn contacts(graph: &impl Graph, labels: &[u32], free: bool) -> (Vec<Contact>, Touches) {
     let in_block = |_, nodes| {
-        let touches = touches(graph, labels, nodes);
+        let touches = touches(graph, labels, nodes, free);
         (sums(graph, labels, &touches), touches)
     };
     let (found, touches): (Vec<_>, Vec<_>) = blocks::each(graph, in_block).into_iter().unzip();
@@ -31,14 +31,21 @@ pub(crate) fn contacts(graph: &impl Graph, labels: &[u32]) -> (Vec<Contact>, Tou
     (joined(found).into_iter().map(centred).collect(), touches)
 }
 
-fn touches(graph: &impl Graph, labels: &[u32], nodes: std::ops::Range<u32>) -> Vec<[u32; 2]> {
+fn touches<G: Graph>(graph: &G, labels: &[u32], nodes: std::ops::Range<u32>, free: bool) -> Vec<[u32; 2]> {
     const RUN: usize = 128;
     let mut touches = Vec::with_capacity(nodes.len() / 2);
     // Nodes, and their neighbours on parts that are not yet listed. No branch could foresee which nodes have any.
     let mut open = [(0, 0, Around::default()); RUN];
     for first in nodes.clone().step_by(RUN) {
-        let mut count = 0;
+        let (mut asked, mut count) = ([0; RUN], 0);
         for node in first..nodes.end.min(first + RUN as u32) {
+            // Few triangles are at a border, and it takes only three labels to tell.
+            let own = labels[node as usize];
+            let may_touch = !G::FACES || graph.which(node, |other| labels[other as usize] != own) != 0;
+            asked[count % RUN] = node;
+            count += usize::from(may_touch & (free | (own != NONE)));
+        }
+        for &node in &asked[..std::mem::take(&mut count)] {
             let around = Around::of(graph.neighbours(node), labels);
             let others = around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
             open[count % RUN] = (node, others, around);

@@ -86,7 +86,8 @@ fn shape<G: Graph>(graph: &G, labels: &[u32], part: &Part, members: &[u32]) -> S
         let outside = |&&other: &&u32| other == node || labels[other as usize] != labels[node as usize];
         graph.neighbours(node).iter().filter(outside).count()
     };
-    let facet = G::FACES && 2 * members.iter().map(open_sides).sum::<usize>() > members.len();
+    let sample = members.iter().step_by(members.len() / QUADRIC_SAMPLE + 1);
+    let facet = G::FACES && 2 * sample.clone().map(open_sides).sum::<usize>() > sample.len();
     Shape { facet, ..quadric(graph, part, members).unwrap_or_default() }
 }
 

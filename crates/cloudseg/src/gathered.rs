@@ -1,5 +1,6 @@
 //! Fetches the points of a cloud's surface, and fits and measures its plane.
 
+use planefit::buffer::AHEAD;
 use planefit::simd::larger;
 use planefit::vec3::{Vec3, widen};
 use planefit::{Fit, Moments, Vectors, median};
@@ -24,20 +25,22 @@ impl Gathered {
     pub fn new(drafts: Vec<Draft>, points: &Vectors, limit: Option<f64>, spacing: Option<f64>) -> Option<Self> {
         let thinning = thinning(&drafts);
         let local = |own: f32| spacing.unwrap_or(thinning * f64::from(own));
-        let position = |point: u32| widen(points.get(point as usize));
         let total = |len: fn(&Draft) -> usize| drafts.iter().map(len).sum();
         let mut pins = Vec::with_capacity(total(|draft| draft.members.len() + draft.creases.len()));
         let mut numbers = Vec::with_capacity(total(|draft| draft.members.len()));
         for Draft { members, .. } in &drafts {
-            pins.extend(members.iter().map(|&(point, own)| Pin { position: position(point), spacing: local(own) }));
+            pins.extend(members.iter().enumerate().map(|(at, &(point, own))| {
+                members.get(at + AHEAD).inspect(|coming| points.prefetch(coming.0 as usize));
+                Pin { position: widen(points.get(point as usize)), spacing: local(own) }
+            }));
             numbers.extend(members.iter().map(|member| member.0));
         }
 
         let fit = Moments::of(pins.iter().map(|pin| pin.position)).fit([0.0; 3]);
         let distance = |position: Vec3| fit.height(position).abs();
         if let Some(limit) = limit {
-            pins.retain(|pin| distance(pin.position) <= limit);
-            numbers.retain(|&point| distance(position(point)) <= limit);
+            let is_near = |(pin, _): &(Pin, u32)| distance(pin.position) <= limit;
+            (pins, numbers) = pins.into_iter().zip(numbers).filter(is_near).unzip();
         }
         let spacing = median(pins.iter().step_by(pins.len() / PROBES + 1).map(|pin| pin.spacing))?;
         let distances = pins.iter().map(|pin| distance(pin.position));

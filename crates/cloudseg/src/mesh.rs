@@ -1,5 +1,7 @@
 //! Segments a mesh, and says which of its parts are surfaces.
 
+use std::ops::Range;
+
 use halfedge::{Region, Topology};
 use planefit::simd::larger;
 use planefit::tasks;
@@ -61,18 +63,15 @@ impl Fitter {
         let segment = |(label, nodes): (usize, &[u32])| {
             let part = Some(&partition.parts[label]).filter(|part| part.plane.width > 0.0)?;
             let plane = placed(&part.plane, points);
-            let outline = || {
-                let (triangles, mut pieces) = (nodes.iter().map(|&node| faces.triangle(node)), Vec::new());
-                self.flood.pieces(mesh, triangles, label, |region| pieces.extend(finish(&region, &plane)));
-                pieces
-            };
-            let measure = || {
-                let vertices =
-                    self.spans(points.len(), nodes.len(), nodes.iter().flat_map(|&node| faces.corners[node as usize]));
-                let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
-                (distances.fold(0.0, larger), plane.rmse(points, &vertices), vertices)
-            };
-            let (pieces, (max_distance, rmse, vertices)) = tasks::join(outline, measure);
+            let (triangles, mut pieces) = (nodes.iter().map(|&node| faces.triangle(node)), Vec::new());
+            let mut vertices = Vec::new();
+            self.flood.pieces(mesh, triangles, label, |region| {
+                pieces.extend(finish(&region, &plane));
+                vertices.extend(region.into_vertices());
+            });
+            let vertices = united(vertices);
+            let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
+            let (max_distance, rmse) = (distances.fold(0.0, larger), plane.rmse(points, &vertices));
             let resolution = survey.resolution(part);
             Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };
@@ -100,6 +99,17 @@ impl Fitter {
             rejected,
         })
     }
+}
+
+/// The numbers in any of the ranges, as ascending ones that do not touch.
+fn united(mut spans: Vec<Range<u32>>) -> Vec<Range<u32>> {
+    spans.sort_by_key(|span| span.start);
+    spans.dedup_by(|next, kept| {
+        let touches = next.start <= kept.end;
+        kept.end = if touches { next.end.max(kept.end) } else { kept.end };
+        touches
+    });
+    spans
 }
 
 /// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.

@@ -44,8 +44,8 @@ pub(crate) fn solve<G: Graph>(
     judge: impl Fn(&Part, &[u32], &Partition, &Verdicts) -> Verdict + Sync,
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
-    let simplify = |pieces: &mut Partition| {
-        let (members, (mut touching, touches)) = tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels));
+    let simplify = |pieces: &mut Partition, free: bool| {
+        let (members, (mut touching, touches)) = tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels, free));
         let owners = merge::<G>(pieces, &mut touching);
         let members = members.merged(&owners);
         dissolve(graph, pieces, &members, &touching);
@@ -59,12 +59,12 @@ pub(crate) fn solve<G: Graph>(
         if round > 0 {
             seek(&mut pieces);
         }
-        let (_, touches, _) = simplify(&mut pieces);
+        let (_, touches, _) = simplify(&mut pieces, true);
         let before = settle(graph, &mut pieces, Some(&touches));
         pieces.refit(graph, &before, pieces.parts.len());
     }
-    let (mut touching, touches, members) = simplify(&mut pieces);
     // A mesh's neighbours are mutual, so it makes no difference there which side asks.
+    let (mut touching, touches, members) = simplify(&mut pieces, G::FACES);
     let touches = G::FACES.then_some(touches);
     let bent = curved(graph, &pieces, &members, &touching);
     let on_curves = if G::FACES { Vec::new() } else { tongues::curved_nodes(&pieces, &bent) };

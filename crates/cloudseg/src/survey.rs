@@ -9,14 +9,17 @@ use rayon::prelude::*;
 
 use crate::Overrides;
 use crate::faces::Faces;
-use crate::graph::Graph;
+use crate::graph::{CHUNK, Graph};
 use crate::partition::Part;
 use crate::sample::spread;
 use crate::tuning::{
-    EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_POINTS, PROBES, RANGE_GROWTH,
+    EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_GROWTH, PROBE_POINTS, PROBES, RANGE_GROWTH,
     RESOLUTION, SIZE_QUANTILE, SKIRT_ASPECT, SLIGHT_FOLD, SMOOTHING, TOLERANCE,
 };
 use crate::{noise, probe};
+
+/// The triangles whose areas are summed together.
+const RUN: usize = 64;
 
 pub(crate) struct Survey {
     pub noise: f64,
@@ -35,17 +38,20 @@ impl Survey {
         let typical = |share: f64, measure: &dyn Fn(u32) -> f64| {
             quantile(&mut sample.iter().map(|&node| measure(node as u32)).collect::<Vec<_>>(), share).unwrap_or(0.0)
         };
+        let nodes = |run: usize| (run * RUN) as u32..faces.len().min((run + 1) * RUN) as u32;
+        let runs = (0..faces.len().div_ceil(RUN)).into_par_iter().with_min_len(CHUNK / RUN).awake();
+        let areas: Vec<f64> = runs.map(|run| nodes(run).map(|node| faces.area(node)).sum()).collect();
         let mut survey = Self {
             noise: 0.0,
             spacing: overrides.spacing.unwrap_or_else(|| typical(0.5, &|node| (2.0 * faces.area(node)).sqrt())),
-            area: (0..faces.len() as u32).map(|node| faces.area(node)).sum(),
+            area: areas.iter().sum(),
             drawn: true,
             skirt_aspect: SKIRT_ASPECT * typical(0.5, &|node| faces.longest_edge(node) / faces.altitude(node)),
         };
         let rounding = noise::rounding(
             2.0 * typical(SIZE_QUANTILE, &|node| faces.vertices(node).map(norm).into_iter().fold(0.0, f64::max)),
         );
-        let (noise, drawn) = survey.measure_noise(faces);
+        let (noise, drawn) = survey.measure_noise(faces, survey.sample_by_area(faces, &areas));
         survey.noise = overrides.noise.unwrap_or(noise).max(rounding);
         survey.drawn = drawn;
         survey
@@ -70,17 +76,24 @@ impl Survey {
     }
 
     /// The noise, and whether most of the area is in drawn polygons.
-    fn measure_noise(&self, faces: &Faces) -> (f64, bool) {
+    fn measure_noise(&self, faces: &Faces, sample: Vec<u32>) -> (f64, bool) {
         let pool = Pool::<Seen>::default();
         let around = |node: u32, count: usize| pool.with(|seen| seen.around(faces, node, count));
         // Amid many triangles of like size, the noise is the scatter of their vertices.
-        let (even, uneven): (Vec<u32>, Vec<u32>) = self
-            .sample_by_area(faces)
+        let (even, uneven): (Vec<u32>, Vec<u32>) = sample
             .into_par_iter()
             .awake()
             .partition(|&node| !self.is_skirt(faces, node) && is_even(faces, &around(node, PROBE_POINTS)));
-        let mut readings =
-            noise::survey(&even, |node, scales| probe::read(scales, |count| probe::of_vertices(around(node, count).1)));
+        let mut readings = noise::survey(&even, |node, scales| {
+            let mut near = Vec::new();
+            probe::read(scales, |count| {
+                // Nearly every probe needs its second scale, whose search finds the first's vertices too.
+                if near.len() < count {
+                    near = around(node, count.max(PROBE_GROWTH * PROBE_POINTS)).1;
+                }
+                probe::of_vertices(near[..count.min(near.len())].to_vec())
+            })
+        });
         // Meshing smooths a scan, and its errors show in full only over more vertices.
         readings.iter_mut().for_each(|(_, one)| one.noise = one.wider.min(SMOOTHING * one.noise));
         // Among a few large ones, it is how far the two that agree best are from one plane.
@@ -100,11 +113,17 @@ impl Survey {
         }
     }
 
-    fn sample_by_area(&self, faces: &Faces) -> Vec<u32> {
-        let (mut sample, mut covered, step) = (Vec::new(), 0.0, self.area / PROBES as f64);
-        for node in 0..faces.len() as u32 {
-            covered += faces.area(node);
-            while sample.len() < PROBES && (sample.len() as f64 + ODD_OFFSET) * step < covered {
+    /// `areas` are those of each [`RUN`].
+    fn sample_by_area(&self, faces: &Faces, areas: &[f64]) -> Vec<u32> {
+        let (mut sample, mut before, step) = (Vec::new(), 0.0, self.area / PROBES as f64);
+        for (first, area) in (0..).step_by(RUN).zip(areas) {
+            let (mut node, mut covered) = (first, before + faces.area(first));
+            before += area;
+            while let Some(wanted) = Some((sample.len() as f64 + ODD_OFFSET) * step).filter(|&wanted| wanted < before) {
+                while covered <= wanted && (node as usize) < faces.len() - 1 {
+                    node += 1;
+                    covered += faces.area(node);
+                }
                 sample.push(node);
             }
         }

@@ -2,6 +2,9 @@
 
 use rayon::prelude::*;
 
+/// How many turns of a short loop before its use an item is best [prefetched](prefetch).
+pub const AHEAD: usize = 24;
+
 /// Gives `buffer` the length `len` for a pass that overwrites all of it.
 ///
 /// Old entries are left as they are, so a warm buffer costs nothing. New ones are written in

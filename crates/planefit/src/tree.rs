@@ -6,7 +6,7 @@ mod shortlist;
 
 use pulp::Simd;
 use rayon::prelude::*;
-use wide::i32x4;
+use wide::{f32x4, i32x4};
 
 use crate::buffer::warm;
 use crate::simd::{larger, smaller};
@@ -138,14 +138,13 @@ fn level(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> Vec<Node> {
 impl Bounds {
     #[inline(always)]
     fn of(points: &[Point]) -> Self {
-        let mut bounds = Self { low: [f32::MAX; 3], high: [f32::MIN; 3] };
-        for point in points {
-            for (axis, &value) in point.iter().enumerate() {
-                bounds.low[axis] = smaller(value, bounds.low[axis]);
-                bounds.high[axis] = larger(value, bounds.high[axis]);
-            }
+        let (mut low, mut high) = (f32x4::splat(f32::MAX), f32x4::splat(f32::MIN));
+        for &[x, y, z] in points {
+            let point = f32x4::from([x, y, z, 0.0]);
+            (low, high) = (point.fast_min(low), point.fast_max(high));
         }
-        bounds
+        let [low, high] = [low, high].map(|lanes| std::array::from_fn(|axis| lanes.as_array()[axis]));
+        Self { low, high }
     }
 }
 

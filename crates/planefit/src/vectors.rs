@@ -43,6 +43,13 @@ impl Vectors {
         [self.x[index], self.y[index], self.z[index]]
     }
 
+    /// Asks for a vector to be brought into the cache.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        [&self.x, &self.y, &self.z].into_iter().for_each(|axis| crate::buffer::prefetch(axis, index));
+    }
+
     /// Replaces the vector at `index`. Panics if that is out of range.
     #[inline]
     pub fn set(&mut self, index: usize, vector: [f32; 3]) {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use planefit::buffer::split_by_lengths;
 use planefit::tasks::Awake;
 use rayon::prelude::*;
 
@@ -152,28 +153,41 @@ impl Pieces {
                 old.push(std::mem::replace(label, old.len() as u32));
             }
         }
-        let mut parents = parents.iter();
-        rename(runs, labels, |_| parents.next().map_or(VACANT, |&piece| pieces[piece as usize].1));
+        rename(runs, labels, |index, _| pieces[parents[index] as usize].1);
         old
     }
 
     /// Gives segment `n` the label `new[n]`, or vacates it.
     pub fn relabel(&mut self, labels: &mut [u32], new: &[Option<u32>]) {
         if (0..).zip(new).any(|(old, &new)| new != Some(old)) {
-            rename(&mut self.runs, labels, |run| new[run.label as usize].unwrap_or(VACANT));
+            rename(&mut self.runs, labels, |_, label| new[label as usize].unwrap_or(VACANT));
         }
     }
 }
 
-fn rename(runs: &mut Vec<Run>, labels: &mut [u32], mut new: impl FnMut(&Run) -> u32) {
-    runs.retain_mut(|run| {
-        let label = new(run);
-        if label != run.label {
-            run.label = label;
-            labels[run.pixels()].fill(label);
+/// `new` is given a run's place and its label.
+fn rename(runs: &mut Vec<Run>, labels: &mut [u32], new: impl Fn(usize, u32) -> u32 + Sync) {
+    const TASK: usize = 1024;
+    let starts = Vec::from_iter(runs.iter().step_by(TASK).map(|run| run.start as usize).chain([labels.len()]));
+    let shares = split_by_lengths(&mut labels[starts[0]..], starts.windows(2).map(|ends| ends[1] - ends[0]));
+    let in_task = |(task, (runs, labels)): (usize, (&mut [Run], &mut [u32]))| {
+        let mut kept = 0;
+        for at in 0..runs.len() {
+            let (run, label) = (runs[at], new(task * TASK + at, runs[at].label));
+            if label != run.label {
+                labels[run.start as usize - starts[task]..][..run.pixels().len()].fill(label);
+            }
+            runs[kept] = Run { label, ..run };
+            kept += usize::from(label != VACANT);
         }
-        label != VACANT
-    });
+        task * TASK..task * TASK + kept
+    };
+    let mut count = 0;
+    for kept in runs.par_chunks_mut(TASK).zip(shares).enumerate().awake().map(in_task).collect::<Vec<_>>() {
+        runs.copy_within(kept.clone(), count);
+        count += kept.len();
+    }
+    runs.truncate(count);
 }
 
 #[cfg(test)]

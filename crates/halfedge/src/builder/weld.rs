@@ -37,7 +37,7 @@ impl Welder {
         if !(distance >= 0.0 && distance.is_finite()) {
             return Err(Error::BadParameter { name: "weld", value: distance, rule: "finite and not negative" });
         }
-        self.clear(count);
+        self.clear(count, count);
         let (side, mut joined) = (spacing.max(4.0 * distance), 0);
         for vertex in 0..count {
             let point = position(vertex);
@@ -58,14 +58,14 @@ impl Welder {
         position: impl Fn(usize) -> [f64; 3] + Sync,
         out: &mut Vec<u32>,
     ) -> usize {
-        self.clear(count);
         make_room(&mut self.hashes, count);
         self.hashes.par_iter_mut().enumerate().with_min_len(BLOCK).awake().for_each(|(vertex, own)| {
             let point = position(vertex);
             *own = if is_finite(point) { hash(point.map(exact_cell)).min(NOBODY - 1) } else { NOBODY };
         });
-        let mut joined = 0;
-        out.extend((0..count).map(|vertex| {
+        let (mut joined, first) = (0, out.len());
+        out.extend(0..count as u32);
+        for vertex in self.suspects().into_iter().map(|vertex| vertex as usize) {
             let own = self.hashes[vertex];
             let is_equal = |&kept: &usize| self.hashes[kept] == own && position(kept) == position(vertex);
             let earlier = self.kept(own).find(is_equal);
@@ -73,14 +73,35 @@ impl Welder {
                 self.keep(vertex, own);
             }
             joined += usize::from(earlier.is_some());
-            earlier.unwrap_or(vertex) as u32
-        }));
+            out[first + vertex] = earlier.unwrap_or(vertex) as u32;
+        }
         joined
     }
 
-    fn clear(&mut self, count: usize) {
+    /// The vertices that share the first bits of their hash with another. A table of bits finds them within the cache,
+    /// and with no branch.
+    fn suspects(&mut self) -> Vec<u32> {
+        let mut seen = vec![[0_u32; 2]; self.hashes.len() / 2 + 1];
+        let words = seen.len() as u64;
+        let place = |hash: u32| (((u64::from(hash) * words) >> 32) as usize, 1 << (hash % 32));
+        for (word, bit) in self.hashes.iter().copied().map(place) {
+            let [once, twice] = seen[word];
+            seen[word] = [once | bit, twice | once & bit];
+        }
+        let (mut suspects, mut count) = (vec![0; self.hashes.len()], 0);
+        for (vertex, (word, bit)) in (0..).zip(self.hashes.iter().copied().map(place)) {
+            suspects[count] = vertex;
+            count += usize::from(seen[word][1] & bit != 0);
+        }
+        suspects.truncate(count);
+        self.clear(self.hashes.len(), count);
+        suspects
+    }
+
+    /// Makes room to keep `most` of so many vertices.
+    fn clear(&mut self, count: usize, most: usize) {
         self.newest.clear();
-        self.newest.resize((2 * count).next_power_of_two(), NOBODY);
+        self.newest.resize((2 * most).next_power_of_two(), NOBODY);
         self.older.resize(count, NOBODY);
     }
 

@@ -18,7 +18,7 @@ impl Tree<'_> {
         self.walk(self.leaf_of(index as u32), leaves, &mut ball);
         ball.trim();
         ball.keys.sort_unstable();
-        ball.keys.iter().map(|&key| self.points[key as u32 as usize]).collect()
+        ball.keys[..count].iter().map(|&key| self.points[key as u32 as usize]).collect()
     }
 }
 
@@ -44,9 +44,25 @@ impl Ball<'_> {
         self.keys.truncate(len);
     }
 
+    /// Narrows the bound to one that few more points than are wanted lie within. Counting them is cheaper than ranking.
     fn trim(&mut self) {
-        self.bound = *self.keys.select_nth_unstable(self.count - 1).1;
-        self.keys.truncate(self.count);
+        let square = |key: &u64| (key >> 32) as i32;
+        let (mut low, mut high, mut within) = (0, self.keys.iter().map(square).fold(0, i32::max), self.keys.len());
+        while within > self.count + self.count / 8 && low < high {
+            // The bits of a float are nearly its logarithm, and the bound is seldom many octaves off.
+            let middle = (low + (high - low) / 2).max(high - (2 << 23));
+            match self.keys.iter().map(|key| u32::from(square(key) <= middle)).sum::<u32>() as usize {
+                enough if enough >= self.count => (high, within) = (middle, enough),
+                _ => low = middle + 1,
+            }
+        }
+        self.bound = (high as u64 + 1) << 32;
+        let mut len = 0;
+        for at in 0..self.keys.len() {
+            self.keys[len] = self.keys[at];
+            len += usize::from(self.keys[at] < self.bound);
+        }
+        self.keys.truncate(len);
     }
 }
 
