@@ -71,6 +71,10 @@ impl Block<'_> {
         self.start..self.start + self.labels.len() as u32
     }
 
+    pub fn labels(&self) -> &[u32] {
+        self.labels
+    }
+
     /// Where a node stands in the block. That of any other node is past its end.
     #[inline(always)]
     pub fn place(&self, node: u32) -> usize {
@@ -96,12 +100,21 @@ impl Block<'_> {
         self.labels[self.place(node)] = (self.old.len() + self.new.len()) as u32;
     }
 
-    /// Takes a node if it is free, with no branch on whether it is, and says so.
+    /// Takes the free neighbours of some nodes, with no branch on which are free. Lists them, and returns their number.
     #[inline(always)]
-    pub fn claim(&mut self, node: u32) -> bool {
-        // No part has a higher number.
-        let (next, place) = ((self.old.len() + self.new.len()) as u32, self.place(node));
-        self.labels.get_mut(place).is_some_and(|label| std::mem::replace(label, next.min(*label)) == NONE)
+    pub fn claim_around<const N: usize>(&mut self, graph: &impl Graph, nodes: &[u32], list: &mut [u32; N]) -> usize {
+        let (next, start, labels, mut count) =
+            ((self.old.len() + self.new.len()) as u32, self.start, &mut *self.labels, 0);
+        for &node in nodes {
+            for &other in graph.neighbours(node) {
+                if let Some(label) = labels.get_mut(other.wrapping_sub(start) as usize) {
+                    list[count % N] = other;
+                    // No part has a higher number.
+                    count += usize::from(std::mem::replace(label, next.min(*label)) == NONE);
+                }
+            }
+        }
+        count
     }
 
     /// Frees a node unless it is `kept`, likewise.

@@ -105,7 +105,11 @@ impl Cells {
         firsts.push(codes.len());
         let (lengths, ends) = (|| firsts.windows(2).map(|ends| ends[1] - ends[0]), firsts[1..].iter());
         let ends = Vec::from_iter(ends.map(|&end| starts[end]));
-        let shares = (split_by_lengths(codes, lengths()), split_by_lengths(centres, lengths()), split_by_lengths(starts, lengths()));
+        let shares = (
+            split_by_lengths(codes, lengths()),
+            split_by_lengths(centres, lengths()),
+            split_by_lengths(starts, lengths()),
+        );
         let shares = (shares, &firsts, &ends).into_par_iter().awake().map(|((codes, centres, starts), first, &end)| {
             Share { codes, centres, starts, end }.coarsen(|cell| level(first + cell))
         });

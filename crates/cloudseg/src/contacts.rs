@@ -38,16 +38,17 @@ fn touches<G: Graph>(graph: &G, labels: &[u32], nodes: std::ops::Range<u32>, fre
     let mut open = [(0, 0, Around::default()); RUN];
     for first in nodes.clone().step_by(RUN) {
         let (mut asked, mut count) = ([0; RUN], 0);
-        for node in first..nodes.end.min(first + RUN as u32) {
+        for (node, &own) in (first..).zip(&labels[first as usize..nodes.end.min(first + RUN as u32) as usize]) {
             // Few triangles are at a border, and it takes only three labels to tell.
-            let own = labels[node as usize];
-            let may_touch = !G::FACES || graph.which(node, |other| labels[other as usize] != own) != 0;
+            let differing =
+                || graph.neighbours(node).iter().fold(0, |bits, &other| bits | (labels[other as usize] ^ own));
+            let may_touch = !G::FACES || differing() != 0;
             asked[count % RUN] = node;
             count += usize::from(may_touch & (free | (own != NONE)));
         }
         for &node in &asked[..std::mem::take(&mut count)] {
             let around = Around::of(graph.neighbours(node), labels);
-            let others = around.all() & !(around.on(labels[node as usize]) | around.on(NONE));
+            let others = around.besides(labels[node as usize]);
             open[count % RUN] = (node, others, around);
             count += usize::from(others != 0);
         }

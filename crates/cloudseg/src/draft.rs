@@ -55,7 +55,7 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
         }
         let (around, spacing) = (Around::of(sites.neighbours(site), labels), sites.spacing_at(site) as f32);
         let backed = around.on(own).count_ones() as usize;
-        if own != NONE && around.on(own) | around.on(NONE) != around.all() {
+        if own != NONE && around.besides(own) != 0 {
             crease(sites, surfaces, site, &around, &mut drafts.entry(own.into()).creases);
         }
         let mut add = |label: u32, point: u32| {
@@ -68,7 +68,7 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
             continue;
         }
         // A cell on a crease holds points of both sides.
-        let others = ranks(((1 << RING) - 1) & !(around.on(own) | around.on(NONE)));
+        let others = ranks(((1 << RING) - 1) & around.besides(own));
         planes.clear();
         planes.extend([site].into_iter().chain(others.map(|rank| sites.neighbours(site)[rank])).filter_map(piece));
         for &point in cell.iter().filter(|_| !planes.is_empty()) {
@@ -94,7 +94,7 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
 fn crease(sites: &Sites, partition: &Partition, site: u32, around: &Around, pins: &mut Vec<Crease>) -> Option<()> {
     let (own, position) = (partition.labels[site as usize], sites.position(site));
     let first_of = |others: u32| ranks(others).next().map(|rank| around.label(rank));
-    let others = around.all() & !(around.on(own) | around.on(NONE));
+    let others = around.besides(own);
     let second = first_of(others)?;
     let plane = &partition.parts[own as usize].plane;
     let other = &partition.parts[second as usize].plane;

@@ -6,13 +6,14 @@ use halfedge::{Topology, TriangleId, Vectors};
 use planefit::buffer::{make_room, prefetch, split_by_lengths, warm};
 use planefit::simd::larger;
 use planefit::tasks::{self, Awake};
-use planefit::vec3::{Vec3, add, cross, dot, narrow, norm, scale, sub, widen};
+use planefit::vec3::{Vec3, add, cross, dot, scale, sub, widen};
 use planefit::{Fit, Moments, Pool};
 use rayon::prelude::*;
 
 use crate::Overrides;
 use crate::graph::{CHUNK, Graph, Local, NONE};
 use crate::order::Order;
+use crate::sizes::{self, Size};
 use crate::smoothing::Smoother;
 use crate::tuning::{BLOCK, FACE_CREASE_STEPS, LEAST_ROUGHNESS, MAX_PASSES, PASSES_PER_TILT};
 
@@ -24,31 +25,15 @@ pub(crate) struct Faces {
     pub corners: Vec<[u32; 3]>,
     neighbours: Vec<[u32; 3]>,
     sizes: Vec<Size>,
+    /// Until they are described, each normal is as long as its triangle is large.
     locals: Vec<Local>,
     smoothers: Pool<Smoother>,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-struct Size {
-    area: f32,
-    altitude: f32,
-    longest_edge: f32,
-}
-
-impl Size {
-    #[inline(always)]
-    fn of([a, b, c]: [Vec3; 3]) -> Self {
-        let square = |side: Vec3| dot(side, side);
-        let longest = larger(larger(square(sub(b, a)), square(sub(c, b))), square(sub(a, c)));
-        let (longest, area) = (larger(longest, f64::MIN_POSITIVE).sqrt(), norm(cross(sub(b, a), sub(c, a))) / 2.0);
-        Self { area: area as f32, altitude: (2.0 * area / longest) as f32, longest_edge: longest as f32 }
-    }
 }
 
 impl Faces {
     /// Becomes the graph of a mesh, not yet [described](Self::describe).
     pub fn load(&mut self, mesh: &impl Topology, points: &Vectors, overrides: &Overrides<'_>) {
-        let Self { points: own, order, corners, neighbours, sizes, .. } = self;
+        let Self { points: own, order, corners, neighbours, sizes, locals, .. } = self;
         (0..points.len()).into_par_iter().with_min_len(CHUNK).awake().map(|at| points.get(at)).collect_into_vec(own);
         let longest = overrides.max_edge.map_or(f64::MAX, |edge| (edge * edge).min(f64::MAX));
         let is_finite = || own.as_flattened().iter().fold(true, |all, value| all & value.is_finite());
@@ -68,8 +53,11 @@ impl Faces {
         make_room(corners, count);
         make_room(neighbours, count);
         make_room(sizes, count);
-        let tasks = (corners.par_chunks_mut(CHUNK), neighbours.par_chunks_mut(CHUNK), sizes.par_chunks_mut(CHUNK));
-        tasks.into_par_iter().enumerate().awake().for_each(|(task, (corners, neighbours, sizes))| {
+        make_room(locals, count);
+        let links = (corners.par_chunks_mut(CHUNK), neighbours.par_chunks_mut(CHUNK));
+        let tasks = (links, sizes.par_chunks_mut(CHUNK), locals.par_chunks_mut(CHUNK)).into_par_iter();
+        let (own, order) = (&own[..], &*order);
+        tasks.enumerate().awake().for_each(|(task, ((corners, neighbours), sizes, locals))| {
             let nodes = (task * CHUNK..).zip(&order.triangles[task * CHUNK..]);
             for ((node, &triangle), (corners, neighbours)) in nodes.zip(corners.iter_mut().zip(neighbours)) {
                 let across = |other: Option<TriangleId>| {
@@ -79,9 +67,7 @@ impl Faces {
                 let [a, b, c] = mesh.neighbours(TriangleId::new(triangle));
                 (*corners, *neighbours) = (corners_of(triangle), [across(a), across(b), across(c)]);
             }
-            for (size, &[a, b, c]) in sizes.iter_mut().zip(&*corners) {
-                *size = Size::of([widen(own[a as usize]), widen(own[b as usize]), widen(own[c as usize])]);
-            }
+            sizes::measure(own, corners, sizes, locals);
         });
     }
 
@@ -131,7 +117,6 @@ impl Faces {
     /// Works out each triangle's noise, normal and roughness. `noise_at` is given its altitude.
     pub fn describe(&mut self, noise: f64, noise_at: impl Fn(f64) -> f64 + Sync) {
         let mut locals = std::mem::take(&mut self.locals);
-        make_room(&mut locals, self.len());
         let lengths = self.blocks().windows(2).map(|ends| (ends[1] - ends[0]) as usize);
         let blocks = split_by_lengths(&mut locals, lengths).into_iter().zip(self.blocks());
         let runs = blocks.flat_map(|(locals, &start)| (start..).step_by(BLOCK).zip(locals.chunks_mut(BLOCK)));
@@ -147,31 +132,28 @@ impl Faces {
 
     fn describe_run(&self, start: u32, locals: &mut [Local], noise: f64, noise_at: impl Fn(f64) -> f64) {
         let count = locals.len();
-        let around = |place: usize| {
-            let within = |other: u32| Some(other.wrapping_sub(start) as usize).filter(|&other| other < count);
-            self.neighbours[start as usize + place].map(|other| within(other).unwrap_or(place) as u16)
-        };
-        let triangle = |place: usize| {
-            let node = start + place as u32;
-            let passes = (PASSES_PER_TILT * noise / self.altitude(node) - 0.5).clamp(0.0, MAX_PASSES) as u8;
-            (narrow(self.area_vector(node)), around(place), passes)
-        };
-        let normals = self.smoothers.with(|smoother| smoother.smoothed(count, triangle));
-        for (place, (local, &normal)) in locals.iter_mut().zip(&normals).enumerate() {
-            let altitude = self.altitude(start + place as u32);
-            let (noise, others) = (noise_at(altitude), around(place));
-            let bend = |rank: usize| {
-                let change = sub(normal, normals[usize::from(others[rank])]);
-                dot(change, change).sqrt()
+        let (neighbours, sizes) = (&self.neighbours[start as usize..][..count], &self.sizes[start as usize..][..count]);
+        let triangle = |((place, around), (size, local)): ((u32, &[u32; 3]), (&Size, &Local))| {
+            let within = |other: u32| {
+                Some(other.wrapping_sub(start)).filter(|&other| other < count as u32).unwrap_or(place) as u16
             };
-            // A triangle far wider than the noise is a plane by itself, however its neighbours lie.
-            let roughness = match noise < LEAST_ROUGHNESS * altitude {
-                true => noise / altitude,
-                false => LEAST_ROUGHNESS + f64::from(bend(0) + bend(1) + bend(2)) / 2.0,
-            };
-            let roughness = if altitude > 0.0 { roughness as f32 } else { 1.0 };
-            *local = Local::new(normal, noise as f32, roughness, altitude as f32);
-        }
+            let passes = (PASSES_PER_TILT * noise / f64::from(size.altitude) - 0.5).clamp(0.0, MAX_PASSES) as u8;
+            (local.normal, [within(around[0]), within(around[1]), within(around[2])], passes)
+        };
+        self.smoothers.with(|smoother| {
+            smoother.smooth((0..).zip(neighbours).zip(sizes.iter().zip(&*locals)).map(triangle));
+            for ((local, size), (normal, bend)) in locals.iter_mut().zip(sizes).zip(smoother.normals()) {
+                let altitude = f64::from(size.altitude);
+                let noise = noise_at(altitude);
+                // A triangle far wider than the noise is a plane by itself, however its neighbours lie.
+                let roughness = match noise < LEAST_ROUGHNESS * altitude {
+                    true => noise / altitude,
+                    false => LEAST_ROUGHNESS + f64::from(bend) / 2.0,
+                };
+                let roughness = if altitude > 0.0 { roughness as f32 } else { 1.0 };
+                *local = Local::new(normal, noise as f32, roughness, size.altitude);
+            }
+        });
     }
 }
 

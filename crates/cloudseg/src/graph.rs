@@ -87,7 +87,18 @@ impl Around {
     /// The bits of those that have a label.
     #[inline(always)]
     pub fn on(&self, label: u32) -> u32 {
-        let bits = |four: usize| self.labels[four].simd_eq(u32x4::splat(label)).to_bitmask() << (4 * four);
+        self.bits(|labels| labels.simd_eq(u32x4::splat(label)))
+    }
+
+    /// The bits of those that are on any part but one.
+    #[inline(always)]
+    pub fn besides(&self, label: u32) -> u32 {
+        self.all() ^ self.bits(|labels| labels.simd_eq(u32x4::splat(label)) | labels.simd_eq(u32x4::splat(NONE)))
+    }
+
+    #[inline(always)]
+    fn bits(&self, test: impl Fn(u32x4) -> u32x4) -> u32 {
+        let bits = |four: usize| test(self.labels[four]).to_bitmask() << (4 * four);
         (bits(0) | bits(1) | bits(2)) & self.all()
     }
 }

@@ -4,7 +4,7 @@ use planefit::Fit;
 use planefit::vec3::widen;
 
 use crate::blocks::Block;
-use crate::graph::{Graph, Local};
+use crate::graph::{Graph, Local, NONE};
 use crate::partition::{Part, is_sharp};
 use crate::tuning::{AGREES, BATCH_SHARE, MIN_NODES, MIN_WIDTH, NEIGHBOURS, REFIT_GAIN, TOLERANCE, WIDE_FACE};
 
@@ -36,18 +36,18 @@ pub(crate) fn grow<G: Graph>(graph: &G, block: &mut Block<'_>) {
 
 /// The free nodes that may start a part, smoothest first.
 fn seeds(graph: &impl Graph, block: &Block<'_>) -> Vec<u32> {
-    let class = |node: u32| graph.locals()[node as usize].class();
-    let (mut seeds, mut count) = (vec![0; block.nodes().len()], 0);
-    for node in block.nodes() {
-        seeds[count] = node;
-        count += usize::from(block.is_free(node) & (class(node) < Local::FLAT_CLASSES));
+    let (nodes, locals) = (block.nodes(), &graph.locals()[block.nodes().start as usize..]);
+    let (mut seeds, mut count) = (vec![(0, 0); nodes.len()], 0);
+    for ((node, local), &label) in nodes.zip(locals).zip(block.labels()) {
+        seeds[count] = (node, local.class() as u32);
+        count += usize::from((label == NONE) & local.is_flat());
     }
     let (mut next, mut end, mut sorted) = ([0; Local::FLAT_CLASSES], 0, vec![0; count]);
-    seeds[..count].iter().for_each(|&node| next[class(node)] += 1);
+    seeds[..count].iter().for_each(|&(_, class)| next[class as usize] += 1);
     next.iter_mut().for_each(|count| (*count, end) = (end, end + *count));
-    for &node in &seeds[..count] {
-        sorted[next[class(node)]] = node;
-        next[class(node)] += 1;
+    for &(node, class) in &seeds[..count] {
+        sorted[next[class as usize]] = node;
+        next[class as usize] += 1;
     }
     sorted
 }
@@ -69,18 +69,13 @@ fn spread<G: Graph>(
     members.push(seed);
     block.take(seed);
     while next < members.len() {
-        // These loops always write and only sometimes advance, since no branch could foresee which nodes join.
-        let (batch, mut count) = ((members.len() / BATCH_SHARE + 1).min(BATCH).min(members.len() - next), 0);
-        for &node in &members[next..next + batch] {
-            for &other in graph.neighbours(node) {
-                reached[count % REACHED] = other;
-                count += usize::from(block.claim(other));
-            }
-        }
+        let batch = (members.len() / BATCH_SHARE + 1).min(BATCH).min(members.len() - next);
+        let count = block.claim_around(graph, &members[next..next + batch], reached);
         next += batch;
         let (tolerance, mut joined) = (block.max_distance.unwrap_or(TOLERANCE * noise), 0);
         // Where a site's neighbourhood is not flat its normal says nothing, and a sharp plane can do without.
         let sharp = !G::FACES && is_sharp(tolerance, TOLERANCE * f64::from(local.spacing));
+        // This loop always writes and only sometimes advances, since no branch could foresee which nodes join.
         for at in 0..count {
             let node = reached[at];
             let agrees = (graph.agreement(node, &plane) >= AGREES) | (sharp & !locals[node as usize].is_flat());

@@ -31,6 +31,7 @@ mod rim;
 mod sample;
 mod sheet;
 mod sites;
+mod sizes;
 mod smoothing;
 mod solve;
 mod survey;

@@ -5,9 +5,10 @@ use std::ops::Index;
 use planefit::tasks::Awake;
 use planefit::{Fit, Moments};
 use rayon::prelude::*;
+use wide::u32x4;
 
 use crate::blocks;
-use crate::graph::{CHUNK, Graph, NONE};
+use crate::graph::{CHUNK, Graph, NONE, ranks};
 use crate::tally::Tally;
 use crate::tuning::{BAND_ASPECT, NARROW_SHARE, NEIGHBOURS, SHARP};
 
@@ -78,11 +79,12 @@ impl Partition {
     pub fn members(&self) -> Members {
         let mut starts = vec![0];
         self.parts.iter().for_each(|part| starts.push(starts[starts.len() - 1] + part.count as u32));
-        let (mut next, mut nodes) = (starts.clone(), vec![0; self.labels.len()]);
         // The free nodes go last, which spares a branch.
-        for (node, &label) in (0..).zip(&self.labels) {
-            let next = &mut next[(label as usize).min(self.parts.len())];
-            nodes[*next as usize] = node;
+        let (mut next, mut nodes) = (starts.clone(), vec![0; self.labels.len()]);
+        next.rotate_right(1);
+        for (node, &label) in self.labels.iter().enumerate() {
+            let next = &mut next[label.wrapping_add(1) as usize];
+            nodes[*next as usize] = node as u32;
             *next += 1;
         }
         Members { starts, nodes }
@@ -93,13 +95,13 @@ impl Partition {
         self.parts[known..].iter_mut().for_each(|part| (part.moments, part.count) = (Moments::default(), 0));
         let gains = blocks::each(graph, |_, nodes| {
             let (span, mut gains) = (nodes.start as usize..nodes.end as usize, Tally::<(Moments, isize)>::new());
-            let labels = nodes.zip(before[span.clone()].iter().zip(&self.labels[span]));
-            for (node, (&old, &new)) in labels.filter(|(_, (old, new))| old != new) {
-                let (moments, lost) = (graph.moments(node), gains.entry(old.into()));
+            let (before, after) = (&before[span.clone()], &self.labels[span]);
+            each_change(before, after, |at| {
+                let (moments, lost) = (graph.moments(nodes.start + at as u32), gains.entry(before[at].into()));
                 *lost = (lost.0 - moments, lost.1 - 1);
-                let won = gains.entry(new.into());
+                let won = gains.entry(after[at].into());
                 *won = (won.0 + moments, won.1 + 1);
-            }
+            });
             gains.entries
         });
         let mut changed = vec![false; self.parts.len()];
@@ -126,12 +128,30 @@ impl Partition {
     }
 
     pub fn relabel(&mut self, new: impl Fn(u32) -> u32) {
-        // With a last entry for the free nodes, the loop has no branch.
-        let table: Vec<u32> = (0..self.parts.len() as u32).map(new).chain([NONE]).collect();
-        self.labels.par_chunks_mut(8 * CHUNK).awake().for_each(|labels| {
-            labels.iter_mut().for_each(|label| *label = table[(*label as usize).min(table.len() - 1)]);
-        });
+        // With a first entry for the free nodes, the loop has no branch.
+        let table: Vec<u32> = [NONE].into_iter().chain((0..self.parts.len() as u32).map(new)).collect();
+        self.labels.par_chunks_mut(8 * CHUNK).awake().for_each(|labels| look_up(labels, &table));
     }
+}
+
+fn look_up(labels: &mut [u32], table: &[u32]) {
+    let (fours, rest) = labels.as_chunks_mut::<4>();
+    let new = |label: u32| table[label.wrapping_add(1) as usize];
+    fours.iter_mut().for_each(|four| *four = four.map(new));
+    rest.iter_mut().for_each(|label| *label = new(*label));
+}
+
+/// Visits each place at which two runs of labels differ, which are few.
+#[inline(always)]
+fn each_change(before: &[u32], after: &[u32], mut visit: impl FnMut(usize)) {
+    let (old, new) = (before.as_chunks::<32>().0, after.as_chunks::<32>().0);
+    for (run, (old, new)) in old.iter().zip(new).enumerate() {
+        let fours = old.as_chunks().0.iter().zip(new.as_chunks().0).rev();
+        let same =
+            fours.fold(0, |same, (&old, &new)| same << 4 | u32x4::from(old).simd_eq(u32x4::from(new)).to_bitmask());
+        ranks(!same).for_each(|rank| visit(32 * run + rank));
+    }
+    (32 * old.len()..before.len()).filter(|&at| before[at] != after[at]).for_each(visit);
 }
 
 /// The nodes of each part.

@@ -45,7 +45,8 @@ pub(crate) fn solve<G: Graph>(
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
     let simplify = |pieces: &mut Partition, free: bool| {
-        let (members, (mut touching, touches)) = tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels, free));
+        let (members, (mut touching, touches)) =
+            tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels, free));
         let owners = merge::<G>(pieces, &mut touching);
         let members = members.merged(&owners);
         dissolve(graph, pieces, &members, &touching);

@@ -15,8 +15,11 @@ const DEPENDENT: f64 = 1e-9;
 /// ```
 #[derive(Debug, Clone, Copy, Default)]
 pub struct QuadricSums {
-    /// The weighted products of the six terms and the height. A zero makes each row a whole number of vectors.
-    gram: [[f64; 8]; 7],
+    /// The weighted sums of `uⁱ vʲ`, by degree and then by `j`: up to the second degree, and the third and fourth.
+    lower: [f64; 6],
+    higher: [f64; 9],
+    /// Those of the first six times the height, and of its square.
+    heights: [f64; 7],
 }
 
 /// The heights `a + b u + c v + d u² + e u v + f v²`, with the least squared error.
@@ -37,25 +40,44 @@ impl QuadricSums {
     /// Adds the `height` measured at a `place`. The weight is usually one over its variance.
     #[inline(always)]
     pub fn add(&mut self, [u, v]: [f64; 2], height: f64, weight: f64) {
-        let terms = [1.0, u, v, u * u, u * v, v * v, height, 0.0];
-        for (row, term) in self.gram.iter_mut().zip(terms) {
-            row.iter_mut().zip(terms).for_each(|(sum, other)| *sum += weight * term * other);
-        }
+        let (uu, uv, vv) = (u * u, u * v, v * v);
+        let lower @ [.., a, b, c] = [weight, weight * u, weight * v, weight * uu, weight * uv, weight * vv];
+        let higher = [a * u, a * v, c * u, c * v, a * uu, a * uv, a * vv, b * vv, c * vv];
+        self.lower.iter_mut().zip(lower).for_each(|(sum, term)| *sum += term);
+        self.higher.iter_mut().zip(higher).for_each(|(sum, term)| *sum += term);
+        self.heights.iter_mut().zip(lower).for_each(|(sum, term)| *sum += term * height);
+        self.heights[6] += weight * height * height;
+    }
+
+    /// The weighted products of the six terms and the height.
+    fn gram(&self) -> [[f64; 7]; 7] {
+        let ([w, u, v, uu, uv, vv], [uuu, uuv, uvv, vvv, uuuu, uuuv, uuvv, uvvv, vvvv]) = (self.lower, self.higher);
+        let h = self.heights;
+        [
+            [w, u, v, uu, uv, vv, h[0]],
+            [u, uu, uv, uuu, uuv, uvv, h[1]],
+            [v, uv, vv, uuv, uvv, vvv, h[2]],
+            [uu, uuu, uuv, uuuu, uuuv, uuvv, h[3]],
+            [uv, uuv, uvv, uuuv, uuvv, uvvv, h[4]],
+            [vv, uvv, vvv, uuvv, uvvv, vvvv, h[5]],
+            h,
+        ]
     }
 
     /// The weighted variance of `u`, the covariance, and the variance of `v`.
     pub fn covariance(&self) -> [f64; 3] {
-        let [_, u, v, uu, uv, vv, ..] = self.gram[0].map(|sum| sum / self.gram[0][0]);
+        let [_, u, v, uu, uv, vv] = self.lower.map(|sum| sum / self.lower[0]);
         [uu - u * u, uv - u * v, vv - v * v]
     }
 
     /// The best quadric.
     pub fn fit(&self) -> Quadric {
+        let whole = self.gram();
         // Eliminating a term leaves in the last corner the misfit of the terms so far.
-        let (mut gram, mut used, mut misfits) = (self.gram, [false; 6], [0.0; 6]);
+        let (mut gram, mut used, mut misfits) = (whole, [false; 6], [0.0; 6]);
         for term in 0..6 {
             let pivot = gram[term];
-            used[term] = pivot[term] > DEPENDENT * self.gram[term][term];
+            used[term] = pivot[term] > DEPENDENT * whole[term][term];
             for row in (0..7).filter(|&row| used[term] && row != term) {
                 let factor = gram[row][term] / pivot[term];
                 gram[row].iter_mut().zip(pivot).for_each(|(sum, other)| *sum -= factor * other);

@@ -21,14 +21,15 @@ pub(crate) fn move_pixels(field: &Field, before: &[u32], after: &[u32], segments
         let mut changes = vec![Sums::default(); count + 1];
         let mut moved = Vec::with_capacity(len / 8);
         with_lanes!(|s| {
+            let (q, changes) = (&field.q[part * len..], &mut changes[..]);
             each_difference(s, before, after, |pixel| {
-                prefetch(&field.q, part * len + pixel);
-                moved.push((pixel as u32, [before[pixel], after[pixel]]));
+                prefetch(q, pixel);
+                moved.push(pixel as u32);
             });
-            for &(pixel, [from, to]) in &moved {
-                let sums = s.add_pixel(Sums::default(), &field.q[part * len + pixel as usize]);
-                changes[count.min(from as usize)] -= sums;
-                changes[count.min(to as usize)] += sums;
+            for pixel in moved.iter().map(|&pixel| pixel as usize) {
+                let sums = s.add_pixel(Sums::default(), &q[pixel]);
+                changes[count.min(before[pixel] as usize)] -= sums;
+                changes[count.min(after[pixel] as usize)] += sums;
             }
         });
         changes
