@@ -71,9 +71,10 @@ impl Faces {
         });
     }
 
-    #[inline(always)]
-    pub fn triangle(&self, node: u32) -> TriangleId {
-        TriangleId::new(self.order.triangles[node as usize])
+    /// The nodes' labels in the order of the mesh's triangles.
+    pub fn by_triangle(&self, labels: &[u32]) -> Vec<u32> {
+        let label = |&node: &u32| labels.get(node as usize).copied().unwrap_or(NONE);
+        self.order.nodes.par_iter().with_min_len(CHUNK).awake().map(label).collect()
     }
 
     pub fn vertex_count(&self) -> usize {

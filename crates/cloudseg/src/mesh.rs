@@ -1,5 +1,6 @@
 //! Segments a mesh, and says which of its parts are surfaces.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use halfedge::{Region, Topology};
@@ -60,24 +61,28 @@ impl Fitter {
             |part, nodes, all, _| judge(&faces, part, nodes, all, &survey, overrides.min_triangles),
         );
 
-        let segment = |(label, nodes): (usize, &[u32])| {
-            let part = Some(&partition.parts[label]).filter(|part| part.plane.width > 0.0)?;
-            let plane = placed(&part.plane, points);
-            let (triangles, mut pieces) = (nodes.iter().map(|&node| faces.triangle(node)), Vec::new());
-            let mut vertices = Vec::new();
-            self.flood.pieces(mesh, triangles, label, |region| {
-                pieces.extend(finish(&region, &plane));
-                vertices.extend(region.into_vertices());
-            });
-            let vertices = united(vertices);
+        let planes = Vec::from_iter(partition.parts.iter().map(|part| placed(&part.plane, points)));
+        let is_kept = |part: &Part| part.count > 0 && part.plane.width > 0.0;
+        let outline = |region: Region<'_>| {
+            let label = region.group();
+            is_kept(&partition.parts[label]).then(|| (label, finish(&region, &planes[label]), region.into_vertices()))
+        };
+        let groups = faces.by_triangle(&partition.labels);
+        let mut found = BTreeMap::<usize, (Vec<R>, Vec<Range<u32>>)>::new();
+        for (label, piece, spans) in
+            self.flood.grow(mesh, (&groups, planes.len()), None, 1, outline).regions.into_iter().flatten()
+        {
+            let (pieces, vertices) = found.entry(label).or_default();
+            pieces.extend(piece);
+            vertices.extend(spans);
+        }
+        let segment = |(label, (pieces, vertices)): (usize, _)| {
+            let (part, plane, vertices) = (&partition.parts[label], planes[label], united(vertices));
             let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
             let (max_distance, rmse) = (distances.fold(0.0, larger), plane.rmse(points, &vertices));
-            let resolution = survey.resolution(part);
-            Some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
+            FittedSegment { plane, rmse, max_distance, resolution: survey.resolution(part), vertices, pieces }
         };
-        let members = partition.members();
-        let parts = (0..partition.parts.len()).map(|label| (label, &members[label])).filter(|part| !part.1.is_empty());
-        let segments = Vec::from_iter(tasks::largest_first(parts, |part| part.1.len(), segment).into_iter().flatten());
+        let segments = tasks::largest_first(found, |(label, _)| partition.parts[*label].count, segment);
         // Where the noise was read too low, the rougher surfaces fall to shards.
         let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
         let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > rejected.curved;

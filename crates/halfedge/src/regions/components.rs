@@ -19,6 +19,12 @@ const BLOCK: usize = 1 << 12;
 const FREE: u16 = u16::MAX;
 const NO_PART: u16 = BLOCK as u16;
 
+/// The number of a triangle's group, in as few bytes as will do.
+pub trait Group: Copy + Eq + Into<u32> + Sync {}
+
+impl Group for u8 {}
+impl Group for u32 {}
+
 #[derive(Debug, Default)]
 pub(super) struct Components {
     /// The triangles of each block, part after part.
@@ -45,7 +51,7 @@ pub(super) struct Component<'a> {
 
 impl Components {
     /// Floods the triangles of the groups `0..group_count`.
-    pub fn find(&mut self, mesh: &impl Topology, groups: &[u8], group_count: usize) {
+    pub fn find(&mut self, mesh: &impl Topology, groups: &[impl Group], group_count: usize) {
         make_room(&mut self.order, groups.len());
         make_room(&mut self.part_of, groups.len());
         self.blocks.resize_with(groups.len().div_ceil(BLOCK), Block::default);
@@ -53,7 +59,7 @@ impl Components {
         blocks.into_par_iter().with_max_len(4).enumerate().awake().for_each(|(index, (block, order, part_of))| {
             let (first, mut links) = (index * BLOCK, [[0; 3]; BLOCK]);
             for (part, &group) in part_of.iter_mut().zip(&groups[first..]) {
-                *part = if usize::from(group) < group_count { FREE } else { NO_PART };
+                *part = if (group.into() as usize) < group_count { FREE } else { NO_PART };
             }
             link(mesh, groups, first, &mut links[..order.len()], &mut block.meetings);
             block.meetings.retain(|&[own, _]| part_of[own as usize - first] == FREE);
@@ -99,7 +105,13 @@ impl Components {
 /// Gives each triangle of a block its neighbours of the same group, by their places in the block, or else itself.
 ///
 /// This loop and the flood's always write and only sometimes advance, so they have no branch to mispredict.
-fn link(mesh: &impl Topology, groups: &[u8], first: usize, links: &mut [[u16; 3]], meetings: &mut Vec<[u32; 2]>) {
+fn link(
+    mesh: &impl Topology,
+    groups: &[impl Group],
+    first: usize,
+    links: &mut [[u16; 3]],
+    meetings: &mut Vec<[u32; 2]>,
+) {
     const RUN: usize = 64;
     let mut met = [[0; 2]; 4 * RUN];
     meetings.clear();

@@ -4,7 +4,7 @@ use planefit::tasks::{self, Awake};
 use planefit::{Bits, Pool};
 use rayon::prelude::*;
 
-use super::components::{Component, Components};
+use super::components::{Component, Components, Group};
 use super::harvest::Harvest;
 use super::region::RegionScratch;
 use crate::{EdgeId, Grown, Region, Topology, TriangleId};
@@ -56,7 +56,7 @@ impl Flood {
     pub fn grow<R: Send>(
         &self,
         mesh: &impl Topology,
-        (groups, group_count): (&[u8], usize),
+        (groups, group_count): (&[impl Group], usize),
         limit: Option<HeightLimit<'_>>,
         min_triangles: usize,
         finish: impl Fn(Region<'_>) -> R + Sync,
@@ -67,7 +67,7 @@ impl Flood {
             self.regions.with(|scratch| harvest.push(rank, finish(self.region(mesh, scratch, group, parts))));
         };
         let grow = |component: &Component<'_>| {
-            let group = usize::from(groups[component.parts[0][0].index()]);
+            let group = groups[component.parts[0][0].index()].into() as usize;
             let mut regions = Vec::new();
             match limit.filter(|limit| !limit.holds(component)) {
                 None => {
