@@ -7,9 +7,9 @@ use crate::graph::{Around, Graph, ranks};
 use crate::partition::{Part, Partition};
 use crate::sites::Sites;
 use crate::tuning::{
-    CLEAR_NEEDED, CLEAR_SHARE, EXCESS_POWERS, EXCUSED_NOISE, EXCUSED_SPACING, FRINGE_ROWS, HEDGE_NOISE, JUDGED_SITES,
-    LAWN_SITES, LEAST_BREADTH, LEVEL, LEVEL_STRAIGHT, MAX_STRAYS, MIN_WIDTH, ROUGH_FRINGE, ROUGHEST,
-    ROUGHEST_OF_SPACING, SHARP_BREADTH, SOLID_SITES, SOLID_STRAY, STRAIGHT, STRAY,
+    BULGE, CLEAR_NEEDED, CLEAR_SHARE, EXCESS_POWERS, EXCUSED_NOISE, EXCUSED_SPACING, FRINGE_ROWS, HEDGE_NOISE,
+    JUDGED_SITES, LAWN_SITES, LEAST_BREADTH, LEVEL, LEVEL_STRAIGHT, MAX_STRAYS, MIN_WIDTH, ROUGH_FRINGE, ROUGHEST,
+    ROUGHEST_OF_SPACING, RULED, SHARP_BREADTH, SOLID_SITES, SOLID_STRAY, STRAIGHT, STRAY,
 };
 use crate::verdicts::{Verdict, Verdicts};
 
@@ -65,7 +65,9 @@ pub(crate) fn judge(
         scatter > scatter_limit && !is_lawn
     } else {
         let is_straight = part.plane.width >= STRAIGHT * part.plane.thickness;
-        grain > scatter_limit && !is_straight
+        // A low wall or a narrow roof is not wide, but runs on far with no bulge beyond its grain.
+        let is_ruled = part.plane.length >= RULED * part.plane.thickness && part.plane.thickness <= BULGE * grain;
+        grain > scatter_limit && !is_straight && !is_ruled
     };
     let is_surface = !is_hedge && sample.iter().enumerate().find_map(stands_clear) == Some(true);
     if is_surface { Verdict::Surface } else { Verdict::Rough }

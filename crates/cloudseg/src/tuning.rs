@@ -374,6 +374,10 @@ pub(crate) const LAWN_SITES: usize = 1000;
 pub(crate) const LEVEL_STRAIGHT: f64 = 20.0;
 /// A rough slope is a tiled roof or a wall if it is this many times as wide as thick. By trial on airborne tiles.
 pub(crate) const STRAIGHT: f64 = 10.0;
+/// Or this many times as long as thick, with no bulge. By trial on street scans and airborne tiles.
+pub(crate) const RULED: f64 = 30.0;
+/// It bulges if it is this many times as thick as its grain. Derived: the judged sites give that to 6 %.
+pub(crate) const BULGE: f64 = 1.1;
 /// A site is clear if no more neighbours than this lie off its plane. By trial on airborne tiles.
 pub(crate) const MAX_STRAYS: f64 = 1.0;
 /// The scatter that a part's own noise excuses is that noise over this. By trial on airborne tiles.

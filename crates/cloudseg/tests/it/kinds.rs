@@ -243,3 +243,15 @@ fn a_mesh_that_falls_to_shards_says_so() {
     let (vertices, triangles) = height_mesh(60, |x, _| if x < 10.0 { 0.0 } else { rng.random_range(-0.8..0.8) });
     assert_eq!(segment_mesh(&vertices, &triangles, &Default::default()).unwrap().doubt, Some(Doubt::SeldomFlat));
 }
+
+#[test]
+fn a_low_rough_wall_is_a_surface_and_a_bulging_hedge_is_none() {
+    for (seed, bulge) in SEEDS.flat_map(|seed| [(seed, 0.0), (seed, 0.022)]) {
+        let mut scene = Scene::new(seed);
+        scene.face(30_000, 0.005, |[u, v, _]| [6.0 * u, 9.0 * v, 0.0]);
+        scene.face(1000, 0.015, |[u, v, _]| [6.0 * u, 10.0 + bulge * (40.0 * u).sin(), 0.1 + 0.36 * v]);
+        let labels = scene.segment().labels(scene.points.len());
+        let kept = labels[30_000..].iter().flatten().count();
+        assert!(if bulge == 0.0 { kept > 900 } else { kept < 100 }, "{kept} at {bulge}");
+    }
+}
