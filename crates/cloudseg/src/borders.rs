@@ -37,7 +37,7 @@ struct Front<'a> {
     labels: &'a mut [u32],
     /// The nodes that have changed and not yet passed their part on.
     queue: Vec<Offer>,
-    /// For each node, the last offer that it had: the label, over four bits for the steps.
+    /// While the block works by itself, the last offer to each node: the label, over four bits for the steps.
     offered: Vec<u32>,
     /// Offers to nodes of other blocks, and from them.
     sent: Vec<Offer>,
@@ -48,8 +48,9 @@ impl Front<'_> {
     /// Adds an offer to the block's `own`, or sends it out. Several neighbours make the same, and one is enough.
     #[inline(always)]
     fn make(&mut self, offer: Offer, own: &mut Vec<Offer>) {
-        let Some(last) = self.offered.get_mut(offer.node.wrapping_sub(self.start) as usize) else {
-            return self.sent.push(offer);
+        let place = offer.node.wrapping_sub(self.start) as usize;
+        let Some(last) = self.offered.get_mut(place) else {
+            return if place < self.labels.len() { own } else { &mut self.sent }.push(offer);
         };
         let key = offer.label << 4 | u32::from(offer.steps);
         let is_repeat = ((key ^ *last) >> 4 == 0) & (key >= *last);
@@ -80,7 +81,8 @@ pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Op
             None => judge.reach_out(&mut front),
         }
         judge.advance(&mut front, Vec::new());
-        front
+        // Few offers are still to come.
+        Front { offered: Vec::new(), ..front }
     });
     loop {
         let sent: Vec<Offer> = fronts.iter_mut().flat_map(|front| front.sent.drain(..)).collect();

@@ -9,6 +9,7 @@ use planefit::vec3::{Vec3, add, narrow, scale, sub, widen};
 use planefit::zorder::{code_3d, sorted};
 use rayon::prelude::*;
 
+use crate::contents::Contents;
 use crate::graph::CHUNK;
 use crate::tuning::{FEW_JOINS, ODD_OFFSET, QUICK_SORT};
 use crate::usable::Usable;
@@ -24,7 +25,7 @@ pub(crate) struct Cells {
     order: Vec<u32>,
     /// Where each cell starts in `order`, and where the last ends.
     starts: Vec<u32>,
-    /// The cells' places in Z-order. Only finding their neighbours needs them.
+    /// The cells' places in Z-order.
     pub codes: Vec<u64>,
     /// The mean of each cell's points.
     pub centres: Vec<[f32; 3]>,
@@ -86,6 +87,11 @@ impl Cells {
     #[inline]
     pub fn points(&self, cell: usize) -> &[u32] {
         &self.order[self.starts[cell] as usize..self.starts[cell + 1] as usize]
+    }
+
+    /// The centres and their points. The rest is freed.
+    pub fn into_sites(self) -> (Vec<[f32; 3]>, Contents) {
+        (self.centres, Contents::new(self.order, &self.starts))
     }
 
     /// The octree level whose cells are nearest to this width.

@@ -32,7 +32,7 @@ pub(crate) fn segment(points: &Points, up: Vec3, overrides: &Overrides<'_>, spar
     let attempt = |noise: Noise, finest: Option<Cells>, spare: Spare| {
         let sites = Sites::new(points, &usable, finest, noise, overrides.spacing, spare);
         // A triangulation has two triangles to a point.
-        let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.cells.len()), |least| least / 2).max(3);
+        let min_sites = overrides.min_triangles.map_or(MIN_SITES.min(sites.centres.len()), |least| least / 2).max(3);
         // Where the noise is in doubt, nothing may widen the tolerance.
         let max_distance = overrides.max_distance.or(noise.doubtful.then_some(TOLERANCE * sites.noise));
         let solved = solve(
@@ -83,20 +83,21 @@ impl Settled {
     fn is_curved_shell(&self) -> bool {
         let on_planes: usize = self.solved.surfaces.parts.iter().map(|part| part.count).sum();
         let rejected = self.solved.rejected;
-        (on_planes as f64) < PLANAR_SHARE * self.sites.cells.len() as f64 && rejected.curved > rejected.rough
+        (on_planes as f64) < PLANAR_SHARE * self.sites.centres.len() as f64 && rejected.curved > rejected.rough
     }
 
     /// The noise that the planes show, if it is far from the noise by which they were found.
     fn disagreement(&self, points: &Vectors) -> Option<f64> {
         let (sites, pieces) = (&self.sites, &self.solved.pieces);
-        let places = spread(sites.cells.len(), CHECKED_SITES).into_iter();
+        let places = spread(sites.centres.len(), CHECKED_SITES).into_iter();
         let on_planes: Vec<_> =
             places.filter_map(|site| Some((site, pieces.parts.get(pieces.labels[site] as usize)?))).collect();
         // Distances from the planes hold any warp too, and steps between sites have lost what a cell averages out.
         // So the one can only show that the noise is less, and the other that it is more.
-        let distance = |site: usize| widen(points.get(sites.cells.points(site)[0] as usize));
-        let at_most =
-            median(on_planes.iter().map(|&(site, piece)| piece.plane.height(distance(site)).abs()))? / MEDIAN_ERROR;
+        let first = |site: u32| Some(widen(points.get(sites.contents.of(site..site + 1).next()?[0] as usize)));
+        let distances =
+            on_planes.iter().filter_map(|&(site, piece)| Some(piece.plane.height(first(site as u32)?).abs()));
+        let at_most = median(distances)? / MEDIAN_ERROR;
         let steps = on_planes.iter().map(|&(site, piece)| grain(sites, piece, &[site as u32], &pieces.labels));
         let at_least = median(steps)? / MEDIAN_ERROR;
         let floor = median(on_planes.iter().map(|&(site, _)| sites.least_noise(site as u32)))?;

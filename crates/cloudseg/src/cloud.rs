@@ -63,7 +63,7 @@ impl Fitter {
         Error::check_vectors("points", &points.offsets, points.len())?;
         let spare = std::mem::take(&mut self.spare);
         let Settled { sites, solved, min_sites, noise, doubt } = segment(points, unit(up), overrides, spare);
-        let (spacing, usable) = (overrides.spacing.unwrap_or_else(|| sites.spacing()), sites.cells.len());
+        let (spacing, usable) = (overrides.spacing.unwrap_or_else(|| sites.spacing()), sites.centres.len());
         let drafts = drafts(&sites, &points.offsets, &solved);
         // Outlining a large surface needs as much memory as these held.
         let (limit, rejected) = (solved.surfaces.max_distance, solved.rejected);

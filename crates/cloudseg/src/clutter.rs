@@ -105,10 +105,10 @@ fn is_broad(sites: &Sites, part: &Part, sample: &[u32], labels: &[u32], least: f
     let axes = part.plane.axes().map(narrow);
     let breadth = |&site: &u32| {
         // The sums of 1, u, v, u², v² and uv, in the plane.
-        let (own, centre, mut sums) = (labels[site as usize], sites.cells.centres[site as usize], [0.0; 6]);
+        let (own, centre, mut sums) = (labels[site as usize], sites.centres[site as usize], [0.0; 6]);
         for &other in sites.neighbours(site) {
             let (offset, weight) =
-                (sub(sites.cells.centres[other as usize], centre), f32::from(labels[other as usize] == own));
+                (sub(sites.centres[other as usize], centre), f32::from(labels[other as usize] == own));
             let [u, v] = [weight * dot(offset, axes[0]), weight * dot(offset, axes[1])];
             sums.iter_mut().zip([weight, u, v, u * u, v * v, u * v]).for_each(|(sum, term)| *sum += term);
         }

@@ -63,6 +63,7 @@ fn touches<G: Graph>(graph: &G, labels: &[u32], nodes: std::ops::Range<u32>, fre
             }
         }
     }
+    touches.shrink_to_fit();
     touches
 }
 

@@ -48,8 +48,8 @@ fn in_block(sites: &Sites, points: &Vectors, solved: &Solved, block: std::ops::R
         let piece = pieces.parts.get(pieces.labels[site as usize] as usize)?;
         Some((&piece.plane, pieces.tolerance(piece), labels[site as usize]))
     };
-    for site in block {
-        let (own, cell) = (labels[site as usize], sites.cells.points(site as usize));
+    for (site, cell) in block.clone().zip(sites.contents.of(block)) {
+        let own = labels[site as usize];
         if own == NONE && cell.len() == 1 {
             continue;
         }

@@ -8,6 +8,7 @@ mod check;
 mod cloud;
 mod clutter;
 mod contacts;
+mod contents;
 mod curved;
 mod draft;
 mod faces;

@@ -79,7 +79,7 @@ impl Rescuer<'_, '_> {
         if f64::from(free.count_ones() + 1) * TOLERANCE.powi(2) <= needed {
             return None;
         }
-        let (centres, mut offsets) = (&sites.cells.centres, [[0.0; 3]; NEIGHBOURS + 1]);
+        let (centres, mut offsets) = (&sites.centres, [[0.0; 3]; NEIGHBOURS + 1]);
         for (offset, rank) in offsets[1..].iter_mut().zip(ranks(free)) {
             *offset = scale(sub(centres[around[rank] as usize], centres[site as usize]), noise.recip() as f32);
         }

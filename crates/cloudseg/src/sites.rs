@@ -16,6 +16,7 @@ use rayon::prelude::*;
 
 use crate::blocks;
 use crate::cells::Cells;
+use crate::contents::Contents;
 use crate::graph::{CHUNK, Graph, Local};
 use crate::links::link;
 use crate::nearby::{self, BATCH, Nearby};
@@ -28,7 +29,9 @@ use crate::tuning::{
 use crate::usable::Usable;
 
 pub(crate) struct Sites {
-    pub cells: Cells,
+    /// The mean of each site's points.
+    pub centres: Vec<[f32; 3]>,
+    pub contents: Contents,
     neighbours: Vec<[u32; NEIGHBOURS]>,
     locals: Vec<Local>,
     blocks: Vec<u32>,
@@ -61,7 +64,8 @@ impl Sites {
         let mut cells =
             finest.map_or_else(|| Cells::new(points, usable, size), |cells| cells.resized(points, usable, size));
         link(&mut cells, &mut neighbours);
-        let blocks = blocks::cut(&std::mem::take(&mut cells.codes));
+        let blocks = blocks::cut(&cells.codes);
+        let (centres, contents) = cells.into_sites();
         let floor = noise.typical.max(rounding(usable.extent));
         let [lowest, usual, highest] =
             [floor, LOCAL_NOISE * roughest, RANGE_NOISE * noise.high].map(|level| level as f32);
@@ -71,13 +75,13 @@ impl Sites {
             let at_range = smaller(SPARSE_NOISE as f32 * fit.width, highest);
             local(&fit, spacing, least, larger(larger(usual, at_range), least))
         };
-        make_room(&mut locals, cells.len());
+        make_room(&mut locals, centres.len());
         let batches = locals.par_chunks_mut(BATCH).zip(neighbours.par_chunks(BATCH)).enumerate();
         batches.with_min_len(CHUNK / BATCH).awake().for_each(|(batch, (locals, neighbours))| {
-            let fits = nearby::fit(&cells.centres, |lane| (batch * BATCH + lane) as u32, neighbours);
+            let fits = nearby::fit(&centres, |lane| (batch * BATCH + lane) as u32, neighbours);
             locals.iter_mut().zip(fits).for_each(|(local, fit)| *local = describe(fit));
         });
-        Self { cells, neighbours, locals, blocks, noise: floor, roughest }
+        Self { centres, contents, neighbours, locals, blocks, noise: floor, roughest }
     }
 
     /// Its buffers, unless they are too large to keep.
@@ -98,7 +102,7 @@ impl Sites {
 
     /// The median distance between sites.
     pub fn spacing(&self) -> f64 {
-        let sample = spread(self.cells.len(), PROBES).into_iter().map(|site| self.spacing_at(site as u32));
+        let sample = spread(self.centres.len(), PROBES).into_iter().map(|site| self.spacing_at(site as u32));
         median(sample).unwrap_or(0.0)
     }
 }
@@ -109,7 +113,7 @@ impl Graph for Sites {
 
     #[inline(always)]
     fn len(&self) -> usize {
-        self.cells.len()
+        self.centres.len()
     }
 
     fn blocks(&self) -> &[u32] {
@@ -119,7 +123,7 @@ impl Graph for Sites {
     fn warm(&self, nodes: Range<usize>) {
         warm(self.neighbours[nodes.clone()].as_flattened());
         warm(&self.locals[nodes.clone()]);
-        warm(self.cells.centres[nodes].as_flattened());
+        warm(self.centres[nodes].as_flattened());
     }
 
     #[inline(always)]
@@ -140,7 +144,7 @@ impl Graph for Sites {
 
     #[inline(always)]
     fn position(&self, site: u32) -> Vec3 {
-        widen(self.cells.centres[site as usize])
+        widen(self.centres[site as usize])
     }
 
     #[inline(always)]

@@ -72,12 +72,15 @@ pub(crate) fn solve<G: Graph>(
     let curved = pieces.empty(&bent);
     touching.retain(|contact| !bent[contact.parts[0]] && !bent[contact.parts[1]]);
 
-    let mut surfaces = pieces.clone();
+    let mut surfaces = Partition { labels: Vec::new(), parts: pieces.parts.clone(), ..pieces };
     let owners = merge_warped::<G>(&mut surfaces, &touching, noise);
     let living = surfaces.living(&owners);
+    let members = members.merged(&living);
+    surfaces.labels.clone_from(&pieces.labels);
     surfaces.relabel(|piece| living[piece as usize]);
     let pairs = touching.iter().map(|contact| contact.parts.map(|part| owners[part] as usize));
-    let verdicts = verdicts(&surfaces, &members.merged(&living), pairs, judge);
+    let verdicts = verdicts(&surfaces, &members, pairs, judge);
+    drop(members);
     let [small, rough] = [Verdict::Small, Verdict::Rough]
         .map(|verdict| verdicts.iter().filter(|&&found| found == Some(verdict)).count());
     let doomed: Vec<bool> = owners.iter().map(|&owner| verdicts[owner as usize] != Some(Verdict::Surface)).collect();
@@ -86,7 +89,7 @@ pub(crate) fn solve<G: Graph>(
     pieces.relabel(|piece| if doomed[piece as usize] { NONE } else { piece });
 
     // Real errors have longer tails than normal ones, and would leave pinholes. No plane grows any more.
-    pieces.sigmas = LAST_TOLERANCE;
+    (pieces.sigmas, surfaces.labels) = (LAST_TOLERANCE, Vec::new());
     surfaces.labels = settle(graph, &mut pieces, touches.as_ref());
     drop(touches);
     surfaces.relabel(|piece| owners[piece as usize]);

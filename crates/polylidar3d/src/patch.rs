@@ -4,10 +4,14 @@ use std::ops::Range;
 
 use halfedge::{Topology, VertexId};
 use nalgebra::Point3;
+use planefit::Frame;
+use planefit::tasks::Awake;
 use planeseg::{Plane, Pool, Region};
 use polyextract::Tracer;
+use rayon::prelude::*;
 
-use planefit::Frame;
+/// The fewest vertices that are worth a task.
+const TASK: usize = 1024;
 
 /// A shell and then its holes. The rings are open, and the shell runs counter-clockwise.
 pub(crate) type Outline = Vec<Vec<Point3<f64>>>;
@@ -56,7 +60,7 @@ impl Outliner {
         region: &Region<'_>,
         plane: &Plane,
         min_hole_vertices: usize,
-        position: impl Fn(VertexId) -> [f64; 3],
+        position: impl Fn(VertexId) -> [f64; 3] + Sync,
     ) -> Option<Outline> {
         self.assemble(self.rings(mesh, region, min_hole_vertices), mesh, region, plane, min_hole_vertices, position)
     }
@@ -69,11 +73,14 @@ impl Outliner {
         region: &Region<'_>,
         plane: &Plane,
         min_hole_vertices: usize,
-        position: impl Fn(VertexId) -> [f64; 3],
+        position: impl Fn(VertexId) -> [f64; 3] + Sync,
     ) -> Option<Outline> {
         // The shell itself may be short.
-        assemble(long, plane, min_hole_vertices, &position)
-            .or_else(|| assemble(self.rings(mesh, region, 0), plane, min_hole_vertices, &position))
+        let outline = |mut rings: Vec<Vec<VertexId>>| {
+            let places = places(&mut rings, &position);
+            assemble(rings, &places, plane, min_hole_vertices)
+        };
+        outline(long).or_else(|| outline(self.rings(mesh, region, 0)))
     }
 
     /// The same for triangles that may be wound either way, as those of a mirrored image are.
@@ -83,16 +90,11 @@ impl Outliner {
         region: &Region<'_>,
         plane: &Plane,
         min_hole_vertices: usize,
-        position: impl Fn(VertexId) -> [f64; 3],
+        position: impl Fn(VertexId) -> [f64; 3] + Sync,
     ) -> Option<Outline> {
         let mut rings = self.rings(mesh, region, 0);
-        // A position is costly and is needed three times, so each is kept, and the vertex renamed to its place here.
-        let mut places = Vec::with_capacity(rings.iter().map(Vec::len).sum());
-        for vertex in rings.iter_mut().flatten() {
-            places.push(position(std::mem::replace(vertex, VertexId::new(places.len() as u32))));
-        }
-        let position = |vertex: VertexId| places[vertex.index()];
-        let arm = |vertex: &VertexId| Point3::from(position(*vertex)) - plane.point;
+        let places = places(&mut rings, position);
+        let arm = |vertex: &VertexId| places[vertex.index()] - plane.point;
         let twice_area = |ring: &Vec<VertexId>| {
             let mut last = ring.last().map(arm).unwrap_or_default();
             ring.iter()
@@ -103,7 +105,7 @@ impl Outliner {
         if rings.iter().map(twice_area).sum::<f64>() < 0.0 {
             rings.iter_mut().for_each(|ring| ring.reverse());
         }
-        assemble(rings, plane, min_hole_vertices, position)
+        assemble(rings, &places, plane, min_hole_vertices)
     }
 
     /// The rings of at least so many vertices.
@@ -113,15 +115,22 @@ impl Outliner {
     }
 }
 
+/// The positions of the rings' vertices, each of which is renamed to its place among them. They are costly to find.
+fn places(rings: &mut [Vec<VertexId>], position: impl Fn(VertexId) -> [f64; 3] + Sync) -> Vec<Point3<f64>> {
+    let vertices = rings.concat();
+    rings.iter_mut().flatten().zip(0..).for_each(|(vertex, place)| *vertex = VertexId::new(place));
+    vertices.par_iter().with_min_len(TASK).awake().map(|&vertex| position(vertex).into()).collect()
+}
+
 /// The outline that the rings of one region make.
-pub(crate) fn assemble(
+fn assemble(
     rings: Vec<Vec<VertexId>>,
+    places: &[Point3<f64>],
     plane: &Plane,
     min_hole_vertices: usize,
-    position: impl Fn(VertexId) -> [f64; 3],
 ) -> Option<Outline> {
     let frame = Frame::new(plane.point, plane.normal);
-    let polygon = polyextract::assemble(rings, |vertex| frame.flatten(&position(vertex).into()), min_hole_vertices)?;
+    let polygon = polyextract::assemble(rings, |vertex| frame.flatten(&places[vertex.index()]), min_hole_vertices)?;
     let rings = std::iter::once(&polygon.shell).chain(&polygon.holes);
-    Some(rings.map(|ring| ring.iter().map(|&vertex| position(vertex).into()).collect()).collect())
+    Some(rings.map(|ring| ring.iter().map(|vertex| places[vertex.index()]).collect()).collect())
 }

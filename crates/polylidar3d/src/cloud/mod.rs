@@ -6,6 +6,7 @@ mod kind;
 mod lattice;
 mod level;
 mod placed;
+mod reader;
 mod strided;
 
 use std::borrow::Cow;

@@ -20,7 +20,8 @@ pub(super) fn run(
 ) -> Result<Vec<i32>, Error> {
     job.begin(Stage::Mesh);
     let (cloud, config) = (job.cloud, &job.config.input);
-    let position = |vertex: usize| cloud.point(vertex);
+    let reader = cloud.reader();
+    let position = move |vertex: usize| reader.point(vertex);
     let mut options = MeshOptions::default();
     options.weld = config.weld.then(|| job.length(config.weld_distance));
     options.non_manifold = match config.non_manifold {

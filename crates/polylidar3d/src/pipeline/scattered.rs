@@ -20,7 +20,7 @@ pub(super) fn fit(
     job.begin(Stage::Mesh);
     let (cloud, count) = (job.cloud, triangulated.selected(job));
     let source = |index: usize| triangulated.input_index(index as u32);
-    let position = |index: usize| cloud.point(source(index));
+    let position = triangulated.position(cloud);
     surface.raw.fill(cloudseg::middle(count, position), count, position);
     let mask: Option<Vec<bool>> = cloud.mask().map(|mask| (0..count).map(|index| mask[source(index)]).collect());
     let patches = fitting.cloud(job, &surface.raw, mask.as_deref())?;
@@ -46,7 +46,8 @@ pub(super) fn run(
 ) -> Result<Vec<i32>, Error> {
     triangulated.triangulate(job)?;
     let (cloud, mesh, count) = (job.cloud, triangulated.delaunay.mesh(), triangulated.delaunay.sources().len());
-    let position = |vertex: usize| cloud.point(triangulated.source(vertex));
+    let (point, sources) = (triangulated.position(cloud), triangulated.delaunay.sources());
+    let position = move |vertex: usize| point(sources[vertex] as usize);
     surface.load(count, position);
     let mask = triangulated.mask(job);
     let patches = surface.grow(job, paper, mesh, position, mask.as_deref(), Some(job.config.input.up))?;

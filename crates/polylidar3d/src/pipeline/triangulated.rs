@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::outliers::remove_outliers;
 use crate::job::Job;
-use crate::{Error, Kind, Stage};
+use crate::{Cloud, Error, Kind, Stage};
 
 /// Points to a parallel task.
 const TASK: usize = 4096;
@@ -23,8 +23,8 @@ impl Triangulated {
         self.select(job)?;
         job.begin(Stage::Mesh);
         let (cloud, kept) = (job.cloud, self.kept.as_deref());
-        let count = self.selected(job);
-        let point = |index: usize| cloud.point(kept.map_or(index, |kept| kept[index] as usize));
+        let (count, reader) = (self.selected(job), cloud.reader());
+        let point = move |index: usize| reader.point(kept.map_or(index, |kept| kept[index] as usize));
         // One polygon holds every vertex, so a masked point must not become one.
         let left_out = cloud.mask().filter(|_| job.config.segment.one_polygon);
         let flat = |index: usize| match left_out {
@@ -58,17 +58,19 @@ impl Triangulated {
         job.begin(Stage::Prepare);
         let count =
             u32::try_from(cloud.len()).map_err(|_| Error::Input(format!("{} points are too many", cloud.len())))?;
+        let reader = cloud.reader();
+        let is_valid = move |&index: &usize| reader.point(index).iter().fold(true, |all, part| all & part.is_finite());
         let valid = |task: usize| {
             let indices =
                 (task * TASK..(count as usize).div_ceil(config.stride)).take(TASK).map(|at| at * config.stride);
             let mut valid = Vec::with_capacity(TASK);
-            valid.extend(indices.filter(|&index| cloud.is_valid(index)).map(|index| index as u32));
+            valid.extend(indices.filter(is_valid).map(|index| index as u32));
             valid
         };
         let tasks = (0..(count as usize).div_ceil(config.stride).div_ceil(TASK)).into_par_iter();
         let kept = self.kept.insert(tasks.awake().map(valid).collect::<Vec<_>>().concat());
         if config.remove_outliers {
-            remove_outliers(kept, |index| cloud.point(index), cloud.unit());
+            remove_outliers(kept, move |index| reader.point(index), cloud.unit());
         }
         Ok(())
     }
@@ -77,6 +79,13 @@ impl Triangulated {
     #[inline]
     pub fn source(&self, vertex: usize) -> usize {
         self.input_index(self.delaunay.sources()[vertex])
+    }
+
+    /// Where a point that takes part lies.
+    pub fn position<'a>(&'a self, cloud: &'a Cloud<'_>) -> impl Fn(usize) -> [f64; 3] + Copy + Sync + 'a {
+        let (reader, kept) = (cloud.reader(), self.kept.as_deref());
+        #[inline(always)]
+        move |index| reader.point(kept.map_or(index, |kept| kept[index] as usize))
     }
 
     /// The input index of a point that takes part.
@@ -95,8 +104,8 @@ impl Triangulated {
     /// Labels by vertex, as labels by input point.
     pub fn input_labels(&self, job: &Job<'_>, by_vertex: &[i32]) -> Vec<i32> {
         let mut labels = vec![-1; job.cloud.len()];
-        for (vertex, &label) in by_vertex.iter().enumerate().filter(|(_, label)| **label >= 0) {
-            labels[self.source(vertex)] = label;
+        for (&index, &label) in self.delaunay.sources().iter().zip(by_vertex) {
+            labels[self.input_index(index)] = label;
         }
         // A 3D point that fell on another only as seen from above may be far off its surface.
         for &(index, vertex) in self.delaunay.duplicates() {
