@@ -30,7 +30,7 @@ pub fn prefetch<T>(slice: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]
     #[allow(unsafe_code)]
     // SAFETY: a prefetch cannot fault or change anything, whatever its address, and every x86-64 has the instruction.
-    // Loops over scattered pixels and nodes gain up to a third by it.
+    // Moving the borders of a large cloud, or the pixels of an image, gains a tenth by it.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(slice.as_ptr().wrapping_add(index).cast());
