@@ -67,6 +67,7 @@ impl Front<'_> {
 ///
 /// Blocks work apart, and exchange offers in their own order, so the threads' order does not matter.
 pub(crate) fn settle<G: Graph>(graph: &G, partition: &mut Partition, touches: Option<&Touches>) -> Vec<u32> {
+    const { assert!(G::CREASE_STEPS < 15, "an offer's steps must fit four bits") };
     if partition.parts.is_empty() {
         return partition.labels.clone();
     }

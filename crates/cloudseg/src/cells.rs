@@ -180,3 +180,15 @@ impl Share<'_> {
         narrow(scale(cells.map(total).fold([0.0; 3], add), count.recip()))
     }
 }
+
+#[test]
+fn cells_join_in_shares_as_they_would_in_one() {
+    let point = |at: u32| [(at % 200) as f32, (at / 200) as f32, (at * 7 % 3) as f32];
+    let points: Vectors = (0..40_000).map(point).collect();
+    let [mut shared, mut whole] = [(); 2].map(|()| Cells::new(&points, &Usable::new(&points, None), 1.0));
+    let level = |cell: usize| (cell / 37 % 4) as u8;
+    let Cells { codes, centres, starts, .. } = &mut whole;
+    let levels = Share { codes, centres, starts, end: 40_000 }.coarsen(level);
+    assert!(levels.len() < 20_000 && shared.coarsen(level) == levels);
+    assert!(shared.centres == centres[..levels.len()] && shared.starts[..levels.len()] == starts[..levels.len()]);
+}

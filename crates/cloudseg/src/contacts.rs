@@ -19,10 +19,10 @@ pub(crate) struct Contact {
 /// For each block, pairs of one of its nodes and that node's nearest neighbour on each other part.
 pub(crate) type Touches = Vec<Vec<[u32; 2]>>;
 
-/// Every contact, in the order of its parts, and where nodes touch parts: all nodes, or those that are not `free`.
-pub(crate) fn contacts(graph: &impl Graph, labels: &[u32], free: bool) -> (Vec<Contact>, Touches) {
+/// Every contact, in the order of its parts, and where nodes touch parts. Free nodes count only if `with_free`.
+pub(crate) fn contacts(graph: &impl Graph, labels: &[u32], with_free: bool) -> (Vec<Contact>, Touches) {
     let in_block = |_, nodes| {
-        let touches = touches(graph, labels, nodes, free);
+        let touches = touches(graph, labels, nodes, with_free);
         (sums(graph, labels, &touches), touches)
     };
     let (found, touches): (Vec<_>, Vec<_>) = blocks::each(graph, in_block).into_iter().unzip();
@@ -31,7 +31,7 @@ pub(crate) fn contacts(graph: &impl Graph, labels: &[u32], free: bool) -> (Vec<C
     (joined(found).into_iter().map(centred).collect(), touches)
 }
 
-fn touches<G: Graph>(graph: &G, labels: &[u32], nodes: std::ops::Range<u32>, free: bool) -> Vec<[u32; 2]> {
+fn touches<G: Graph>(graph: &G, labels: &[u32], nodes: std::ops::Range<u32>, with_free: bool) -> Vec<[u32; 2]> {
     const RUN: usize = 128;
     let mut touches = Vec::with_capacity(nodes.len() / 2);
     // Nodes, and their neighbours on parts that are not yet listed. No branch could foresee which nodes have any.
@@ -44,7 +44,7 @@ fn touches<G: Graph>(graph: &G, labels: &[u32], nodes: std::ops::Range<u32>, fre
                 || graph.neighbours(node).iter().fold(0, |bits, &other| bits | (labels[other as usize] ^ own));
             let may_touch = !G::FACES || differing() != 0;
             asked[count % RUN] = node;
-            count += usize::from(may_touch & (free | (own != NONE)));
+            count += usize::from(may_touch & (with_free | (own != NONE)));
         }
         for &node in &asked[..std::mem::take(&mut count)] {
             let around = Around::of(graph.neighbours(node), labels);

@@ -61,28 +61,7 @@ impl Fitter {
             |part, nodes, all, _| judge(&faces, part, nodes, all, &survey, overrides.min_triangles),
         );
 
-        let planes = Vec::from_iter(partition.parts.iter().map(|part| placed(&part.plane, points)));
-        let is_kept = |part: &Part| part.count > 0 && part.plane.width > 0.0;
-        let outline = |region: Region<'_>| {
-            let label = region.group();
-            is_kept(&partition.parts[label]).then(|| (label, finish(&region, &planes[label]), region.into_vertices()))
-        };
-        let groups = faces.by_triangle(&partition.labels);
-        let mut found = BTreeMap::<usize, (Vec<R>, Vec<Range<u32>>)>::new();
-        for (label, piece, spans) in
-            self.flood.grow(mesh, (&groups, planes.len()), None, 1, outline).regions.into_iter().flatten()
-        {
-            let (pieces, vertices) = found.entry(label).or_default();
-            pieces.extend(piece);
-            vertices.extend(spans);
-        }
-        let segment = |(label, (pieces, vertices)): (usize, _)| {
-            let (part, plane, vertices) = (&partition.parts[label], planes[label], united(vertices));
-            let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
-            let (max_distance, rmse) = (distances.fold(0.0, larger), plane.rmse(points, &vertices));
-            FittedSegment { plane, rmse, max_distance, resolution: survey.resolution(part), vertices, pieces }
-        };
-        let segments = tasks::largest_first(found, |(label, _)| partition.parts[*label].count, segment);
+        let segments = self.segments(mesh, points, (&faces, &survey), &partition, finish);
         // Where the noise was read too low, the rougher surfaces fall to shards.
         let on_planes: f64 = partition.parts.iter().filter(|part| part.count > 0).map(|part| part.moments.weight).sum();
         let is_shattered = on_planes < PLANAR_SHARE * survey.area && rejected.small > rejected.curved;
@@ -103,6 +82,38 @@ impl Fitter {
             usable,
             rejected,
         })
+    }
+
+    /// Outlines and measures the parts.
+    fn segments<R: Send>(
+        &self,
+        mesh: &impl Topology,
+        points: &Points,
+        (faces, survey): (&Faces, &Survey),
+        partition: &Partition,
+        finish: impl Fn(&Region<'_>, &Plane) -> Option<R> + Sync,
+    ) -> Vec<FittedSegment<R>> {
+        let planes = Vec::from_iter(partition.parts.iter().map(|part| placed(&part.plane, points)));
+        let is_kept = |part: &Part| part.count > 0 && part.plane.width > 0.0;
+        let outline = |region: Region<'_>| {
+            let label = region.group();
+            is_kept(&partition.parts[label]).then(|| (label, finish(&region, &planes[label]), region.into_vertices()))
+        };
+        let groups = faces.by_triangle(&partition.labels);
+        let mut found = BTreeMap::<usize, (Vec<R>, Vec<Range<u32>>)>::new();
+        let grown = self.flood.grow(mesh, (&groups, planes.len()), None, 1, outline);
+        for (label, piece, spans) in grown.regions.into_iter().flatten() {
+            let (pieces, vertices) = found.entry(label).or_default();
+            pieces.extend(piece);
+            vertices.extend(spans);
+        }
+        let segment = |(label, (pieces, vertices)): (usize, _)| {
+            let (part, plane, vertices) = (&partition.parts[label], planes[label], united(vertices));
+            let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
+            let (max_distance, rmse) = (distances.fold(0.0, larger), plane.rmse(points, &vertices));
+            FittedSegment { plane, rmse, max_distance, resolution: survey.resolution(part), vertices, pieces }
+        };
+        tasks::largest_first(found, |(label, _)| partition.parts[*label].count, segment)
     }
 }
 

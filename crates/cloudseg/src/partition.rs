@@ -187,3 +187,11 @@ impl Index<usize> for Members {
         &self.nodes[self.starts[label] as usize..self.starts[label + 1] as usize]
     }
 }
+
+#[test]
+fn changes_are_those_of_a_plain_loop() {
+    let [before, after] = [7, 11].map(|step: u32| Vec::from_iter((0..150).map(|at| (at * at / step % 3) << (at % 32))));
+    let mut found = Vec::new();
+    each_change(&before, &after, |at| found.push(at));
+    assert_eq!(found, Vec::from_iter((0..150).filter(|&at| before[at] != after[at])));
+}

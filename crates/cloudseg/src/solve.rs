@@ -44,9 +44,9 @@ pub(crate) fn solve<G: Graph>(
     judge: impl Fn(&Part, &[u32], &Partition, &Verdicts) -> Verdict + Sync,
 ) -> Solved {
     let mut pieces = Partition { labels: vec![NONE; graph.len()], parts: Vec::new(), max_distance, sigmas: TOLERANCE };
-    let simplify = |pieces: &mut Partition, free: bool| {
+    let simplify = |pieces: &mut Partition, with_free: bool| {
         let (members, (mut touching, touches)) =
-            tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels, free));
+            tasks::join(|| pieces.members(), || contacts(graph, &pieces.labels, with_free));
         let owners = merge::<G>(pieces, &mut touching);
         let members = members.merged(&owners);
         dissolve(graph, pieces, &members, &touching);

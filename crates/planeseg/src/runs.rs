@@ -159,8 +159,7 @@ impl Runs {
         };
         let groups = this.members.iter().enumerate().filter(|(_, members)| !members.is_empty());
         let regions = |(group, members): (usize, &Vec<Place>)| {
-            let (mut regions, mut places) = (Vec::new(), Vec::new());
-            let mut largest = 0;
+            let (mut regions, mut places, mut largest) = (Vec::new(), Vec::new(), 0);
             for &seed in members.iter().filter(|&&seed| !this.run(seed).claimed.load(Relaxed)) {
                 let triangles = this.spread(seed, keys, &mut places);
                 largest = largest.max(triangles);
