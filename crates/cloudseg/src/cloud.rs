@@ -90,7 +90,8 @@ impl Fitter {
                 };
                 self.flood.pieces(mesh, sheet::marked(&kept), label, visit);
             });
-            let vertices = self.spans(points.len(), numbers.len(), numbers.into_iter());
+            let members = numbers.iter().map(|&point| point as usize);
+            let vertices = self.spans(points.len(), |marks| marks.insert_all(numbers.len(), members));
             let resolution = (RESOLUTION * spacing).min(fit.width);
             (fit.width > 0.0).then_some(FittedSegment { plane, rmse, max_distance, resolution, vertices, pieces })
         };

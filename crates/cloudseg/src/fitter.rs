@@ -124,11 +124,11 @@ pub(crate) fn widest<R>(segments: &[FittedSegment<R>], noise: f64) -> f64 {
 }
 
 impl Fitter {
-    /// `about` so many of the numbers under `count`, as ascending ranges.
-    pub(crate) fn spans(&self, count: usize, about: usize, numbers: impl Iterator<Item = u32>) -> Vec<Range<u32>> {
+    /// The numbers under `count` that `mark` inserts, as ascending ranges.
+    pub(crate) fn spans(&self, count: usize, mark: impl FnOnce(&mut Bits)) -> Vec<Range<u32>> {
         self.marks.with(|marks| {
             marks.reset(count);
-            marks.insert_all(about, numbers.map(|number| number as usize));
+            mark(marks);
             marks.spans()
         })
     }

@@ -107,25 +107,16 @@ impl Fitter {
             pieces.extend(piece);
             vertices.extend(spans);
         }
-        let segment = |(label, (pieces, vertices)): (usize, _)| {
-            let (part, plane, vertices) = (&partition.parts[label], planes[label], united(vertices));
+        let segment = |(label, (pieces, spans)): (usize, (_, Vec<Range<u32>>))| {
+            let (part, plane) = (&partition.parts[label], planes[label]);
+            let spans = spans.into_iter().map(|span| span.start as usize..span.end as usize);
+            let vertices = self.spans(points.len(), |marks| spans.for_each(|span| marks.insert_range(span)));
             let distances = vertices.iter().cloned().flatten().map(|at| part.plane.height(faces.point(at)).abs());
             let (max_distance, rmse) = (distances.fold(0.0, larger), plane.rmse(points, &vertices));
             FittedSegment { plane, rmse, max_distance, resolution: survey.resolution(part), vertices, pieces }
         };
         tasks::largest_first(found, |(label, _)| partition.parts[*label].count, segment)
     }
-}
-
-/// The numbers in any of the ranges, as ascending ones that do not touch.
-fn united(mut spans: Vec<Range<u32>>) -> Vec<Range<u32>> {
-    spans.sort_by_key(|span| span.start);
-    spans.dedup_by(|next, kept| {
-        let touches = next.start <= kept.end;
-        kept.end = if touches { next.end.max(kept.end) } else { kept.end };
-        touches
-    });
-    spans
 }
 
 /// The fewest triangles of a surface. The less noise there is, the fewer prove a plane.

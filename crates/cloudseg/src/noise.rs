@@ -10,9 +10,8 @@ use crate::probe::{self, Reading};
 use crate::sample::spread;
 use crate::tuning::{
     BUSH_POINTS, DOUBTFUL_NOISE, EXACT_QUANTILE, FEW_FLAT, FEWEST_EXACT, FEWEST_PROBES, MODELLED, NOISE_QUANTILES,
-    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_GROWTH, PROBE_POINTS, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE,
-    SCANNED, SELDOM_FLAT, SOME_FLAT, TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE,
-    WIDE_PROBE_STEP,
+    OFTEN_CONFIRMED, POINTS_PER_PROBE, PROBE_SCALES, PROBES, ROUNDING, ROUNDING_NOISE, SCANNED, SELDOM_FLAT, SOME_FLAT,
+    TERRACE_POINTS, TERRACE_PROBES, TERRACED, UNCONFIRMED_QUANTILE, UPPER_NOISE, WIDE_PROBE_STEP,
 };
 
 /// The standard deviation of a cloud's noise.
@@ -45,11 +44,7 @@ impl Noise {
             // Foliage is no flatter for being seen wider, and the widest looks cost the most.
             let (mut is_bush, mut near) = (false, Vec::new());
             probe::read(scales, |count| {
-                // Nearly every probe needs its second scale, whose search finds the first's points too.
-                if !is_bush && near.len() < count {
-                    near = around(cell, count.max(PROBE_GROWTH * PROBE_POINTS));
-                }
-                let points = (!is_bush).then(|| &near[..count.min(near.len())])?;
+                let points = (!is_bush).then(|| probe::nearest(&mut near, count, |count| around(cell, count)))?;
                 is_bush = count >= BUSH_POINTS && probe::is_bulky(points);
                 probe::of_points(points)
             })

@@ -176,7 +176,7 @@ impl Members {
     }
 
     pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = &[u32]> {
-        (0..self.starts.len() - 1).into_par_iter().with_max_len(64).awake().map(|label| &self[label])
+        (0..self.starts.len() - 1).into_par_iter().with_max_len(64).map(|label| &self[label])
     }
 }
 

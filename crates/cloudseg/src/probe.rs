@@ -51,6 +51,15 @@ pub(crate) fn read(scales: u32, mut look: impl FnMut(usize) -> Option<Reading>) 
     first
 }
 
+/// So many of the points around a place, nearest first. `near` keeps them from scale to scale.
+pub(crate) fn nearest(near: &mut Vec<Vec3>, count: usize, search: impl FnOnce(usize) -> Vec<Vec3>) -> &[Vec3] {
+    // Nearly every probe needs its second scale, whose search finds the first's points too.
+    if near.len() < count {
+        *near = search(count.max(PROBE_GROWTH * PROBE_POINTS));
+    }
+    &near[..count.min(near.len())]
+}
+
 /// The scatter of a mesh's connected vertices about their plane, if they have one.
 pub(crate) fn of_vertices(mut points: Vec<Vec3>) -> Option<Reading> {
     let (count, whole) = (points.len(), fit(&points));

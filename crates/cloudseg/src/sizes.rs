@@ -8,7 +8,7 @@ use crate::graph::Local;
 /// The triangles that are measured together.
 const BATCH: usize = 64;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Size {
     pub area: f32,
     /// The least height.

@@ -97,7 +97,7 @@ pub(crate) fn solve<G: Graph>(
     surfaces.relabel(|piece| owners[piece as usize]);
     tongues::trim(graph, &mut surfaces, &on_curves);
     surfaces.refit(graph, &before, surfaces.parts.len());
-    // Memory peaks in the next step.
+    // The next step needs the memory.
     drop((before, on_curves));
     if !G::FACES {
         necks::split(graph, &mut surfaces);

@@ -13,8 +13,8 @@ use crate::graph::{CHUNK, Graph};
 use crate::partition::Part;
 use crate::sample::spread;
 use crate::tuning::{
-    EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_GROWTH, PROBE_POINTS, PROBES,
-    RANGE_GROWTH, RESOLUTION, SIZE_QUANTILE, SKIRT_ASPECT, SLIGHT_FOLD, SMOOTHING, TOLERANCE,
+    EVEN_AREAS, EXACT_FOLD, EXACT_QUANTILE, LEAST_FACE_NOISE, ODD_OFFSET, PROBE_POINTS, PROBES, RANGE_GROWTH,
+    RESOLUTION, SIZE_QUANTILE, SKIRT_ASPECT, SLIGHT_FOLD, SMOOTHING, TOLERANCE,
 };
 use crate::{noise, probe};
 
@@ -87,11 +87,7 @@ impl Survey {
         let mut readings = noise::survey(&even, |node, scales| {
             let mut near = Vec::new();
             probe::read(scales, |count| {
-                // Nearly every probe needs its second scale, whose search finds the first's vertices too.
-                if near.len() < count {
-                    near = around(node, count.max(PROBE_GROWTH * PROBE_POINTS)).1;
-                }
-                probe::of_vertices(near[..count.min(near.len())].to_vec())
+                probe::of_vertices(probe::nearest(&mut near, count, |count| around(node, count).1).to_vec())
             })
         });
         // Meshing smooths a scan, and its errors show in full only over more vertices.

@@ -75,11 +75,11 @@ impl Outliner {
         min_hole_vertices: usize,
         position: impl Fn(VertexId) -> [f64; 3] + Sync,
     ) -> Option<Outline> {
-        // The shell itself may be short.
         let outline = |mut rings: Vec<Vec<VertexId>>| {
             let places = places(&mut rings, &position);
             assemble(rings, &places, plane, min_hole_vertices)
         };
+        // The shell itself may be short.
         outline(long).or_else(|| outline(self.rings(mesh, region, 0)))
     }
 

@@ -65,7 +65,9 @@ impl Welder {
         });
         let (mut joined, first) = (0, out.len());
         out.extend(0..count as u32);
-        for vertex in self.suspects().into_iter().map(|vertex| vertex as usize) {
+        let suspects = self.suspects();
+        self.clear(count, suspects.len());
+        for vertex in suspects.into_iter().map(|vertex| vertex as usize) {
             let own = self.hashes[vertex];
             let is_equal = |&kept: &usize| self.hashes[kept] == own && position(kept) == position(vertex);
             let earlier = self.kept(own).find(is_equal);
@@ -80,7 +82,7 @@ impl Welder {
 
     /// The vertices that share the first bits of their hash with another. A table of bits finds them within the cache,
     /// and with no branch.
-    fn suspects(&mut self) -> Vec<u32> {
+    fn suspects(&self) -> Vec<u32> {
         let mut seen = vec![[0_u32; 2]; self.hashes.len() / 2 + 1];
         let words = seen.len() as u64;
         let place = |hash: u32| (((u64::from(hash) * words) >> 32) as usize, 1 << (hash % 32));
@@ -94,7 +96,6 @@ impl Welder {
             count += usize::from(seen[word][1] & bit != 0);
         }
         suspects.truncate(count);
-        self.clear(self.hashes.len(), count);
         suspects
     }
 

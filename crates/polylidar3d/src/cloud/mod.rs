@@ -16,6 +16,7 @@ use opc_mesh::Camera;
 pub use self::coordinates::Coordinates;
 use self::depths::Depths;
 pub use self::kind::Kind;
+pub(crate) use self::reader::Reader;
 pub use self::strided::Layout;
 use crate::Error;
 

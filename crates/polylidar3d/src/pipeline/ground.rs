@@ -5,13 +5,13 @@ use groundseg::{Doubt, Ground, GroundFinder, GroundOptions};
 use halfedge::VertexId;
 use polyextract::Tracer;
 
-use crate::cloud::Data;
+use crate::cloud::Reader;
 use crate::config::Setting;
 use crate::finish::finish;
 use crate::job::Job;
 use crate::patch::{Outline, Patch, Suggested};
 use crate::scene::rounded;
-use crate::{Coordinates, Error, Kind, Stage};
+use crate::{Error, Kind, Stage};
 
 /// Islands under this share of the drivable area are glimpses between obstacles.
 const LEAST_SHARE: f64 = 0.01;
@@ -33,12 +33,9 @@ impl GroundPipeline {
         let is_used =
             |index: usize| stride == 1 || [index / cols, index % cols].iter().all(|at| at.is_multiple_of(stride));
         let point = |index: usize| if is_used(index) { cloud.point(index) } else { [f64::NAN; 3] };
-        let found = match &cloud.data {
+        let found = match cloud.reader() {
             // The usual scan is read with no choice to make for each point.
-            Data::Points(Coordinates::F32(points)) | Data::Organized { points: Coordinates::F32(points), .. }
-                if stride == 1 =>
-            {
-                let points = &points[..];
+            Reader::F32(points) if stride == 1 => {
                 let widen = |[x, y, z]: [f32; 3]| [x.into(), y.into(), z.into()];
                 self.finder.find(points.len(), |index| widen(points[index]), &options(job))
             }

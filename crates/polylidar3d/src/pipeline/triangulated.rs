@@ -23,8 +23,7 @@ impl Triangulated {
         self.select(job)?;
         job.begin(Stage::Mesh);
         let (cloud, kept) = (job.cloud, self.kept.as_deref());
-        let (count, reader) = (self.selected(job), cloud.reader());
-        let point = move |index: usize| reader.point(kept.map_or(index, |kept| kept[index] as usize));
+        let (count, point) = (self.selected(job), position(cloud, kept));
         // One polygon holds every vertex, so a masked point must not become one.
         let left_out = cloud.mask().filter(|_| job.config.segment.one_polygon);
         let flat = |index: usize| match left_out {
@@ -83,9 +82,7 @@ impl Triangulated {
 
     /// Where a point that takes part lies.
     pub fn position<'a>(&'a self, cloud: &'a Cloud<'_>) -> impl Fn(usize) -> [f64; 3] + Copy + Sync + 'a {
-        let (reader, kept) = (cloud.reader(), self.kept.as_deref());
-        #[inline(always)]
-        move |index| reader.point(kept.map_or(index, |kept| kept[index] as usize))
+        position(cloud, self.kept.as_deref())
     }
 
     /// The input index of a point that takes part.
@@ -117,4 +114,10 @@ impl Triangulated {
         }
         labels
     }
+}
+
+fn position<'a>(cloud: &'a Cloud<'_>, kept: Option<&'a [u32]>) -> impl Fn(usize) -> [f64; 3] + Copy + Sync + 'a {
+    let reader = cloud.reader();
+    #[inline(always)]
+    move |index| reader.point(kept.map_or(index, |kept| kept[index] as usize))
 }
